@@ -96,7 +96,6 @@ static const char *check(const Heap *heap)
 const Policy policy_boundary_tag = {
     .name = "boundary-tag",
     .layout = {.order = ORDER, .shift = BLOCK_SHIFT, .top_moved = top_moved},
-    .choose = choose,
     FIT_FUNCTIONS,
     .measure = measure,
     .check = check,

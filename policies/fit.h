@@ -9,6 +9,9 @@
 #include "src/mappings.h"
 #include "src/sweep.h"
 
+/* A policy's rule: the hole that serves `count` granules, or NO_HOLE. */
+typedef Hole Choice(Holes *holes, Granule count);
+
 typedef struct {
     Choice *choose;
     Order order;
@@ -207,7 +210,6 @@ INLINE size_t fit_resize(Heap *heap, const Fit *fit, void *block, size_t size, b
     const Policy policy_##id = {                                                                   \
         .name = #id,                                                                               \
         .layout = {.order = (index_order), .shift = BLOCK_SHIFT},                                  \
-        .choose = (rule),                                                                          \
         FIT_FUNCTIONS,                                                                             \
     }
 

@@ -4,9 +4,6 @@
 
 #include "src/heap.h"
 
-/* A policy's rule: the hole that serves `count` granules, or NO_HOLE. */
-typedef Hole Choice(Holes *holes, Granule count);
-
 /*
  * Each function takes whatever locks it needs. Sizes and alignments have been checked, and
  * are at most REQUEST_MAX. A block inside the arena that is not live is misuse, and aborts.
@@ -14,7 +11,6 @@ typedef Hole Choice(Holes *holes, Granule count);
 typedef struct {
     const char *name;
     Layout layout;
-    Choice *choose;
 
     void *(*allocate)(Heap *heap, size_t size);
     /* Given `zeros`, it may store there the addresses of a part that is known to be zero. */

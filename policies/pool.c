@@ -130,7 +130,6 @@ static void forked(Heap *heap)
 const Policy policy_pool = {
     .name = "pool",
     .layout = {FIRST_ORDER, POOL_SHIFT, .thread_kind = &pool_thread_kind},
-    .choose = first_choose,
     FIT_FUNCTIONS,
     .open = open_pool,
     .close = slabs_close,

@@ -203,7 +203,6 @@ static const ThreadKind thread_kind = {sizeof(QuickThread), flush, NULL};
 const Policy policy_quick = {
     .name = "quick",
     .layout = {FIRST_ORDER, BLOCK_SHIFT, .thread_kind = &thread_kind, .shared_index = true},
-    .choose = first_choose,
     FIT_FUNCTIONS,
     .measure = measure,
     .check = check,

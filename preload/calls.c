@@ -38,9 +38,10 @@ static NOINLINE void release_in_full(void *block)
 
 void call_release(void *block)
 {
-    if (UNLIKELY(process_state != PROCESS_PLAIN ||
-                 !process_allocator.policy->release(&process_allocator.heap, block)))
+    if (UNLIKELY(process_state != PROCESS_PLAIN))
         release_in_full(block);
+    else if (UNLIKELY(!allocator_free(&process_allocator, block)))
+        foreign_free(block);
 }
 
 void *call_reallocate(void *block, size_t size)

@@ -5,12 +5,12 @@
 #include "src/table.h"
 
 /* One bit each, so that two states can be tested at once. Only a hole has pages not in use. */
-typedef enum {
+enum {
     PAGE_FRESH = 0,  /* never handed out */
     PAGE_USED = 1,   /* handed out since the last sweep, or still */
     PAGE_IDLE = 2,   /* the last sweep found it free */
     PAGE_PURGED = 4, /* given back */
-} PageState;
+};
 
 typedef struct {
     Table states; /* a byte for each page */

@@ -6,8 +6,6 @@
 
 #include <stdio.h>
 
-#define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
-
 enum { EXIT_USAGE = 2, EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
 
 /* One line on stderr, after "fitalloc: ". */

@@ -21,7 +21,7 @@ INLINE Range range_of(const Heap *heap, Hole run)
     return (Range){data - TAG_SLOT, data - TAG_SLOT + (size_t)hole_size(run) * UNIT};
 }
 
-INLINE void mark(Heap *heap, Hole run, bool free)
+INLINE void tag_run(Heap *heap, Hole run, bool free)
 {
     tags_write(range_of(heap, run), UNIT, free);
 }
@@ -54,7 +54,7 @@ INLINE Hole choose(Holes *holes, Granule count)
 
 #define ORDER (TAG_END != END_LOW ? ORDER_HIGHEST : ORDER_LOWEST)
 
-static const Fit fit = {choose, ORDER, TAG_END, BLOCK_SHIFT, mark, merged};
+static const Fit fit = {choose, ORDER, TAG_END, BLOCK_SHIFT, tag_run, merged};
 
 FIT_DEFINE(fit)
 

@@ -44,15 +44,15 @@ bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count)
     }
     holes_lengthen(holes, fit->order, block.start, after, more);
     sweep_use(heap, (size_t)block.end << fit->shift, (size_t)more << fit->shift);
-    fit_mark(heap, fit, block.start, block.end + more, false);
-    fit_mark(heap, fit, block.end + more, after.end, true);
+    fit_tag(heap, fit, block.start, block.end + more, false);
+    fit_tag(heap, fit, block.end + more, after.end, true);
     return true;
 }
 
 void fit_shorten(Heap *heap, const Fit *fit, Granule start, Granule count)
 {
     Hole hole = holes_shorten(&heap->holes, fit->order, start, count);
-    fit_mark(heap, fit, start, start + count, false);
-    fit_mark(heap, fit, hole.start, hole.end, true);
+    fit_tag(heap, fit, start, start + count, false);
+    fit_tag(heap, fit, hole.start, hole.end, true);
     heap_note_hole(heap, (size_t)hole_size(hole) << fit->shift);
 }

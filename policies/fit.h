@@ -19,7 +19,7 @@ typedef struct {
     unsigned shift; /* of the granule */
 
     /* For a policy with tags, which take one granule of each block. */
-    void (*mark)(Heap *heap, Hole run, bool free);
+    void (*tag)(Heap *heap, Hole run, bool free);
     /* What a block would merge into by its neighbours' tags; NO_HOLE if its own are damaged. */
     Hole (*merged)(Heap *heap, Hole block);
 } Fit;
@@ -37,7 +37,7 @@ void fit_shorten(Heap *heap, const Fit *fit, Granule start, Granule count);
 
 INLINE size_t fit_overhead(const Fit *fit)
 {
-    return fit->mark ? 1 : 0;
+    return fit->tag ? 1 : 0;
 }
 
 /* At least one granule of data, so that every block has an address of its own. */
@@ -56,10 +56,10 @@ INLINE char *fit_address(const Heap *heap, const Fit *fit, Granule granule)
     return arena_address(&heap->arena, (size_t)granule << fit->shift);
 }
 
-INLINE void fit_mark(Heap *heap, const Fit *fit, Granule start, Granule end, bool free)
+INLINE void fit_tag(Heap *heap, const Fit *fit, Granule start, Granule end, bool free)
 {
-    if (fit->mark && start != end)
-        fit->mark(heap, (Hole){start, end}, free);
+    if (fit->tag && start != end)
+        fit->tag(heap, (Hole){start, end}, free);
 }
 
 /* The arena grows only when nothing fits. */
@@ -79,9 +79,9 @@ INLINE void *fit_carve(Heap *heap, const Fit *fit, Hole hole, Granule start, Gra
     /* A block's first tag lies in the granule before it. */
     size_t offset = (size_t)start << fit->shift, lead = fit_overhead(fit) << fit->shift;
     Range clean = sweep_use(heap, offset - lead, ((size_t)count << fit->shift) + lead);
-    fit_mark(heap, fit, hole.start, start, true);
-    fit_mark(heap, fit, start, start + count, false);
-    fit_mark(heap, fit, start + count, hole.end, true);
+    fit_tag(heap, fit, hole.start, start, true);
+    fit_tag(heap, fit, start, start + count, false);
+    fit_tag(heap, fit, start + count, hole.end, true);
     char *block = arena_address(&heap->arena, offset);
     if (zeros)
         *zeros = (Range){(size_t)block + clean.start - offset, (size_t)block + clean.end - offset};
@@ -121,7 +121,7 @@ INLINE Granule fit_enter(Heap *heap, const Fit *fit, const void *block)
         return NO_GRANULE;
     lock_take(&heap->lock);
     Granule start = (Granule)(offset >> fit->shift);
-    if (UNLIKELY((size_t)start << fit->shift != offset || (fit->mark && !start) ||
+    if (UNLIKELY((size_t)start << fit->shift != offset || (fit->tag && !start) ||
                  !leaves_is_block(holes_leaves(&heap->holes), start)))
         fit_abort(heap, heap_fault(heap, offset), block);
     return start;
@@ -136,7 +136,7 @@ INLINE void fit_free(Heap *heap, const Fit *fit, Granule start)
     Hole hole = holes_free(&heap->holes, fit->order, start);
     if (fit->merged && UNLIKELY(by_tags.start != hole.start || by_tags.end != hole.end))
         fit_abort(heap, FAULT_CORRUPTION, fit_address(heap, fit, start));
-    fit_mark(heap, fit, by_tags.start, by_tags.end, true);
+    fit_tag(heap, fit, by_tags.start, by_tags.end, true);
     heap_note_hole(heap, (size_t)hole_size(hole) << fit->shift);
 }
 

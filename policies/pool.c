@@ -51,13 +51,12 @@ static const SlabEntry *entry_of(Heap *heap, void *block)
         return NULL;
     if (!entry_has_block(entry, block)) {
         const Slab *slab = entry_slab(entry);
-        size_t offset = (size_t)((char *)block - slab->start), size = classes[slab->class].size;
-        if (offset % size || offset / size >= LOAD(slab->carved))
+        if (slab_block_number(slab, block) == SIZE_MAX)
             message_abort(FAULT_INVALID_POINTER, block);
         slab_publish(heap, slab);
     }
     /* The mark is only a suspicion: it can leave free in a register and end up in live data. */
-    if (UNLIKELY(*block_mark(block) == free_mark(heap->key, block)) &&
+    if (UNLIKELY(block_is_marked(block, heap->key)) &&
         pool_holds_free(heap, entry_slab(entry), block))
         message_abort(FAULT_DOUBLE_FREE, block);
     return entry;

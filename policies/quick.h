@@ -1,5 +1,4 @@
-/* Quick fit's lists: freed blocks of one size, unmerged, linked through themselves, newest first.
- */
+/* Quick fit's lists: unmerged free blocks of one size, linked through themselves, newest first. */
 #ifndef FITALLOC_QUICK_H
 #define FITALLOC_QUICK_H
 

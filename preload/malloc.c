@@ -87,7 +87,7 @@ static void *allocate_aligned(size_t alignment, size_t size)
         errno = EINVAL;
         return NULL;
     }
-    alignment = alignment > 1 ? bit_at(bit_highest(alignment - 1) + 1) : 1;
+    alignment = bit_at(bit_ceiling(alignment));
     Bin *bin = call_bin(class_size_aligned(size, alignment));
     return bin ? cache_pop(bin) : call_serve(size, alignment, false);
 }

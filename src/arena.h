@@ -49,6 +49,12 @@ INLINE const Region *arena_top(const Arena *arena)
     return &arena->regions[arena->count ? arena->count - 1 : 0];
 }
 
+/* The offset at which the top region ends. */
+INLINE size_t arena_end(const Arena *arena)
+{
+    return arena_top(arena)->offset + arena_top(arena)->bytes;
+}
+
 /* The offset of an address, or ARENA_OUTSIDE. Most programs only ever have the first region. */
 INLINE size_t arena_offset(const Arena *arena, const void *address)
 {

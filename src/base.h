@@ -16,6 +16,7 @@
  *   class    one of the fixed sizes that the pool policy rounds up to
  *   slab     a run of granules divided into blocks of one class
  *   bin      a thread's stack of free blocks of one class
+ *   owner    the thread record that a slab belongs to
  *   mark     a word in a cached block, made from the heap's secret key, that shows it is free
  */
 #ifndef FITALLOC_BASE_H
@@ -38,6 +39,7 @@
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define INLINE static inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
+#define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 #define HIDDEN __attribute__((visibility("hidden")))
 /* Any other TLS model may call malloc on a thread's first access. */
 #define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
@@ -101,6 +103,12 @@ INLINE unsigned bit_lowest(uint64_t nonzero)
 INLINE unsigned bit_highest(uint64_t nonzero)
 {
     return 63 ^ (unsigned)__builtin_clzll(nonzero);
+}
+
+/* The exponent of the least power of two that is `value` or more; at most 64. */
+INLINE unsigned bit_ceiling(uint64_t value)
+{
+    return value > 1 ? bit_highest(value - 1) + 1 : 0;
 }
 
 /* Spreads every bit of the input over the whole result. */

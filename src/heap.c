@@ -10,6 +10,7 @@
 void heap_open(Heap *heap, const Layout *layout, HeapOptions options)
 {
     memset(heap, 0, sizeof *heap);
+    /* With larger granules the lock is taken for slabs, too rarely to be crowded. */
     heap->lock.takes_turns = layout->shift == BLOCK_SHIFT;
     heap->layout = *layout;
     heap->options = options;
@@ -35,11 +36,6 @@ size_t heap_room(const Heap *heap)
     return limit - heap->arena.bytes - heap->mapped;
 }
 
-static size_t top_end(const Heap *heap)
-{
-    return arena_top(&heap->arena)->offset + arena_top(&heap->arena)->bytes;
-}
-
 static bool reserve_tables(Heap *heap, size_t end)
 {
     if (!holes_reserve(&heap->holes, end >> heap->layout.shift))
@@ -59,7 +55,7 @@ static bool add_space(Heap *heap, size_t bytes, size_t request, bool new_region)
 {
     Arena *arena = &heap->arena;
     unsigned shift = heap->layout.shift;
-    size_t start = new_region ? arena_next_offset(arena) : top_end(heap);
+    size_t start = new_region ? arena_next_offset(arena) : arena_end(arena);
     if (bytes > heap_room(heap) || (start + bytes) >> shift > GRANULES_MAX)
         return false;
     char *address = new_region ? arena_take_region(arena, bytes) : arena_take_more(arena, bytes);
@@ -72,7 +68,7 @@ static bool add_space(Heap *heap, size_t bytes, size_t request, bool new_region)
     huge_advise_growth(&heap->huge, arena, (Range){(size_t)address, (size_t)address + bytes},
                        request);
 
-    Granule first = (Granule)(start >> shift) + (new_region && heap->layout.top_moved);
+    Granule first = (Granule)(start >> shift) + (new_region ? heap_margin(heap) : 0);
     if (first > heap->holes.end)
         holes_extend_used(&heap->holes, first);
     holes_extend(&heap->holes, (Granule)((start + bytes) >> shift));
@@ -104,7 +100,7 @@ bool heap_extend(Heap *heap, Granule start, Granule count)
 Hole heap_grow(Heap *heap, Granule count)
 {
     if (!heap_extend(heap, heap->holes.end - hole_size(holes_top(&heap->holes)), count)) {
-        size_t bytes = ((size_t)count + !!heap->layout.top_moved) << heap->layout.shift;
+        size_t bytes = ((size_t)count + heap_margin(heap)) << heap->layout.shift;
         /* If regions keep failing to grow, make each larger, so that they stay few. */
         size_t share = heap->arena.count > 2 ? heap->arena.bytes / 4 : 0;
         if (!add_step(heap, bytes, size_max(bytes, share), bytes, true))
@@ -122,9 +118,9 @@ void heap_shrink(Heap *heap, size_t keep)
     size_t base = (size_t)region->base - region->offset;
     size_t start = ((size_t)top.start + 1) << heap->layout.shift;
     size_t end = align_up(base + start + keep, keep ? HUGE_PAGE : heap->arena.unit) - base;
-    if (end >= top_end(heap))
+    if (end >= arena_end(&heap->arena))
         return;
-    Range tail = {end, top_end(heap)};
+    Range tail = {end, arena_end(&heap->arena)};
     pages_sweep(&heap->pages, tail, arena_address(&heap->arena, end), false);
     if (arena_shrink(&heap->arena, tail.end - tail.start))
         holes_truncate(&heap->holes, (Granule)(end >> heap->layout.shift));

@@ -89,6 +89,12 @@ INLINE Heap *heap_of(const Thread *thread)
     return (Heap *)((char *)thread->threads - offsetof(Heap, threads));
 }
 
+/* The granules that lead a region, and that end a hole, for a policy that writes there. */
+INLINE Granule heap_margin(const Heap *heap)
+{
+    return heap->layout.top_moved != NULL;
+}
+
 /* After a free: one sweep will find the pages idle, and the next will give them back. */
 INLINE void heap_note_hole(Heap *heap, size_t bytes)
 {

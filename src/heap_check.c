@@ -6,7 +6,7 @@ static const char *check_region(const Heap *heap, const Region *region)
     const Leaf *leaves = holes_leaves(&heap->holes);
     const uint8_t *states = heap->pages.states.at;
     unsigned shift = heap->layout.shift;
-    Granule start = (Granule)(region->offset >> shift) + !!heap->layout.top_moved;
+    Granule start = (Granule)(region->offset >> shift) + heap_margin(heap);
     Granule end = (Granule)((region->offset + region->bytes) >> shift);
     if (((size_t)region->base | region->bytes | region->offset) % heap->arena.unit)
         return "a region is not whole pages";
@@ -41,9 +41,9 @@ static const char *check_totals(const Heap *heap)
         return "the count of resident bytes is wrong";
     if (heap->options.limit && bytes + heap->mapped > heap->options.limit)
         return "the heap is past its limit";
-    size_t end = arena_top(arena)->offset + arena_top(arena)->bytes;
-    return end >> heap->layout.shift == heap->holes.end ? NULL
-                                                        : "the index and the arena end apart";
+    if (arena_end(arena) >> heap->layout.shift != heap->holes.end)
+        return "the index and the arena end apart";
+    return NULL;
 }
 
 const char *heap_check(const Heap *heap)

@@ -23,8 +23,7 @@ typedef struct {
 void mappings_open(Mappings *mappings);
 void mappings_close(Mappings *mappings);
 
-/* NULL if there can be no further mapping. It is zero, whether or not the program asked for that.
- */
+/* NULL if there can be no further mapping. The block is zero, whatever `zeroed` says. */
 void *mappings_allocate(Mappings *mappings, Heap *heap, size_t size, size_t alignment, bool zeroed);
 /* 0 if `block` is not the start of a mapping. */
 size_t mappings_usable(Mappings *mappings, Heap *heap, const void *block);

@@ -16,7 +16,7 @@ static void sweep_hole(void *context, Hole hole)
     Sweep *sweep = context;
     Heap *heap = sweep->heap;
     size_t page = pages_size(&heap->pages);
-    Granule end = hole.end - !!heap->layout.top_moved;
+    Granule end = hole.end - heap_margin(heap);
     Range range = {align_up((size_t)hole.start << heap->layout.shift, page),
                    align_down((size_t)end << heap->layout.shift, page)};
     if (range.start >= range.end)

@@ -189,8 +189,7 @@ static void batch_draw(struct pass *pass, const struct call *call, const struct 
             picture_unmark_all(picture);
         } else if (picture_note(picture, pass->calls, pass->live,
                                 allocator_footprint(&pass->allocator))) {
-            const Region *top = arena_top(&pass->allocator.heap.arena);
-            picture_draw_column(picture, top->offset + top->bytes);
+            picture_draw_column(picture, arena_end(&pass->allocator.heap.arena));
         }
     }
 }

@@ -1,6 +1,7 @@
 /* The format that FITALLOC_TRACE writes: see preload/trace_format.h. */
 #include "cli/replay/reader.h"
 #include "preload/trace_format.h"
+#include "src/base.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -55,13 +56,6 @@ static bool record_take(struct decoder *decoder, struct record *record)
            (record->failed || take_block(decoder, &record->block));
 }
 
-/* Rounds up, as memalign() does. */
-static uint8_t alignment_log2(uint64_t alignment)
-{
-    int bits = alignment > 1 ? 64 - __builtin_clzll(alignment - 1) : 0;
-    return (uint8_t)(bits < 63 ? bits : 63);
-}
-
 static bool record_apply(struct reader *reader, const struct record *record)
 {
     struct call call = {.kind = CALL_MALLOC, .size = record->size};
@@ -84,7 +78,8 @@ static bool record_apply(struct reader *reader, const struct record *record)
         break;
     case TRACE_ALIGNED:
         call.kind = CALL_ALIGNED;
-        call.alignment_log2 = alignment_log2(record->alignment);
+        /* Rounded up, as memalign does. */
+        call.alignment_log2 = (uint8_t)size_min(bit_ceiling(record->alignment), 63);
         break;
     }
     return reader_allocate(reader, record->block, call);

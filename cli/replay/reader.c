@@ -1,5 +1,7 @@
 #include "cli/replay/reader.h"
 
+#include "src/base.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -57,9 +59,7 @@ bool reader_next_line(struct reader *reader)
 
 static unsigned size_bucket(uint64_t size)
 {
-    if (size <= 1 << SIZE_BUCKET_FIRST_LOG2)
-        return 0;
-    return (unsigned)(64 - __builtin_clzll(size - 1) - SIZE_BUCKET_FIRST_LOG2);
+    return (unsigned)size_max(bit_ceiling(size), SIZE_BUCKET_FIRST_LOG2) - SIZE_BUCKET_FIRST_LOG2;
 }
 
 /* `tally` counts the call as the trace spelled it, which need not be what it comes to. */

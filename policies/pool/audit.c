@@ -24,9 +24,9 @@ static void *letter_at(const Mailbox *mailbox, uint32_t place)
 
 static bool owner_holds(Owner *owner, const Slab *slab, const void *block)
 {
-    size_t number = (size_t)((const char *)block - slab->start) / classes[slab->class].size;
+    size_t number = slab_block_number(slab, block);
     lock_take(&owner->thread.lock);
-    bool found = bit_is_set(slab->bits[number / 64], number);
+    bool found = number == SIZE_MAX || slab_is_spare(slab, number);
     for (uint32_t i = mailbox_length(&owner->mailbox); !found && i--;)
         found = letter_at(&owner->mailbox, i) == block;
     lock_drop(&owner->thread.lock);
@@ -82,8 +82,7 @@ static const char *check_slab(const Heap *heap, const Slab *slab, size_t first)
             size_t number = 64 * word + bit_lowest(bits);
             if (number >= slab->carved)
                 return "a block has come back that was never carved";
-            char *block = slab->start + number * class->size;
-            if (*block_mark(block) != free_mark(heap->key, block))
+            if (!block_is_marked(slab->start + number * class->size, heap->key))
                 return "a spare block has lost its mark";
         }
     return slab->spare == returned + slab->blocks - slab->carved ? NULL
@@ -96,13 +95,12 @@ static const char *check_cached(const Heap *heap, void *block, unsigned class)
     const Slab *slab = slabs_find(heap, block);
     if (!slab || (class && slab->class != class))
         return "a cached block is in no slab of its class";
-    size_t offset = (size_t)((char *)block - slab->start), size = classes[slab->class].size;
-    if (offset % size || offset / size >= slab->carved)
+    size_t number = slab_block_number(slab, block);
+    if (number == SIZE_MAX)
         return "a cached block was never carved";
-    if (bit_is_set(slab->bits[offset / size / 64], offset / size))
+    if (slab_is_spare(slab, number))
         return "a cached block is also spare";
-    return *block_mark(block) == free_mark(heap->key, block) ? NULL
-                                                             : "a cached block has lost its mark";
+    return block_is_marked(block, heap->key) ? NULL : "a cached block has lost its mark";
 }
 
 static const char *check_lists(const Owner *owner, size_t *listed)

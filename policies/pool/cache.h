@@ -90,8 +90,7 @@ INLINE const SlabEntry *cache_entry(const Cache *cache, void *block)
     if (UNLIKELY(offset >= cache->span))
         return NULL;
     const SlabEntry *entry = &cache->entries[offset >> POOL_SHIFT];
-    if (UNLIKELY(!entry_has_block(entry, block) ||
-                 *block_mark(block) == free_mark(cache->key, block)))
+    if (UNLIKELY(!entry_has_block(entry, block) || block_is_marked(block, cache->key)))
         return NULL;
     return entry;
 }

@@ -108,9 +108,26 @@ INLINE uint64_t free_mark(uint64_t key, const void *block)
     return key ^ (uintptr_t)block;
 }
 
+INLINE bool block_is_marked(void *block, uint64_t key)
+{
+    return *block_mark(block) == free_mark(key, block);
+}
+
 INLINE size_t slab_bytes(const Slab *slab)
 {
     return (size_t)slab->granules << POOL_SHIFT;
+}
+
+/* By division, for the slow paths. SIZE_MAX unless a carved block starts at the address. */
+INLINE size_t slab_block_number(const Slab *slab, const void *address)
+{
+    size_t offset = (size_t)((const char *)address - slab->start), size = classes[slab->class].size;
+    return offset % size == 0 && offset / size < LOAD(slab->carved) ? offset / size : SIZE_MAX;
+}
+
+INLINE bool slab_is_spare(const Slab *slab, size_t carved_number)
+{
+    return bit_is_set(slab->bits[carved_number / 64], carved_number);
 }
 
 INLINE size_t slab_words(const Class *class)

@@ -10,7 +10,8 @@ policy_names = [
 
 policy_sources = files(
   'allocator.c', 'fit.c', 'policy.c',
-  'pool/audit.c', 'pool/cache.c', 'pool/classes.c', 'pool/owner.c', 'pool/slab.c')
+  'pool/audit.c', 'pool/cache.c', 'pool/capacity.c', 'pool/classes.c', 'pool/owner.c',
+  'pool/slab.c')
 policy_rows = []
 foreach name : policy_names
   policy_sources += files(name.underscorify() + '.c')

@@ -116,8 +116,7 @@ static void open_pool(Heap *heap)
 
 static void collect(Heap *heap)
 {
-    for (Thread *thread = ACQUIRE(heap->threads.all); thread; thread = thread->next)
-        owner_tidy((Owner *)thread);
+    owners_tidy(heap, false);
 }
 
 static void forked(Heap *heap)

@@ -55,7 +55,7 @@ void pool_measure(const Heap *heap, Usage *usage)
     usage->index += granule * sizeof(SlabEntry) + slabs_of(heap)->descriptor_bytes;
     for (const Thread *record = heap->threads.all; record; record = record->next) {
         const PoolThread *thread = (const PoolThread *)record;
-        for (unsigned class = 1; class < CLASS_COUNT; class ++)
+        for (unsigned class = 1; class < CLASS_COUNT; ++class)
             usage->cached += (size_t)LOAD(thread->cache.bins[class].count) * classes[class].size;
         for (uint32_t i = mailbox_length(&thread->owner.mailbox); i--;) {
             const Slab *slab = slabs_find(heap, letter_at(&thread->owner.mailbox, i));
@@ -106,7 +106,7 @@ static const char *check_cached(const Heap *heap, void *block, unsigned class)
 static const char *check_lists(const Owner *owner, size_t *listed)
 {
     size_t empty_bytes = 0;
-    for (unsigned class = 1; class < CLASS_COUNT; class ++) {
+    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
         const Slab *first = owner->partial[class];
         for (const Slab *slab = first; slab; slab = slab->next == first ? NULL : slab->next) {
             if (slab->owner != owner || slab->class != class || slab->next->previous != slab ||
@@ -126,9 +126,10 @@ static const char *check_lists(const Owner *owner, size_t *listed)
 static const char *check_thread(const Heap *heap, const PoolThread *thread, size_t *listed)
 {
     const char *fault = check_lists(&thread->owner, listed);
-    for (unsigned class = 1; class < CLASS_COUNT; class ++) {
+    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
         const Bin *bin = &thread->cache.bins[class];
-        if (bin->count > bin->capacity || bin->capacity > thread->history[class].reserved)
+        if (bin->count > bin->capacity ||
+            bin->capacity > thread->capacities.history[class].reserved)
             return "a bin has outgrown its slots";
         for (uint32_t i = 0; !fault && i < bin->count; i++)
             fault = check_cached(heap, bin->slots[i], class);

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_POOL_CACHE_H
 #define FITALLOC_POOL_CACHE_H
 
-#include "policies/pool/bin.h"
+#include "policies/pool/capacity.h"
 #include "policies/pool/owner.h"
 
 typedef struct {
@@ -20,28 +20,14 @@ typedef struct {
     uint8_t owner, wary;
 } Cache;
 
-/* How a bin's capacity follows its use. */
-typedef struct {
-    uint16_t reserved; /* slots */
-    uint8_t misses, turns;
-    bool overflowed; /* the last miss was a free */
-    uint8_t votes;   /* for giving `popular` a class of its own */
-    uint16_t popular;
-    uint16_t count_seen; /* at the last cache_yield */
-} BinHistory;
-
-#define CAPACITY_FIRST 32
-
 typedef struct {
     Owner owner;
     Cache cache;
-    BinHistory history[CLASS_COUNT];
+    Ballot ballots[CLASS_COUNT];
     unsigned foreign_frees;
-    size_t yield_at; /* the resident bytes at which cache_yield next acts */
-    /* Bins' slots are dealt out in order, so that a thread touches only what it uses. */
-    size_t first_used, grown_used;
-    Table grown_slots;
-    void *first_slots[CLASS_COUNT * CAPACITY_FIRST];
+    size_t yield_at;                   /* the resident bytes at which cache_yield next acts */
+    uint16_t counts_seen[CLASS_COUNT]; /* of the bins, when it last did */
+    Capacities capacities;
 } PoolThread;
 
 /* An empty cache, until this thread has one and whenever calls are watched. */

@@ -6,6 +6,8 @@
 #define SLAB_BYTES_MAX (96 * KIB)
 /* An added class is used in bulk, so its slabs may be longer to waste less. */
 enum { FIXED_WASTE_SHARE = 32, ADDED_WASTE_SHARE = 128, SAVING_SHARE = 50 };
+/* Below this the classes are close enough together. */
+enum { OWN_CLASS_ABOVE = 512, LEAD_FOR_CLASS = 8 };
 
 Class classes[CLASS_COUNT];
 uint8_t class_by_size[CLASS_SIZE_MAX / BLOCK_ALIGNMENT + 1];
@@ -34,6 +36,20 @@ void classes_open(void)
         memset(class_by_size + filled, (int)number, end - filled);
         filled = end;
     }
+}
+
+bool classes_vote(Ballot *ballot, size_t size)
+{
+    if (size <= OWN_CLASS_ABOVE)
+        return false;
+    uint16_t rounded = (uint16_t)align_up(size, BLOCK_ALIGNMENT);
+    if (!ballot->lead)
+        ballot->size = rounded;
+    ballot->lead += rounded == ballot->size ? 1 : -1;
+    if (ballot->lead < LEAD_FOR_CLASS)
+        return false;
+    ballot->lead = 0;
+    return true;
 }
 
 void classes_add(size_t size)

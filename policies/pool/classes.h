@@ -26,11 +26,19 @@ typedef struct {
     uint16_t granules, blocks; /* of a full-length slab */
 } Class;
 
+/* A running majority among the sizes that one class serves. */
+typedef struct {
+    uint16_t size;
+    uint8_t lead;
+} Ballot;
+
 extern HIDDEN Class classes[CLASS_COUNT];
 extern HIDDEN uint8_t class_by_size[CLASS_SIZE_MAX / BLOCK_ALIGNMENT + 1];
 
 /* Sets both tables to the fixed classes. So a process can have one pool heap open at a time. */
 void classes_open(void);
+/* Counts a request that made its class take a new slab. True if its size has won the vote. */
+bool classes_vote(Ballot *ballot, size_t size);
 /* Gives a size a class of its own, if that saves enough and one is left. One caller at a time. */
 void classes_add(size_t size);
 

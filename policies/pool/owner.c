@@ -44,7 +44,7 @@ static void destroy(Owner *owner, Slab *slab)
 
 static void destroy_empties(Owner *owner)
 {
-    for (unsigned class = 1; owner->empty_bytes; class ++)
+    for (unsigned class = 1; owner->empty_bytes; ++class)
         while (owner->empty[class])
             destroy(owner, empty_pop(owner, class));
 }
@@ -270,12 +270,19 @@ void owner_tidy(Owner *owner)
     lock_drop(&owner->thread.lock);
 }
 
+void owners_tidy(Heap *heap, bool with_empties_only)
+{
+    for (Thread *thread = ACQUIRE(heap->threads.all); thread; thread = thread->next)
+        if (!with_empties_only || LOAD(((Owner *)thread)->empty_bytes))
+            owner_tidy((Owner *)thread);
+}
+
 void owner_retire(Owner *owner)
 {
     owner_tidy(owner);
     /* Already, or a borrower would drop the hints below as stale. */
     STORE(owner->thread.idle, true);
-    for (unsigned class = 1; class < CLASS_COUNT; class ++)
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
         if (LOAD(owner->partial[class]))
             PUBLISH(slabs_of(heap_of(&owner->thread))->donors[class], owner);
 }

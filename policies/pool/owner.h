@@ -28,6 +28,8 @@ size_t owner_take(Owner *owner, unsigned class, void **blocks, size_t wanted);
 void owner_give(Heap *heap, Owner *self, unsigned class, void **blocks, size_t count);
 /* Reads the mail and returns empty slabs to the index. Any thread may do it. */
 void owner_tidy(Owner *owner);
+/* The same for every owner, or only for those that have an empty slab. */
+void owners_tidy(Heap *heap, bool with_empties_only);
 /* Lets other threads use the spare blocks of an owner whose thread is ending. */
 void owner_retire(Owner *owner);
 

@@ -1,7 +1,7 @@
 /* The boundary-tag policy in four-byte words, on a slab that has no room for an index. */
 #include "policies/wrappers/include/knuth_heap.h"
 
-#include "policies/boundary_tag.h"
+#include "policies/boundary_tag_walk.h"
 
 enum { SLAB_BYTES = 10000, WORD = 4 };
 

@@ -1,0 +1,33 @@
+/* How many blocks each of a thread's bins may hold, and the slots that they are held in. */
+#ifndef FITALLOC_POOL_CAPACITY_H
+#define FITALLOC_POOL_CAPACITY_H
+
+#include "policies/pool/bin.h"
+#include "policies/pool/classes.h"
+#include "src/table.h"
+
+#define CAPACITY_FIRST 32
+
+typedef struct {
+    uint16_t reserved; /* slots */
+    uint8_t misses, turns;
+    bool overflowed; /* the last miss was a free */
+} BinHistory;
+
+typedef struct {
+    BinHistory history[CLASS_COUNT];
+    /* Slots are dealt out in order, so that a thread touches only what it uses. */
+    size_t first_used, grown_used;
+    Table grown_slots;
+    void *first_slots[CLASS_COUNT * CAPACITY_FIRST];
+} Capacities;
+
+/* The bin of `class` was found empty, or full if `overflowed`. It may grow for that. */
+void capacity_note_miss(Capacities *capacities, Bin *bin, unsigned class, bool overflowed);
+/* Of an empty bin, once an interval. */
+void capacity_decay(Bin *bin);
+/* Takes back every slot. The bins must be all zeros again. */
+void capacities_reset(Capacities *capacities);
+void capacities_close(Capacities *capacities);
+
+#endif

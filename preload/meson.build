@@ -2,10 +2,13 @@
 preload_args = engine_args + ['-fexceptions', '-fno-plt']
 preload_settings = {'include_directories': root_include, 'gnu_symbol_visibility': 'hidden'}
 
+trace_writer_sources = files(
+  'held.c', 'path.c', 'stderr.c', 'trace.c', 'trace_file.c', 'trace_path.c')
+
 # All that the shared and the static library have in common.
 preload_common = static_library('preload-common',
-  'calls.c', 'info.c', 'malloc.c', 'new.c', 'path.c', 'process.c', 'stats.c', 'stderr.c',
-  'trace.c', 'trace_file.c', 'trace_path.c', 'watch.c',
+  'calls.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'stats.c', 'stats_file.c', 'watch.c',
+  trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)

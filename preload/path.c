@@ -1,10 +1,9 @@
 #include "preload/path.h"
 
 #include "src/message.h"
+#include "src/os_file.h"
 
 #include <string.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 static bool append(char out[PATH_MAX], size_t *length, const char *text, size_t count)
 {
@@ -20,9 +19,7 @@ bool path_absolute(char out[PATH_MAX], const char *pattern)
 {
     char directory[PATH_MAX];
     size_t length = 0;
-    /* libc's getcwd allocates when the directory is deep or unreachable. */
-    if (pattern[0] != '/' && syscall(SYS_getcwd, directory, sizeof directory) > 0 &&
-        directory[0] == '/') {
+    if (pattern[0] != '/' && os_working_directory(directory)) {
         /* A % in the directory's name is no part of the pattern. */
         for (const char *at = directory; *at; at++)
             if (!append(out, &length, at, 1) || (*at == '%' && !append(out, &length, at, 1)))
@@ -36,7 +33,7 @@ bool path_absolute(char out[PATH_MAX], const char *pattern)
 bool path_expand(char out[PATH_MAX], const char *pattern)
 {
     Text id = {0};
-    text_add_number(&id, (uint64_t)getpid(), 10);
+    text_add_number(&id, os_process_id(), 10);
     size_t length = 0;
     out[0] = '\0';
     for (const char *at = pattern; *at; at++) {

@@ -1,4 +1,4 @@
-/* FITALLOC_STATS: where the figures go at exit, and in what form. */
+/* FITALLOC_STATS: the figures at exit, as a summary or as JSON. */
 #ifndef FITALLOC_STATS_H
 #define FITALLOC_STATS_H
 

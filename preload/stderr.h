@@ -1,13 +1,10 @@
-/* The stderr that the process started with, which it may close or reuse before it exits. */
+/* Messages late in the process's life, when stderr may have become one of the program's files. */
 #ifndef FITALLOC_STDERR_H
 #define FITALLOC_STDERR_H
 
-#include "src/message.h"
-
-/* `keep` holds a copy open, for stderr_write. */
-void stderr_remember(bool keep);
-bool stderr_is_original(void);
-/* Writes to the original, or nowhere if that is out of reach. */
-void stderr_write(const Text *text);
+/* At start-up. */
+void stderr_remember(void);
+/* As message_print, but silent unless stderr is the same file, and has room. */
+void stderr_complain(const char *what, const char *path, const char *after, const char *cause);
 
 #endif

@@ -1,14 +1,11 @@
 /* Turns calls into trace records. */
 #include "preload/trace.h"
 
+#include "preload/stderr.h"
 #include "preload/trace_file.h"
 #include "preload/trace_format.h"
 #include "preload/trace_path.h"
-
-#include <errno.h>
-#include <sys/mman.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+#include "src/os.h"
 
 static struct {
     bool *same_process; /* NULL until opened; the kernel clears it in the child of any fork */
@@ -18,7 +15,7 @@ static struct {
 } trace;
 
 /* Threads count from 1, in the order of their first call. */
-static __thread uint64_t thread_number __attribute__((tls_model("initial-exec")));
+static THREAD_LOCAL uint64_t thread_number;
 
 static uint8_t *put_block(uint8_t *out, const void *block)
 {
@@ -80,12 +77,11 @@ void trace_free(const void *block)
 static bool *fork_flag_create(void)
 {
     static bool never_cleared;
-    long page =
-        syscall(SYS_mmap, NULL, 1UL, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0UL);
-    if (page == -1)
+    bool *flag = os_map(NULL, sizeof *flag);
+    if (!flag)
         return &never_cleared;
-    syscall(SYS_madvise, page, 1UL, MADV_WIPEONFORK);
-    return (bool *)page;
+    os_clear_on_fork(flag, sizeof *flag);
+    return flag;
 }
 
 /* A process that has called exec carries on in the file that it had. */
@@ -113,29 +109,25 @@ static bool open_file(const char *pattern)
 
 bool trace_open(const char *path_pattern)
 {
-    int saved_errno = errno;
-    bool opened = open_file(path_pattern);
-    if (opened) {
-        trace.same_process = fork_flag_create();
-        *trace.same_process = true;
-        trace_path_bequeath();
-    }
-    errno = saved_errno;
-    return opened;
+    stderr_remember();
+    if (!open_file(path_pattern))
+        return false;
+    trace.same_process = fork_flag_create();
+    *trace.same_process = true;
+    trace_path_bequeath();
+    return true;
 }
 
 void trace_forked(void)
 {
     if (!trace.same_process)
         return;
-    int saved_errno = errno;
     *trace.same_process = true;
     trace.last_block = trace.last_thread = trace.threads = thread_number = 0;
     trace_file_drop();
     char path[PATH_MAX];
     if (trace_path_of_self(path))
         trace_file_create(path);
-    errno = saved_errno;
 }
 
 void trace_finish(void)

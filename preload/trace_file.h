@@ -5,9 +5,6 @@
 
 #include "preload/trace_format.h"
 
-#include <stdbool.h>
-#include <stddef.h>
-
 /* Replaces any file at `path`. Returns false after one line on stderr. */
 bool trace_file_create(const char *path);
 /* Opens `path` to add to it, if this same process wrote it before an exec. */

@@ -2,15 +2,15 @@
 #ifndef FITALLOC_TRACE_FORMAT_H
 #define FITALLOC_TRACE_FORMAT_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "src/base.h"
+
 #include <string.h>
 
 #define TRACE_MAGIC "\211FITALLOC\r\n\032"
 
 enum { TRACE_VERSION = 1, TRACE_MAGIC_BYTES = sizeof TRACE_MAGIC - 1 };
 
-enum trace_state {
+enum {
     TRACE_RUNNING,  /* the process has not reached exit() */
     TRACE_FINISHED, /* it has */
     TRACE_STOPPED,  /* the file could not grow */
@@ -29,7 +29,7 @@ _Static_assert(sizeof(struct trace_header) == 40, "the header has no padding");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the header is little-endian");
 
 /* A record is one tag byte, then the LEB128 numbers named here. */
-enum trace_tag {
+enum {
     TRACE_MALLOC = 1,  /* size, block */
     TRACE_CALLOC = 2,  /* size, block */
     TRACE_ALIGNED = 3, /* alignment, size, block */
@@ -50,9 +50,9 @@ enum {
 static inline uint8_t *trace_number_put(uint8_t *out, uint64_t number)
 {
     /* Lengths follow no pattern, so a branch for each byte would often be mispredicted. */
-    if (__builtin_expect(number < 1 << 28, 1)) {
+    if (LIKELY(number < 1 << 28)) {
         uint32_t low = (uint32_t)number;
-        unsigned extra_bytes = (unsigned)(31 - __builtin_clz(low | 1)) / 7;
+        unsigned extra_bytes = bit_highest(low | 1) / 7;
         uint32_t bytes = (low & 0x7f) | (low << 1 & 0x7f00) | (low << 2 & 0x7f0000) |
                          (low << 3 & 0x7f000000) | 0x808080 >> 8 * (3 - extra_bytes);
         memcpy(out, &bytes, sizeof bytes);

@@ -1,6 +1,6 @@
 #include "src/message.h"
 
-#include "src/os.h"
+#include "src/os_file.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

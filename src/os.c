@@ -1,29 +1,14 @@
 #include "src/os.h"
 
-#include <errno.h>
+#include "src/os_call.h"
+
 #include <string.h>
 #include <sys/auxv.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <time.h>
-#include <unistd.h>
 
 /* From linux/futex.h, which a musl toolchain may lack. */
 enum { FUTEX_WAIT_IN_PROCESS = 128, FUTEX_WAIT_UNTIL_IN_PROCESS = 137 };
-
-/*
- * Returns -errno on failure. Not through libc's named functions: programs wrap those with
- * code that allocates, and some of them are cancellation points.
- */
-static long call(long number, long a, long b, long c, long d, long e, long f)
-{
-    int saved = errno;
-    long result = syscall(number, a, b, c, d, e, f);
-    if (result == -1)
-        result = -errno;
-    errno = saved;
-    return result;
-}
 
 static void *address_or_null(long result)
 {
@@ -40,8 +25,8 @@ size_t os_page_size(void)
 
 void *os_map(void *hint, size_t bytes)
 {
-    return address_or_null(call(SYS_mmap, (long)hint, (long)bytes, PROT_READ | PROT_WRITE,
-                                MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    return address_or_null(os_call(SYS_mmap, (long)hint, (long)bytes, PROT_READ | PROT_WRITE,
+                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
 }
 
 void *os_map_aligned(size_t bytes, size_t alignment)
@@ -61,17 +46,17 @@ void *os_map_aligned(size_t bytes, size_t alignment)
 void *os_remap(void *start, size_t bytes, size_t new_bytes)
 {
     return address_or_null(
-        call(SYS_mremap, (long)start, (long)bytes, (long)new_bytes, MREMAP_MAYMOVE, 0, 0));
+        os_call(SYS_mremap, (long)start, (long)bytes, (long)new_bytes, MREMAP_MAYMOVE, 0, 0));
 }
 
 bool os_unmap(void *start, size_t bytes)
 {
-    return call(SYS_munmap, (long)start, (long)bytes, 0, 0, 0, 0) == 0;
+    return os_call(SYS_munmap, (long)start, (long)bytes, 0, 0, 0, 0) == 0;
 }
 
 static bool advise(size_t start, size_t bytes, int advice)
 {
-    return call(SYS_madvise, (long)start, (long)bytes, advice, 0, 0, 0) == 0;
+    return os_call(SYS_madvise, (long)start, (long)bytes, advice, 0, 0, 0) == 0;
 }
 
 bool os_purge(void *start, size_t bytes)
@@ -93,6 +78,11 @@ void os_discard(void *start, size_t bytes)
 void os_advise_huge(void *start, size_t bytes, bool wanted)
 {
     advise((size_t)start, bytes, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void os_clear_on_fork(void *start, size_t bytes)
+{
+    advise((size_t)start, bytes, MADV_WIPEONFORK);
 }
 
 /* Through libc, which keeps its own copy of the break for the program's sbrk calls. */
@@ -118,14 +108,14 @@ bool os_move_break(char *from, char *to)
 void os_wait(const int *word, int value, long nanoseconds)
 {
     struct timespec timeout = {0, nanoseconds};
-    call(SYS_futex, (long)word, FUTEX_WAIT_IN_PROCESS, value, (long)&timeout, 0, 0);
+    os_call(SYS_futex, (long)word, FUTEX_WAIT_IN_PROCESS, value, (long)&timeout, 0, 0);
 }
 
 bool os_reads_zero(const int *word)
 {
     /* A wait on zero until a time long past: it times out at once, or is refused. */
     struct timespec past = {0, 0};
-    return call(SYS_futex, (long)word, FUTEX_WAIT_UNTIL_IN_PROCESS, 0, (long)&past, 0, -1) ==
+    return os_call(SYS_futex, (long)word, FUTEX_WAIT_UNTIL_IN_PROCESS, 0, (long)&past, 0, -1) ==
            -ETIMEDOUT;
 }
 
@@ -159,18 +149,4 @@ uint64_t os_secret(void)
         memcpy(words, from_kernel, sizeof words);
     /* libc guards its stack with these words; folded together, they reveal neither. */
     return bits_mix(words[0]) + bits_mix(~words[1]);
-}
-
-bool os_write(int descriptor, const char *text, size_t length)
-{
-    while (length) {
-        long written = call(SYS_write, descriptor, (long)text, (long)length, 0, 0, 0);
-        if (written == -EINTR)
-            continue;
-        if (written <= 0)
-            return false;
-        text += written;
-        length -= (size_t)written;
-    }
-    return true;
 }

@@ -1,4 +1,4 @@
-/* Every system call that the engine makes. None of these changes errno or allocates. */
+/* The system calls on memory and time. None of these changes errno or allocates. */
 #ifndef FITALLOC_OS_H
 #define FITALLOC_OS_H
 
@@ -19,6 +19,8 @@ bool os_purge(void *start, size_t bytes);
 /* Gives back the whole pages of a range that holds only zeros, or that nobody needs. */
 void os_discard(void *start, size_t bytes);
 void os_advise_huge(void *start, size_t bytes, bool wanted);
+/* The child of any fork or clone gets zeros here, if the kernel knows how. */
+void os_clear_on_fork(void *start, size_t bytes);
 
 char *os_break(void);
 /* Moves the break from `from` to `to`. False if it was elsewhere or would not move. */
@@ -32,6 +34,5 @@ uint64_t os_milliseconds(void);
 uint64_t os_nanoseconds(void);
 /* Differs between runs, and is the same within one. */
 uint64_t os_secret(void);
-bool os_write(int descriptor, const char *text, size_t length);
 
 #endif

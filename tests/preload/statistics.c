@@ -8,6 +8,9 @@
 
 #define TO_FILE .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=stats.json"
 #define TO_STDERR .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=1", .output = "^fitalloc: policy "
+#define TO_STDOUT                                                                                  \
+    .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=/dev/stdout", .before_exec = stdout_is_a_file,  \
+    .verify = check_figures_follow_the_output
 
 /* libc makes a few calls of its own. */
 enum { BLOCKS = 2000, THREADS = 3, SLACK = 20 };
@@ -136,6 +139,49 @@ static void stderr_is_reused(void)
     CHECK(close(STDERR_FILENO) == 0 && creat("own", 0600) == STDERR_FILENO);
 }
 
+static void stdout_is_a_file(void)
+{
+    CHECK(dup2(creat("out", 0600), STDOUT_FILENO) == STDOUT_FILENO);
+}
+
+static void output_is_still_buffered(void)
+{
+    CHECK(puts("own") >= 0);
+}
+
+static void stdout_is_closed(void)
+{
+    CHECK(puts("own") >= 0 && fclose(stdout) == 0);
+}
+
+static void check_figures_follow_the_output(const struct outcome *outcome)
+{
+    (void)outcome;
+    CHECK(matches(file_text("out"), "^own\n\\{\"version\"[^\n]*\\}\n$"));
+}
+
+static void descriptor_is_a_file(void)
+{
+    CHECK(dup2(creat("stats.json", 0600), 13) == 13);
+}
+
+static void named_descriptor_is_reused(void)
+{
+    make_two_bursts();
+    CHECK(dup2(creat("own", 0600), 13) == 13);
+}
+
+static void file_of_that_name_exists(void)
+{
+    CHECK(mkdir("fd", 0700) == 0 && dprintf(creat("fd/1", 0600), "old") > 0);
+}
+
+static void check_file_of_that_name(const struct outcome *outcome)
+{
+    (void)outcome;
+    check_two_bursts_in("fd/1");
+}
+
 static void exit_from_handler(int signal_number)
 {
     exit(signal_number != SIGPROF); // NOLINT(bugprone-signal-handler): programs do
@@ -212,6 +258,16 @@ const struct test_case test_cases[] = {
      .setting = "FITALLOC_STATS=/dev/stderr",
      .output = "^\\{.*\"allocations\"",
      .verify = check_own_file_is_empty},
+    {CASE(output_is_still_buffered), TO_STDOUT},
+    {CASE(stdout_is_closed), TO_STDOUT},
+    {CASE(named_descriptor_is_reused), .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=/dev/fd/13",
+     .before_exec = descriptor_is_a_file, .verify = check_two_bursts},
+    {.name = "directory_called_fd_is_no_descriptor",
+     .run = make_two_bursts,
+     .flags = NOT_GLIBC,
+     .setting = "FITALLOC_STATS=fd/1",
+     .before_exec = file_of_that_name_exists,
+     .verify = check_file_of_that_name},
     {CASE(signal_handler_exits_inside_a_call), TO_STDERR},
     {CASE(spare_descriptors_are_closed), TO_STDERR, .verify = check_summary},
     {CASE(every_descriptor_is_reused), .setting = "FITALLOC_STATS=1",

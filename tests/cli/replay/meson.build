@@ -23,8 +23,7 @@ foreach sample : ['version-1.trace', 'quirks.rep', 'glibc.mtrace']
 endforeach
 
 test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', reader_sources,
-  '../../../preload/trace.c', '../../../preload/trace_file.c', '../../../preload/trace_path.c',
-  '../../../preload/path.c', '../../../preload/stderr.c',
+  trace_writer_sources,
   dependencies: [cmocka_dep, policies_dep]))
 
 if is_variable('command_environment')

@@ -1,34 +1,16 @@
 #include "preload/foreign.h"
 
+#include "preload/loaded.h"
 #include "src/message.h"
 
-#include <dlfcn.h>
-#include <errno.h>
 #include <malloc.h>
-
-void *foreign_function(const char *library, const char *name)
-{
-#ifdef FITALLOC_STATIC
-    /* A static program has no loader to ask. */
-    (void)library, (void)name;
-    return NULL;
-#else
-    int saved = errno;
-    void *handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
-    void *function = handle ? dlsym(handle, name) : NULL;
-    if (handle)
-        dlclose(handle);
-    errno = saved;
-    return function;
-#endif
-}
 
 static bool glibc_heap_is_used(void)
 {
 #ifdef __GLIBC__
     static bool used;
     if (!LOAD(used)) {
-        struct mallinfo (*info)(void) = foreign_function("libc.so.6", "mallinfo");
+        struct mallinfo (*info)(void) = loaded_function("libc.so.6", "mallinfo");
         struct mallinfo figures = info ? info() : (struct mallinfo){0};
         if (figures.arena || figures.hblks)
             STORE(used, true);
@@ -42,7 +24,7 @@ static bool glibc_heap_is_used(void)
 static void *glibc_function(void **known, const char *name, const void *block)
 {
     if (!LOAD(*known) && glibc_heap_is_used())
-        STORE(*known, foreign_function("libc.so.6", name));
+        STORE(*known, loaded_function("libc.so.6", name));
     if (!LOAD(*known))
         message_abort(FAULT_INVALID_POINTER, block);
     return LOAD(*known);

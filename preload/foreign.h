@@ -11,7 +11,4 @@ void foreign_free(void *block);
 void *foreign_reallocate(void *block, size_t size);
 size_t foreign_usable(void *block);
 
-/* A function of a library that is already loaded, in whatever scope; otherwise NULL. */
-void *foreign_function(const char *library, const char *name);
-
 #endif

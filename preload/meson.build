@@ -7,8 +7,8 @@ trace_writer_sources = files(
 
 # All that the shared and the static library have in common.
 preload_common = static_library('preload-common',
-  'calls.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'stats.c', 'stats_file.c', 'watch.c',
-  trace_writer_sources,
+  'calls.c', 'foreign.c', 'fork.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'stats.c',
+  'stats_file.c', 'watch.c', trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)
@@ -16,7 +16,7 @@ preload_common = static_library('preload-common',
 # initfirst: see on_load. now: a lazy binding inside malloc would run the loader under our locks.
 # nodelete: blocks and thread destructors outlive a dlclose.
 # noseparate-code: two mappings to set up at start in place of four.
-libfitalloc = shared_library('fitalloc', 'foreign.c',
+libfitalloc = shared_library('fitalloc', 'loaded.c',
   objects: preload_common.extract_all_objects(recursive: false),
   c_args: preload_args,
   link_args: ['-Wl,-z,initfirst,-z,now,-z,nodelete,-z,noseparate-code,--gc-sections'],
@@ -25,7 +25,7 @@ libfitalloc = shared_library('fitalloc', 'foreign.c',
   soversion: '0',
   install: true)
 
-preload_static = static_library('preload-static', 'foreign.c',
+preload_static = static_library('preload-static', 'loaded.c',
   objects: preload_common.extract_all_objects(recursive: false),
   c_args: preload_args + ['-DFITALLOC_STATIC'],
   kwargs: preload_settings,

@@ -5,7 +5,7 @@
  * replace. Each therefore takes the fast path only while the plain one is still ours.
  */
 #include "preload/calls.h"
-#include "preload/foreign.h"
+#include "preload/loaded.h"
 
 #include <stdlib.h>
 
@@ -59,8 +59,8 @@ extern void linked_throw(void) __asm__(THROW_BAD_ALLOC) __attribute__((weak));
 /* A C program may have loaded the runtime later, and for one library alone. */
 static void *runtime_function(const char *name)
 {
-    void *function = foreign_function("libstdc++.so.6", name);
-    return function ? function : foreign_function("libc++.so.1", name);
+    void *function = loaded_function("libstdc++.so.6", name);
+    return function ? function : loaded_function("libc++.so.1", name);
 }
 
 static Handler *current_handler(void)

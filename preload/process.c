@@ -1,5 +1,6 @@
 #include "preload/process.h"
 
+#include "preload/fork.h"
 #include "preload/stats.h"
 #include "preload/trace.h"
 #include "preload/watch.h"
@@ -9,11 +10,8 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
-/* glibc's; other C libraries lack them, and need none of them. */
+/* glibc's; other C libraries set `environ` before anything runs. */
 extern void *__libc_stack_end __attribute__((weak));
-extern void _IO_list_lock(void) __attribute__((weak));
-extern void _IO_list_unlock(void) __attribute__((weak));
-extern void _IO_list_resetlock(void) __attribute__((weak));
 
 ProcessState process_state;
 Allocator process_allocator;
@@ -70,49 +68,12 @@ Allocator *process_start(void)
 }
 
 /*
- * fork takes the lock on the list of streams after this handler, and a thread that holds that
- * lock may be waiting for one that allocates. So it comes first, as it does in glibc.
- */
-static void before_fork(void)
-{
-    if (_IO_list_lock)
-        _IO_list_lock();
-    watch_lock();
-    allocator_lock(&process_allocator);
-    lock_holds_all = true;
-}
-
-static void unlock_all(void)
-{
-    lock_holds_all = false;
-    allocator_unlock(&process_allocator);
-    watch_unlock();
-}
-
-static void in_parent(void)
-{
-    unlock_all();
-    if (_IO_list_unlock)
-        _IO_list_unlock();
-}
-
-static void in_child(void)
-{
-    unlock_all();
-    if (_IO_list_resetlock)
-        _IO_list_resetlock();
-    allocator_forked(&process_allocator);
-    watch_forked();
-}
-
-/*
- * The library asks the loader to run this before every other constructor. The first fork
- * handlers to be registered are the innermost, so the others run while malloc still works.
+ * The library asks the loader to run this before every other constructor, so that all other
+ * fork handlers run while malloc still works.
  */
 __attribute__((constructor(101))) static void on_load(void)
 {
-    process_start();
-    pthread_atfork(before_fork, in_parent, in_child);
+    fork_guard(process_start());
 }
 
 /* Nothing is torn down: later destructors and other threads go on allocating. */

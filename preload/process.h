@@ -1,4 +1,4 @@
-/* The process's one allocator: its start-up, and what happens to it round a fork and at exit. */
+/* The process's one allocator: its start-up from the settings, and its exit. */
 #ifndef FITALLOC_PROCESS_H
 #define FITALLOC_PROCESS_H
 

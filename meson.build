@@ -35,6 +35,7 @@ if meson.is_subproject()
   endif
 endif
 
+subdir('text')
 subdir('policies')
 subdir('preload')
 subdir('packaging')

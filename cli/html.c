@@ -1,6 +1,6 @@
 #include "cli/html.h"
 
-#include "cli/text.h"
+#include "text/utf8.h"
 
 #include <stdbool.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "cli/json.h"
 
-#include "cli/text.h"
+#include "text/utf8.h"
 
 #include <math.h>
 

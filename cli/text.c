@@ -77,26 +77,3 @@ char *text_command_line(const char *const *argv)
         die("out of memory");
     return line;
 }
-
-uint32_t utf8_next(const char **cursor)
-{
-    static const uint32_t least_for_length[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *bytes = (const unsigned char *)(*cursor)++;
-    if (bytes[0] < 0x80)
-        return bytes[0];
-    if (bytes[0] < 0xC0 || bytes[0] >= 0xF8)
-        return UTF8_REPLACEMENT;
-
-    int length = bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
-    uint32_t code = bytes[0] & (0x7F >> length);
-    for (int i = 1; i < length; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return UTF8_REPLACEMENT;
-        code = code << 6 | (bytes[i] & 0x3F);
-    }
-    bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-    if (code < least_for_length[length] || code > 0x10FFFF || is_surrogate)
-        return UTF8_REPLACEMENT;
-    *cursor += length - 1;
-    return code;
-}

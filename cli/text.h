@@ -1,4 +1,4 @@
-/* Numbers and command lines as people read them, and UTF-8 decoding for the escapers. */
+/* Numbers and command lines as people read them. */
 #ifndef FITALLOC_CLI_TEXT_H
 #define FITALLOC_CLI_TEXT_H
 
@@ -16,10 +16,5 @@ struct short_text text_count(uint64_t count);   /* "1,234,567" */
 
 /* The words, quoted so that a shell would read them back. The caller frees the result. */
 char *text_command_line(const char *const *argv);
-
-enum { UTF8_REPLACEMENT = 0xFFFD };
-
-/* Decodes one character and steps past it. A byte that starts none is UTF8_REPLACEMENT. */
-uint32_t utf8_next(const char **cursor);
 
 #endif

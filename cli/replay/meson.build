@@ -1,5 +1,6 @@
-reader_sources = files('lines.c', 'names.c', 'read_fitalloc.c', 'read_mtrace.c', 'read_rep.c',
-  'reader.c', 'source.c', 'tape.c', 'trace.c')
+reader_sources = files(
+  'names.c', 'read_fitalloc.c', 'read_mtrace.c', 'read_rep.c', 'reader.c', 'tape.c', 'trace.c',
+  'words.c')
 
 hover_script = import('fs').read('hover.js')
 hover_script = hover_script.replace('\\', '\\\\').replace('"', '\\"').replace('\n', '\\n')

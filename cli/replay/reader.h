@@ -3,9 +3,10 @@
 #ifndef FITALLOC_CLI_REPLAY_READER_H
 #define FITALLOC_CLI_REPLAY_READER_H
 
-#include "cli/replay/lines.h"
 #include "cli/replay/names.h"
 #include "cli/replay/trace.h"
+#include "cli/replay/words.h"
+#include "text/lines.h"
 
 struct reader {
     struct trace *trace;

@@ -23,7 +23,7 @@ static const char *decompressor_for(struct source *source)
 
 static bool read_text(struct reader *reader)
 {
-    lines_init(&reader->lines, &reader->source);
+    lines_init(&reader->lines, &reader->source, false);
     if (!reader_next_line(reader))
         return reader_fail(reader, "the file is empty");
     const char *at = reader->lines.text;

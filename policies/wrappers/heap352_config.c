@@ -1,6 +1,8 @@
 /* Reads the test engine's five values. What could be misread is refused. */
 #include "policies/wrappers/heap352_engine.h"
-#include "policies/wrappers/text_file.h"
+
+#include "src/base.h"
+#include "text/lines.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -11,25 +13,25 @@
 
 typedef struct {
     const char *path;
-    TextFile file;
+    struct source source;
+    struct lines lines;
 } Reader;
 
-__attribute__((format(printf, 3, 4))) static bool refuse(const Reader *reader, unsigned line,
-                                                         const char *format, ...)
+PRINTF_LIKE(3) static bool refuse(const Reader *reader, size_t line, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    fprintf(stderr, "fitalloc: %s:%u: ", reader->path, line);
+    fprintf(stderr, "fitalloc: %s:%zu: ", reader->path, line);
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
     return false;
 }
 
-static bool next_line(TextFile *file)
+static bool next_line(struct lines *lines)
 {
-    while (text_file_next(file))
-        if (file->line[0] != '#' && strncmp(file->line, "//", 2) != 0)
+    while (lines_next(lines) == LINE_READ)
+        if (strncmp(lines->text, "//", 2) != 0)
             return true;
     return false;
 }
@@ -58,20 +60,21 @@ static bool number_goes_on(const char *rest)
 
 static bool read_value(Reader *reader, const char *name, int least, int greatest, int *value)
 {
-    TextFile *file = &reader->file;
-    if (!next_line(file)) {
-        if (ferror(file->in))
-            return refuse(reader, file->line_number + 1, "cannot read: %s", strerror(errno));
-        return refuse(reader, file->line_number + 1, "%s is missing", name);
+    struct lines *lines = &reader->lines;
+    if (!next_line(lines)) {
+        if (reader->source.error)
+            return refuse(reader, lines->number + 1, "cannot read: %s",
+                          strerror(reader->source.error));
+        return refuse(reader, lines->number + 1, "%s is missing", name);
     }
-    const char *digits = number_in(file->line);
+    const char *digits = number_in(lines->text);
     char *rest = NULL;
     long long number = digits ? strtoll(digits, &rest, 10) : 0;
-    if (!digits || number_goes_on(rest) || (file->cut_short && !*rest))
-        return refuse(reader, file->line_number, "%s must be an integer in plain digits, not '%s'",
-                      name, file->line);
+    if (!digits || number_goes_on(rest) || (lines->cut_short && !*rest))
+        return refuse(reader, lines->number, "%s must be an integer in plain digits, not '%.255s'",
+                      name, lines->text);
     if (number < least || number > greatest)
-        return refuse(reader, file->line_number, "%s must be from %d to %d, not %.*s", name, least,
+        return refuse(reader, lines->number, "%s must be from %d to %d, not %.*s", name, least,
                       greatest, (int)(rest - digits), digits);
     *value = (int)number;
     return true;
@@ -84,7 +87,7 @@ static bool read_values(Reader *reader, EngineConfig *config)
                     &config->regular_max) ||
         !read_value(reader, "the greatest irregular size", 0, INT_MAX, &config->irregular_max))
         return false;
-    unsigned irregular_line = reader->file.line_number;
+    size_t irregular_line = reader->lines.number;
     if (!read_value(reader, "the percentage of regular requests", 0, 100,
                     &config->regular_percent) ||
         !read_value(reader, "the number of calls", 0, INT_MAX, &config->calls))
@@ -94,15 +97,16 @@ static bool read_values(Reader *reader, EngineConfig *config)
                       "the greatest irregular size must be from %d to %d, not %d",
                       config->regular_max, INT_MAX, config->irregular_max);
     /* Notes may follow, but one more number means that the five may be the wrong ones. */
-    while (next_line(&reader->file))
-        if (number_in(reader->file.line))
-            return refuse(reader, reader->file.line_number, "a sixth value, where five are read");
+    while (next_line(&reader->lines))
+        if (number_in(reader->lines.text))
+            return refuse(reader, reader->lines.number, "a sixth value, where five are read");
     return true;
 }
 
 bool fitalloc_heap352_read_config(const char *path, EngineConfig *config)
 {
-    Reader reader = {.path = path ? path : "config.txt"};
+    static Reader reader; /* too large for a small stack */
+    reader.path = path ? path : "config.txt";
     FILE *in = fopen(reader.path, "rb");
     if (!in && !path && errno == ENOENT) {
         in = fopen("Config.txt", "rb");
@@ -113,7 +117,8 @@ bool fitalloc_heap352_read_config(const char *path, EngineConfig *config)
         fprintf(stderr, "fitalloc: %s: cannot open: %s\n", reader.path, strerror(errno));
         return false;
     }
-    text_file_begin(&reader.file, in);
+    source_init(&reader.source, in);
+    lines_init(&reader.lines, &reader.source, true);
     bool valid = read_values(&reader, config);
     fclose(in);
     return valid;

@@ -21,7 +21,7 @@ wrapper_members = {
   },
   # A member of its own, which a program with its own heap_test never pulls in.
   'heap352-engine': {
-    'sources': ['heap352_config.c', 'heap352_engine.c', 'text_file.c'],
+    'sources': ['heap352_config.c', 'heap352_engine.c', text_sources],
     'api': ['heap_test', 'fitalloc_heap352_read_config', 'fitalloc_heap352_run'],
   },
   'my-alloc': {

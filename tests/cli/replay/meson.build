@@ -5,7 +5,7 @@ if meson.is_cross_build() or get_option('b_sanitize') != 'none' or not cc.links(
 endif
 
 checked_readers_dep = declare_dependency(
-  link_with: static_library('checked-readers', 'loaded.c', reader_sources,
+  link_with: static_library('checked-readers', 'loaded.c', reader_sources, text_sources,
     c_args: replay_sanitizers, include_directories: root_include),
   link_args: replay_sanitizers,
   include_directories: root_include,
@@ -22,7 +22,7 @@ foreach sample : ['version-1.trace', 'quirks.rep', 'glibc.mtrace']
   test('replay-mutations-' + sample, reader_tests['mutations'], args: files(sample))
 endforeach
 
-test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', reader_sources,
+test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', reader_sources, text_sources,
   trace_writer_sources,
   dependencies: [cmocka_dep, policies_dep]))
 
@@ -34,7 +34,7 @@ if is_variable('command_environment')
 endif
 
 if cc.get_id() == 'clang'
-  executable('fuzz_readers', 'fuzz.c', 'loaded.c', reader_sources,
+  executable('fuzz_readers', 'fuzz.c', 'loaded.c', reader_sources, text_sources,
     c_args: ['-fsanitize=fuzzer'] + replay_sanitizers,
     link_args: ['-fsanitize=fuzzer'] + replay_sanitizers,
     include_directories: root_include,

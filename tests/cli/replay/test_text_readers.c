@@ -1,8 +1,8 @@
 /* The .rep and mtrace readers: each quirk, each refusal, and each encoding. */
-#include "cli/replay/lines.h"
 #include "cli/util.h"
 #include "tests/cli/replay/loaded.h"
 #include "tests/cli/testing.h"
+#include "text/lines.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -136,7 +136,7 @@ static void encodings_tabs_and_case_change_nothing(void **state)
         for (unsigned width = 1; examples[i].calls && width <= 4; width *= 2)
             for (unsigned form = 0; form < 8; form++)
                 encoded_check(&examples[i], width, form & 1, form & 2, form & 4 ? '\t' : 0xa0);
-    assert_string_equal(load_text("a\302\2400 5\n").calls, "m0:5");
+    assert_string_equal(load_text("a\u00a00\u20095\u3000\n").calls, "m0:5");
 }
 
 static void skipped_calls_are_counted(void **state)

@@ -2,6 +2,7 @@
 #include "policies/wrappers/heap352_engine.h"
 #include "policies/wrappers/include/heap352.h"
 #include "tests/policies/wrappers/harness.h"
+#include "text/lines.h"
 
 #include <uchar.h>
 #include <unistd.h>
@@ -112,9 +113,9 @@ static void any_editor_gives_the_same_values(void)
         write_config(texts[i]);
         assert_usual_values();
     }
-    char long_label[1000];
-    snprintf(long_label, sizeof long_label, "16 x%900d\n144\n1024\n80\n1000", 7);
-    write_config(long_label);
+    static char long_label[100000];
+    snprintf(long_label, sizeof long_label, "16 x%90000d\n144\n1024\n80\n1000 ", 7);
+    write_file("config.txt", long_label, sizeof long_label); /* padded with NULs */
     assert_usual_values();
 }
 
@@ -164,6 +165,12 @@ static void bad_values_are_named_with_their_line(void)
                       "digits, not '%s'\n",
                       others[i]);
     }
+    static char cut_in_its_number[LINE_MAX_CHARACTERS + 2];
+    snprintf(cut_in_its_number, sizeof cut_in_its_number, "%*d", LINE_MAX_CHARACTERS + 1, 16);
+    write_config(cut_in_its_number);
+    assert_false(fitalloc_heap352_read_config(NULL, &config));
+    expect_output("fitalloc: config.txt:1: the least regular size must be an integer in plain "
+                  "digits, not '1'\n");
     assert_false(fitalloc_heap352_read_config(".", &config));
     expect_output("fitalloc: .:1: cannot read: Is a directory\n");
 }

@@ -1,4 +1,4 @@
-#include "cli/replay/source.h"
+#include "text/source.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,4 +1,6 @@
-#include "cli/replay/lines.h"
+#include "text/lines.h"
+
+#include "text/utf8.h"
 
 #include <string.h>
 
@@ -17,10 +19,11 @@ static uint32_t unit_at(const uint8_t *bytes, unsigned width, bool big_endian)
     return unit;
 }
 
-/* A trace starts with a byte-order mark or with ASCII, and either one shows the encoding. */
-void lines_init(struct lines *lines, struct source *source)
+/* A text starts with a byte-order mark or with Latin-1, and either one shows the encoding. */
+void lines_init(struct lines *lines, struct source *source, bool tolerant)
 {
     lines->source = source;
+    lines->tolerant = tolerant;
     lines->number = 0;
     lines->after_return = false;
     for (lines->width = 4; lines->width > 1; lines->width /= 2) {
@@ -29,23 +32,25 @@ void lines_init(struct lines *lines, struct source *source)
         for (int order = 0; order < 2; order++) {
             lines->big_endian = order;
             uint32_t first = unit_at(source->next, lines->width, lines->big_endian);
-            if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
+            if (first == BYTE_ORDER_MARK || (first > 0 && first <= UINT8_MAX))
                 return;
         }
     }
 }
 
-/* Of the characters beyond ASCII only spaces matter, so a code page needs no table. */
+/*
+ * A byte that starts no UTF-8 sequence stands for itself, as in a code page. Of the characters
+ * beyond ASCII only spaces matter, so that needs no table.
+ */
 static int64_t narrow_character(struct source *source)
 {
-    static const char *const spaces[] = {"\xc2\xa0", "\xef\xbb\xbf"};
-    for (size_t i = 0; *source->next >= 0x80 && i < sizeof spaces / sizeof *spaces; i++) {
-        if (source_starts_with(source, spaces[i], strlen(spaces[i]))) {
-            source->next += strlen(spaces[i]);
-            return ' ';
-        }
-    }
-    return *source->next++;
+    uint32_t code;
+    size_t present = source_peek(source, UTF8_BYTES_MAX);
+    size_t length = utf8_decode(source->next, present, &code);
+    if (!length)
+        return *source->next++;
+    source->next += length;
+    return code;
 }
 
 static int64_t character_next(struct lines *lines)
@@ -64,14 +69,18 @@ static bool is_printable(int64_t character)
     return character >= ' ' && character <= '~';
 }
 
+static bool is_space(int64_t character)
+{
+    enum { EN_QUAD = 0x2000, ZERO_WIDTH = 0x200b, NARROW_NO_BREAK = 0x202f, IDEOGRAPHIC = 0x3000 };
+    return character == '\t' || character == '\f' || character == '\v' ||
+           character == DOS_END_OF_FILE || character == NO_BREAK_SPACE ||
+           character == BYTE_ORDER_MARK || (character >= EN_QUAD && character <= ZERO_WIDTH) ||
+           character == NARROW_NO_BREAK || character == IDEOGRAPHIC;
+}
+
 static char character_simplify(int64_t character)
 {
-    if (is_printable(character))
-        return (char)character;
-    bool space = character == '\t' || character == '\f' || character == '\v' ||
-                 character == DOS_END_OF_FILE || character == NO_BREAK_SPACE ||
-                 character == BYTE_ORDER_MARK;
-    return space ? ' ' : '?';
+    return (char)(is_printable(character) ? character : is_space(character) ? ' ' : '?');
 }
 
 /* The fast path: copies buffered bytes that need no decoding. Returns the new length. */
@@ -104,12 +113,14 @@ static enum line_status line_read(struct lines *lines)
     if (character == END_OF_INPUT)
         return LINE_END;
     lines->number++;
+    lines->cut_short = false;
     while (character != END_OF_INPUT && character != '\n' && character != '\r') {
-        if (character == '\0')
-            return LINE_NOT_TEXT;
-        if (length == LINE_MAX_CHARACTERS)
-            return LINE_TOO_LONG;
-        lines->text[length++] = character_simplify(character);
+        if (!lines->tolerant && (character == '\0' || length == LINE_MAX_CHARACTERS))
+            return character ? LINE_TOO_LONG : LINE_NOT_TEXT;
+        if (length < LINE_MAX_CHARACTERS)
+            lines->text[length++] = character_simplify(character);
+        else
+            lines->cut_short |= character_simplify(character) != ' ';
         if (lines->width == 1)
             length = plain_run_copy(lines, length);
         character = character_next(lines);
@@ -127,53 +138,4 @@ enum line_status lines_next(struct lines *lines)
         status = line_read(lines);
     while (status == LINE_READ && (lines->text[0] == '\0' || lines->text[0] == '#'));
     return status;
-}
-
-static bool word_end(const char **at, const char *end)
-{
-    if (*end != ' ' && *end != '\0')
-        return false;
-    while (*end == ' ')
-        end++;
-    *at = end;
-    return true;
-}
-
-static int lower_case(int character)
-{
-    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
-}
-
-bool word_take(const char **at, const char *word)
-{
-    const char *end = *at;
-    for (; *word; word++, end++)
-        if (lower_case(*end) != *word)
-            return false;
-    return word_end(at, end);
-}
-
-static unsigned digit_value(int character)
-{
-    if (character >= '0' && character <= '9')
-        return (unsigned)(character - '0');
-    character = lower_case(character);
-    return character >= 'a' && character <= 'f' ? (unsigned)(character - 'a' + 10) : UINT8_MAX;
-}
-
-bool word_take_number(const char **at, unsigned base, uint64_t *number)
-{
-    const char *start = *at;
-    if (base == 16 && start[0] == '0' && lower_case(start[1]) == 'x')
-        start += 2;
-    const char *end = start;
-    uint64_t value = 0;
-    for (unsigned digit; (digit = digit_value(*end)) < base; end++)
-        if (__builtin_mul_overflow(value, base, &value) ||
-            __builtin_add_overflow(value, digit, &value))
-            return false;
-    if (end == start || !word_end(at, end))
-        return false;
-    *number = value;
-    return true;
 }

@@ -1,6 +1,6 @@
-/* The bytes of a trace, read once from start to end, so that a pipe serves as well as a file. */
-#ifndef FITALLOC_CLI_REPLAY_SOURCE_H
-#define FITALLOC_CLI_REPLAY_SOURCE_H
+/* The bytes of a file, read once from start to end, so that a pipe serves as well as a file. */
+#ifndef FITALLOC_TEXT_SOURCE_H
+#define FITALLOC_TEXT_SOURCE_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,0 +1,1 @@
+text_sources = files('lines.c', 'source.c', 'utf8.c')

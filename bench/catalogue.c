@@ -2,22 +2,21 @@
 
 #include "cli/util.h"
 
-const struct group group_programs = {"programs", "Real programs", true};
-const struct group group_bound = {"bound", "Allocator-bound workloads", true};
-const struct group group_calls = {"calls", "Single calls and start-up", false};
-const struct group group_memory = {"memory", "Memory over time", false};
+const Group group_programs = {"programs", "Real programs", true};
+const Group group_bound = {"bound", "Allocator-bound workloads", true};
+const Group group_calls = {"calls", "Single calls and start-up", false};
+const Group group_memory = {"memory", "Memory over time", false};
 
-static const struct figure timed[] = {{"seconds", "time"}, {"peak_rss_bytes", "RSS"}, {0}};
-static const struct figure counted[] = {{"instructions_per_pair", "instr."}, {0}};
-static const struct figure latency[] = {{"p50_ns", "p50 ns"},
-                                        {"p99_ns", "p99 ns"},
-                                        {"p99_99_ns", "p99.99 ns"},
-                                        {"clock_ns", "clock ns"},
-                                        {0}};
-static const struct figure kept[] = {{"kept_percent", "kept %"}, {0}};
-static const struct figure kept_after[] = {
-    {"kept_percent", "kept %"}, {"waited_s", "after s"}, {0}};
-static const struct figure growth[] = {{"growth_mib", "grew MiB"}, {"peak_mib", "peak MiB"}, {0}};
+static const Figure timed[] = {{"seconds", "time"}, {"peak_rss_bytes", "RSS"}, {0}};
+static const Figure counted[] = {{"instructions_per_pair", "instr."}, {0}};
+static const Figure latency[] = {{"p50_ns", "p50 ns"},
+                                 {"p99_ns", "p99 ns"},
+                                 {"p99_99_ns", "p99.99 ns"},
+                                 {"clock_ns", "clock ns"},
+                                 {0}};
+static const Figure kept[] = {{"kept_percent", "kept %"}, {0}};
+static const Figure kept_after[] = {{"kept_percent", "kept %"}, {"waited_s", "after s"}, {0}};
+static const Figure growth[] = {{"growth_mib", "grew MiB"}, {"peak_mib", "peak MiB"}, {0}};
 
 #define SCRIPT "bench/programs/"
 #define INPUT "perl " SCRIPT "inputs.pl "
@@ -43,7 +42,7 @@ static const struct figure growth[] = {{"growth_mib", "grew MiB"}, {"peak_mib", 
     {.group = &group_memory, .name = (name_), .command = OWN name_ " " arguments, \
      .method = METHOD_PRINTED, .figures = (figures_), .is_policy_check = true}
 
-const struct workload workloads[] = {
+const Workload workloads[] = {
     PROGRAM("python", "/usr/bin/python3", "/usr/bin/python3 " SCRIPT "records.py", NULL),
     PROGRAM("perl", "perl", "perl " SCRIPT "concordance.pl 0", NULL),
     PROGRAM("perl-threads", "perl", "perl " SCRIPT "concordance.pl 4", NULL),
@@ -96,12 +95,12 @@ const struct workload workloads[] = {
 const size_t workload_count = COUNT_OF(workloads);
 _Static_assert(COUNT_OF(workloads) <= WORKLOADS_MAX, "results have room for every workload");
 
-bool workload_is_timed(const struct workload *workload)
+bool workload_is_timed(const Workload *workload)
 {
     return workload->method == METHOD_TIMED || workload->method == METHOD_STARTUP;
 }
 
-const struct figure *workload_figures(const struct workload *workload)
+const Figure *workload_figures(const Workload *workload)
 {
     if (workload_is_timed(workload))
         return timed;

@@ -6,45 +6,45 @@
 #include <stddef.h>
 
 /* Where a workload's figures come from. */
-enum method {
+typedef enum {
     METHOD_TIMED,   /* the stopwatch: FIGURE_TIME and FIGURE_RSS */
     METHOD_STARTUP, /* the same, from many runs with nothing preloaded but the allocator */
     METHOD_PRINTED, /* its own output, one "key value" a line */
     METHOD_COUNTED, /* callgrind: instructions per malloc and free pair */
-};
+} Method;
 
 enum { FIGURE_TIME, FIGURE_RSS, FIGURES_MAX = 4, WORKLOADS_MAX = 64 };
 
-struct figure {
+typedef struct {
     const char *key, *label;
-};
+} Figure;
 
-struct group {
+typedef struct {
     const char *name, *title;
     bool has_mean; /* its workloads are all METHOD_TIMED */
-};
+} Group;
 
-struct workload {
-    const struct group *group;
+typedef struct {
+    const Group *group;
     const char *name;
-    const char *command;          /* words between spaces; bench/ is the runner's own directory */
-    const char *prepare;          /* optional: writes its input, once and unmeasured */
-    const char *needs;            /* optional: the programs without which it is skipped */
-    const struct figure *figures; /* for METHOD_PRINTED; ends in a NULL key */
-    enum method method;
+    const char *command;   /* words between spaces; bench/ is the runner's own directory */
+    const char *prepare;   /* optional: writes its input, once and unmeasured */
+    const char *needs;     /* optional: the programs without which it is skipped */
+    const Figure *figures; /* for METHOD_PRINTED; ends in a NULL key */
+    Method method;
     bool is_policy_check; /* long and steady: one run, of the policies alone, and not in --quick */
-};
+} Workload;
 
-extern const struct group group_programs, group_bound, group_calls, group_memory;
+extern const Group group_programs, group_bound, group_calls, group_memory;
 
 /* Sorted by group. Names are unique. */
-extern const struct workload workloads[];
+extern const Workload workloads[];
 extern const size_t workload_count;
 
 /* Ends in a NULL key. */
-const struct figure *workload_figures(const struct workload *workload);
+const Figure *workload_figures(const Workload *workload);
 
 /* True if its figures read best as ratios to glibc's. */
-bool workload_is_timed(const struct workload *workload);
+bool workload_is_timed(const Workload *workload);
 
 #endif

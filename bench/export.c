@@ -29,7 +29,7 @@ static void number_write(FILE *out, const char *before, const char *key, double 
     json_number(out, number);
 }
 
-static void summary_write(FILE *out, const char *key, struct summary summary)
+static void summary_write(FILE *out, const char *key, Summary summary)
 {
     key_write(out, ", ", key);
     number_write(out, "{", "median", summary.median);
@@ -38,14 +38,14 @@ static void summary_write(FILE *out, const char *key, struct summary summary)
     fputc('}', out);
 }
 
-static void cell_write(FILE *out, const struct row *row, size_t contender)
+static void cell_write(FILE *out, const Row *row, size_t contender)
 {
-    const struct cell *cell = &row->cells[contender];
+    const Cell *cell = &row->cells[contender];
     text_write(out, "{", "status", run_status_name(cell->failure.status));
     number_write(out, ", ", "runs", (double)cell->runs);
     if (cell->failure.status != RUN_OK)
         text_write(out, ", ", "problem", cell->failure.problem);
-    const struct figure *figures = workload_figures(row->workload);
+    const Figure *figures = workload_figures(row->workload);
     for (size_t f = 0; cell->runs && figures[f].key; f++)
         summary_write(out, figures[f].key, cell->figures[f]);
     if (cell->runs && workload_is_timed(row->workload)) {
@@ -55,7 +55,7 @@ static void cell_write(FILE *out, const struct row *row, size_t contender)
     fputc('}', out);
 }
 
-static void row_write(FILE *out, const struct results *results, const struct row *row)
+static void row_write(FILE *out, const Results *results, const Row *row)
 {
     text_write(out, "\n    {", "name", row->workload->name);
     text_write(out, ", ", "group", row->workload->group->name);
@@ -70,10 +70,10 @@ static void row_write(FILE *out, const struct results *results, const struct row
     fputs("}}", out);
 }
 
-static void means_write(FILE *out, const struct results *results, const struct group *group)
+static void means_write(FILE *out, const Results *results, const Group *group)
 {
     for (size_t i = 0; i < results->contender_count; i++) {
-        struct means means = results_means(results, group, i);
+        Means means = results_means(results, group, i);
         key_write(out, i ? ",\n      " : "{\n      ", results->contenders[i].name);
         number_write(out, "{", "workloads", (double)means.workloads);
         summary_write(out, "time_ratio", means.time);
@@ -86,12 +86,12 @@ static void means_write(FILE *out, const struct results *results, const struct g
     fputc('}', out);
 }
 
-static void targets_write(FILE *out, const struct results *results)
+static void targets_write(FILE *out, const Results *results)
 {
-    struct verdict verdicts[VERDICTS_MAX];
+    Judgement verdicts[VERDICTS_MAX];
     size_t count = targets_judge(results, verdicts);
     for (size_t i = 0; i < count; i++) {
-        const struct verdict *verdict = &verdicts[i];
+        const Judgement *verdict = &verdicts[i];
         text_write(out, i ? ",\n    {" : "\n    {", "name", verdict->key);
         text_write(out, ", ", "policy", verdict->policy);
         text_write(out, ", ", "description", verdict->text);
@@ -103,7 +103,7 @@ static void targets_write(FILE *out, const struct results *results)
     }
 }
 
-void export_json(FILE *out, const struct results *results)
+void export_json(FILE *out, const Results *results)
 {
     text_write(out, "{\n  ", "version", FITALLOC_VERSION);
     number_write(out, ",\n  ", "cores", (double)sysconf(_SC_NPROCESSORS_ONLN));
@@ -127,26 +127,26 @@ void export_json(FILE *out, const struct results *results)
     fputs("]\n}\n", out);
 }
 
-void export_svg(FILE *out, const struct results *results)
+void export_svg(FILE *out, const Results *results)
 {
-    const struct group *group =
+    const Group *group =
         results_means(results, &group_programs, GLIBC).workloads ? &group_programs : &group_bound;
-    struct scatter_point points[CONTENDERS_MAX];
+    ScatterPoint points[CONTENDERS_MAX];
     size_t count = 0;
     for (size_t i = 0; i < results->contender_count; i++) {
-        struct means means = results_means(results, group, i);
+        Means means = results_means(results, group, i);
         if (!isnan(means.time.median))
-            points[count++] = (struct scatter_point){.label = results->contenders[i].name,
-                                                     .kind = results->contenders[i].kind,
-                                                     .memory = means.rss,
-                                                     .time = means.time};
+            points[count++] = (ScatterPoint){.label = results->contenders[i].name,
+                                             .kind = results->contenders[i].kind,
+                                             .memory = means.rss,
+                                             .time = means.time};
     }
     char *title = must_format("%s: geometric mean of %zu", group->title,
                               results_means(results, group, GLIBC).workloads);
-    scatter_write(out, &(struct scatter){.title = title,
-                                         .memory_label = "peak RSS, as a ratio to glibc's",
-                                         .time_label = "time, as a ratio to glibc's",
-                                         .points = points,
-                                         .count = count});
+    scatter_write(out, &(Scatter){.title = title,
+                                  .memory_label = "peak RSS, as a ratio to glibc's",
+                                  .time_label = "time, as a ratio to glibc's",
+                                  .points = points,
+                                  .count = count});
     free(title);
 }

@@ -6,9 +6,9 @@
 
 #include <stdio.h>
 
-void export_json(FILE *out, const struct results *results);
+void export_json(FILE *out, const Results *results);
 
 /* Draws the means of the real programs or, if none ran, of the allocator-bound workloads. */
-void export_svg(FILE *out, const struct results *results);
+void export_svg(FILE *out, const Results *results);
 
 #endif

@@ -22,10 +22,10 @@ static const char usage[] =
     "CONFIG is config.txt or Config.txt unless given. CPU time is the median of five runs;\n"
     "utilisation is the peak of live requested bytes over the bytes taken from sbrk.\n";
 
-struct result {
+typedef struct {
     double seconds[ROUNDS];
     size_t sbrk_bytes, peak_live_bytes;
-};
+} Result;
 
 static double cpu_seconds(void)
 {
@@ -35,7 +35,7 @@ static double cpu_seconds(void)
 }
 
 /* Nothing but malloc352 moves the break while the engine runs. */
-static bool measure(const EngineConfig *config, struct result *result, int round)
+static bool measure(const EngineConfig *config, Result *result, int round)
 {
     const char *start = sbrk(0);
     double began = cpu_seconds();
@@ -46,7 +46,7 @@ static bool measure(const EngineConfig *config, struct result *result, int round
 }
 
 /* A process has one heap and one policy for life, so each run is a child. */
-static void run(const char *policy, const EngineConfig *config, struct result *result, int round)
+static void run(const char *policy, const EngineConfig *config, Result *result, int round)
 {
     pid_t child = fork();
     if (child < 0)
@@ -58,7 +58,7 @@ static void run(const char *policy, const EngineConfig *config, struct result *r
         die("the run under %s failed", policy);
 }
 
-static void print_table(const EngineConfig *config, const struct result *results)
+static void print_table(const EngineConfig *config, const Result *results)
 {
     printf("%s calls: %d%% of %d to %d bytes, the rest up to %d\n\n",
            text_count((uint64_t)config->calls).text, config->regular_percent, config->regular_min,
@@ -66,7 +66,7 @@ static void print_table(const EngineConfig *config, const struct result *results
     printf("%-6s %10s %14s %14s %12s\n", "policy", "CPU time", "sbrk bytes", "peak live",
            "utilisation");
     for (size_t i = 0; i < COUNT_OF(policies); i++) {
-        const struct result *result = &results[i];
+        const Result *result = &results[i];
         double used = (double)result->peak_live_bytes, taken = (double)result->sbrk_bytes;
         printf("%-6s %10s %14zu %14zu %12s\n", policies[i],
                text_seconds(summary_of(result->seconds, ROUNDS).median).text, result->sbrk_bytes,
@@ -88,8 +88,8 @@ int main(int argc, char **argv)
     EngineConfig config;
     if (!fitalloc_heap352_read_config(argc == 2 ? argv[1] : NULL, &config))
         return EXIT_FAILURE;
-    struct result *results = mmap(NULL, COUNT_OF(policies) * sizeof *results,
-                                  PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    Result *results = mmap(NULL, COUNT_OF(policies) * sizeof *results, PROT_READ | PROT_WRITE,
+                           MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (results == MAP_FAILED)
         die("out of memory");
     /* In turns, so that a busy moment does not fall on one policy. */

@@ -11,10 +11,10 @@
 #include <string.h>
 #include <unistd.h>
 
-static void list_print(const struct options *options)
+static void list_print(const Options *options)
 {
     for (size_t i = 0; i < options->chosen_count; i++) {
-        const struct workload *workload = options->chosen[i];
+        const Workload *workload = options->chosen[i];
         printf("%-9s %-16s %s\n", workload->group->name, workload->name, workload->command);
     }
 }
@@ -34,8 +34,8 @@ static void output_check(const char *path)
         fclose(output_open(path, "a"));
 }
 
-static bool output_write(const char *path, void (*export)(FILE *, const struct results *),
-                         const struct results *results)
+static bool output_write(const char *path, void (*export)(FILE *, const Results *),
+                         const Results *results)
 {
     if (path == NULL)
         return true;
@@ -57,7 +57,7 @@ static void environment_fix(void)
     unsetenv("GIT_DIR");
 }
 
-static void introduction_print(const struct options *options)
+static void introduction_print(const Options *options)
 {
     printf("Cores: %ld. Runs of each workload under each allocator, interleaved: %zu.\n",
            sysconf(_SC_NPROCESSORS_ONLN), options->runs);
@@ -67,14 +67,14 @@ static void introduction_print(const struct options *options)
     puts("Time and RSS are ratios to glibc's: the median, ± half the range. Lower is better.");
 }
 
-static void workloads_run(const struct options *options, struct results *results)
+static void workloads_run(const Options *options, Results *results)
 {
     for (size_t i = 0; i < options->chosen_count; i++) {
-        const struct group *group = options->chosen[i]->group;
+        const Group *group = options->chosen[i]->group;
         if (i == 0 || options->chosen[i - 1]->group != group)
             tables_heading(results, group);
         fflush(stdout);
-        struct row *row = &results->rows[results->row_count++];
+        Row *row = &results->rows[results->row_count++];
         trial_run(options, i, row);
         tables_row(results, row);
         bool ends_group = i + 1 == options->chosen_count || options->chosen[i + 1]->group != group;
@@ -83,7 +83,7 @@ static void workloads_run(const struct options *options, struct results *results
     }
 }
 
-static size_t failures_count(const struct results *results)
+static size_t failures_count(const Results *results)
 {
     size_t failures = 0;
     for (size_t r = 0; r < results->row_count; r++) {
@@ -95,8 +95,8 @@ static size_t failures_count(const struct results *results)
 
 int main(int argc, char **argv)
 {
-    static struct options options;
-    static struct results results;
+    static Options options;
+    static Results results;
     measure_init(argv);
     options_parse(&options, argc, argv);
     if (options.lists_only) {

@@ -43,7 +43,7 @@ static size_t runs_parse(const char *text)
     return runs;
 }
 
-static struct contender added_parse(char *text)
+static Contender added_parse(char *text)
 {
     char *file = text;
     const char *name = strsep(&file, "=");
@@ -52,10 +52,10 @@ static struct contender added_parse(char *text)
     char *library = realpath(file, NULL);
     if (library == NULL)
         MISTAKE("--add %s: %s: %s", name, file, strerror(errno));
-    return (struct contender){name, strchr(name, '@') ? CONTENDER_POLICY : CONTENDER_PEER, library};
+    return (Contender){name, strchr(name, '@') ? CONTENDER_POLICY : CONTENDER_PEER, library};
 }
 
-static void contender_append(struct contender *list, size_t *count, struct contender contender)
+static void contender_append(Contender *list, size_t *count, Contender contender)
 {
     for (size_t i = 0; i < *count; i++) {
         if (strcmp(list[i].name, contender.name) == 0)
@@ -90,10 +90,10 @@ static void list_check(const char *list, const char *const *names, size_t count,
     free(copy);
 }
 
-static void contenders_choose(struct options *options, const char *list,
-                              const struct contender *added, size_t added_count)
+static void contenders_choose(Options *options, const char *list, const Contender *added,
+                              size_t added_count)
 {
-    struct contender found[CONTENDERS_MAX];
+    Contender found[CONTENDERS_MAX];
     size_t count = contenders_find(found, library_find()), usual_count = count;
     for (size_t i = 0; i < added_count; i++)
         contender_append(found, &count, added[i]);
@@ -107,12 +107,12 @@ static void contenders_choose(struct options *options, const char *list,
     }
 }
 
-static void workloads_choose(struct options *options, const char *list, bool is_quick)
+static void workloads_choose(Options *options, const char *list, bool is_quick)
 {
     const char *names[2 * WORKLOADS_MAX] = {0};
     size_t count = 0;
     for (size_t i = 0; i < workload_count; i++) {
-        const struct workload *workload = &workloads[i];
+        const Workload *workload = &workloads[i];
         names[count++] = workload->name;
         names[count++] = workload->group->name;
         if (list ? list_matches(list, workload->name) || list_matches(list, workload->group->name)
@@ -123,7 +123,7 @@ static void workloads_choose(struct options *options, const char *list, bool is_
         list_check(list, names, count, "workload or group; --list shows them");
 }
 
-void options_parse(struct options *options, int argc, char **argv)
+void options_parse(Options *options, int argc, char **argv)
 {
     static const struct option known[] = {
         {"quick", no_argument, NULL, 'q'},      {"runs", required_argument, NULL, 'r'},
@@ -132,11 +132,11 @@ void options_parse(struct options *options, int argc, char **argv)
         {"svg", required_argument, NULL, 's'},  {"list", no_argument, NULL, 'l'},
         {"help", no_argument, NULL, 'h'},       {0},
     };
-    struct contender added[CONTENDERS_MAX];
+    Contender added[CONTENDERS_MAX];
     size_t added_count = 0;
     const char *only = NULL, *allocators = "*";
     bool is_quick = false;
-    *options = (struct options){0};
+    *options = (Options){0};
     for (int letter; (letter = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         switch (letter) {
         case 'q':

@@ -5,18 +5,18 @@
 #include "bench/catalogue.h"
 #include "cli/contenders.h"
 
-struct options {
+typedef struct {
     size_t runs;
     size_t exact_runs; /* of an exact policy on an allocator-bound workload */
     const char *json_path, *svg_path;
     bool lists_only;
-    struct contender contenders[CONTENDERS_MAX]; /* glibc first */
+    Contender contenders[CONTENDERS_MAX]; /* glibc first */
     size_t contender_count;
-    const struct workload *chosen[WORKLOADS_MAX];
+    const Workload *chosen[WORKLOADS_MAX];
     size_t chosen_count;
-};
+} Options;
 
 /* Exits after --help, and on a mistake. */
-void options_parse(struct options *options, int argc, char **argv);
+void options_parse(Options *options, int argc, char **argv);
 
 #endif

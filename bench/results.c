@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-const struct row *results_row(const struct results *results, const char *workload)
+const Row *results_row(const Results *results, const char *workload)
 {
     for (size_t i = 0; i < results->row_count; i++) {
         if (strcmp(results->rows[i].workload->name, workload) == 0)
@@ -12,19 +12,19 @@ const struct row *results_row(const struct results *results, const char *workloa
     return NULL;
 }
 
-double row_median(const struct row *row, size_t contender, size_t figure)
+double row_median(const Row *row, size_t contender, size_t figure)
 {
     return row && row->cells[contender].runs ? row->cells[contender].figures[figure].median : NAN;
 }
 
-struct summary row_ratio(const struct row *row, size_t contender, size_t figure)
+Summary row_ratio(const Row *row, size_t contender, size_t figure)
 {
-    const struct cell *cell = &row->cells[contender];
+    const Cell *cell = &row->cells[contender];
     return summary_divided(cell->figures[figure],
                            cell->runs ? row_median(row, GLIBC, figure) : NAN);
 }
 
-double row_against_peers(const struct results *results, const struct row *row, size_t contender)
+double row_against_peers(const Results *results, const Row *row, size_t contender)
 {
     double fastest = NAN;
     for (size_t i = 0; i < results->contender_count; i++) {
@@ -34,25 +34,24 @@ double row_against_peers(const struct results *results, const struct row *row, s
     return row_median(row, contender, FIGURE_TIME) / fastest;
 }
 
-static void logs_add(struct summary *sum, struct summary ratio)
+static void logs_add(Summary *sum, Summary ratio)
 {
     sum->median += log(ratio.median);
     sum->least += log(ratio.least);
     sum->most += log(ratio.most);
 }
 
-static struct summary logs_mean(struct summary sum, size_t count)
+static Summary logs_mean(Summary sum, size_t count)
 {
     sum = summary_divided(sum, (double)count);
-    return (struct summary){exp(sum.median), exp(sum.least), exp(sum.most)};
+    return (Summary){exp(sum.median), exp(sum.least), exp(sum.most)};
 }
 
-struct means results_means(const struct results *results, const struct group *group,
-                           size_t contender)
+Means results_means(const Results *results, const Group *group, size_t contender)
 {
-    struct means means = {0};
+    Means means = {0};
     for (size_t i = 0; i < results->row_count; i++) {
-        const struct row *row = &results->rows[i];
+        const Row *row = &results->rows[i];
         if (row->workload->group != group || row->skipped)
             continue;
         means.workloads++;
@@ -75,8 +74,7 @@ struct means results_means(const struct results *results, const struct group *gr
     return means;
 }
 
-double results_against_best_peer(const struct results *results, const struct group *group,
-                                 size_t contender)
+double results_against_best_peer(const Results *results, const Group *group, size_t contender)
 {
     double best = NAN;
     for (size_t i = 0; i < results->contender_count; i++) {

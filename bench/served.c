@@ -16,7 +16,7 @@ static bool is_same_file(const char *path, const char *other_path)
            one.st_ino == other.st_ino;
 }
 
-static void log_check(const char *path, const char *library, struct run *run)
+static void log_check(const char *path, const char *library, Run *run)
 {
     FILE *log = fopen(path, "r");
     char *program = NULL, *server = NULL;
@@ -43,7 +43,7 @@ static void log_check(const char *path, const char *library, struct run *run)
 /* A run inherits this process's LD_PRELOAD, behind the contender. */
 static void probe_preload(void)
 {
-    static struct preload preload;
+    static Preload preload;
     if (preload.preload == NULL) {
         char *probe = workdir_path("bench/probe.so");
         preload = library_preload(probe, NULL);
@@ -55,36 +55,35 @@ static void probe_preload(void)
 }
 
 /* "pool@old" is the policy "pool". */
-static char *policy_of(const struct contender *contender)
+static char *policy_of(const Contender *contender)
 {
     return must_format("%.*s", (int)strcspn(contender->name, "@"), contender->name);
 }
 
-static struct run run_with(const char *const *argv, const struct contender *contender,
-                           const char *entry)
+static Run run_with(const char *const *argv, const Contender *contender, const char *entry)
 {
     enum { TIMEOUT_SECONDS = 60 };
     const char *environment[] = {entry, NULL};
-    struct command command = {.argv = argv,
-                              .environment = environment,
-                              .timeout = TIMEOUT_SECONDS,
-                              .capture_stdout = true};
+    Command command = {.argv = argv,
+                       .environment = environment,
+                       .timeout = TIMEOUT_SECONDS,
+                       .capture_stdout = true};
     char *policy = policy_of(contender);
-    struct contender named = {policy, contender->kind, contender->library};
-    struct run run = measure_run(&command, &named);
+    Contender named = {policy, contender->kind, contender->library};
+    Run run = measure_run(&command, &named);
     free(policy);
     workdir_exit_if_interrupted();
     return run;
 }
 
-struct run bare_run(const char *const *argv, const struct contender *contender)
+Run bare_run(const char *const *argv, const Contender *contender)
 {
     return run_with(argv, contender, NULL);
 }
 
-struct run served_run(const char *const *argv, const struct contender *contender)
+Run served_run(const char *const *argv, const Contender *contender)
 {
-    struct contender preloaded = *contender;
+    Contender preloaded = *contender;
     if (contender->kind == CONTENDER_GLIBC)
         preloaded.library = contenders_libc();
     char *log = workdir_path("served.log");
@@ -92,7 +91,7 @@ struct run served_run(const char *const *argv, const struct contender *contender
     char *log_entry = must_format(SERVED_LOG_VARIABLE "=%s", log);
 
     probe_preload();
-    struct run run = run_with(argv, &preloaded, log_entry);
+    Run run = run_with(argv, &preloaded, log_entry);
     unsetenv("LD_PRELOAD");
 
     if (run.status == RUN_OK)
@@ -102,11 +101,11 @@ struct run served_run(const char *const *argv, const struct contender *contender
     return run;
 }
 
-void served_require_policy(const struct contender *contender)
+void served_require_policy(const Contender *contender)
 {
     const char *argv[] = {"bench/fitalloc-workload", "queue", "1", "1", "1", NULL};
     unlink("stats.json");
-    struct run run = run_with(argv, contender, "FITALLOC_STATS=./stats.json");
+    Run run = run_with(argv, contender, "FITALLOC_STATS=./stats.json");
     if (run.status != RUN_OK)
         die("%s: %s", contender->name, run.problem);
     char *stats = workdir_read("stats.json"), *policy = policy_of(contender);

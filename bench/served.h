@@ -9,14 +9,14 @@
 #define SERVED_LOG_VARIABLE "FITALLOC_BENCH_LOG"
 
 /* With nothing preloaded but the contender. The caller frees the output. */
-struct run bare_run(const char *const *argv, const struct contender *contender);
+Run bare_run(const char *const *argv, const Contender *contender);
 
 /* The same, but RUN_NOT_LOADED unless each process that took the preload got its malloc from the
  * contender. For glibc it preloads libc, which then comes before any allocator that the program
  * is linked to. */
-struct run served_run(const char *const *argv, const struct contender *contender);
+Run served_run(const char *const *argv, const Contender *contender);
 
 /* Dies unless the library's statistics name the contender's policy. */
-void served_require_policy(const struct contender *contender);
+void served_require_policy(const Contender *contender);
 
 #endif

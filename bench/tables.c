@@ -13,8 +13,7 @@ static void line_start(const char *name, const char *label)
 }
 
 /* A spread follows the value, unless `spread` is NaN. */
-static void column_print(const struct results *results, size_t contender, const char *value,
-                         double spread)
+static void column_print(const Results *results, size_t contender, const char *value, double spread)
 {
     enum { SPREAD_WIDTH = 5 };
     int width = (int)strlen(results->contenders[contender].name) - SPREAD_WIDTH;
@@ -26,14 +25,14 @@ static void column_print(const struct results *results, size_t contender, const 
         printf(" ±%-3s", spread < 0.995 ? text_format("%.0f%%", 100 * spread).text : "big");
 }
 
-static struct short_text number_text(double number)
+static Label number_text(double number)
 {
     if (isnan(number))
         return text_format("-");
     return text_format("%.*f", number < 10 ? 2 : number < 1000 ? 1 : 0, number);
 }
 
-void tables_heading(const struct results *results, const struct group *group)
+void tables_heading(const Results *results, const Group *group)
 {
     printf("\n%s\n", group->title);
     line_start("", "");
@@ -43,7 +42,7 @@ void tables_heading(const struct results *results, const struct group *group)
     putchar('\n');
 }
 
-static struct short_text cell_text(const struct row *row, size_t contender, size_t figure)
+static Label cell_text(const Row *row, size_t contender, size_t figure)
 {
     double median = row_median(row, contender, figure);
     if (row->cells[contender].failure.status != RUN_OK)
@@ -55,18 +54,18 @@ static struct short_text cell_text(const struct row *row, size_t contender, size
     return figure == FIGURE_TIME ? text_seconds(median) : text_bytes(median);
 }
 
-void tables_row(const struct results *results, const struct row *row)
+void tables_row(const Results *results, const Row *row)
 {
     const char *name = row->workload->name;
     if (row->skipped) {
         printf("%-15s skipped: %s\n", name, row->skipped);
         return;
     }
-    const struct figure *figures = workload_figures(row->workload);
+    const Figure *figures = workload_figures(row->workload);
     for (size_t f = 0; figures[f].key; f++) {
         line_start(f == 0 ? name : "", figures[f].label);
         for (size_t i = 0; i < results->contender_count; i++) {
-            const struct cell *cell = &row->cells[i];
+            const Cell *cell = &row->cells[i];
             column_print(results, i, cell_text(row, i, f).text,
                          cell->runs > 1 ? summary_spread(cell->figures[f]) : NAN);
         }
@@ -79,7 +78,7 @@ void tables_row(const struct results *results, const struct row *row)
     }
 }
 
-void tables_means(const struct results *results, const struct group *group)
+void tables_means(const Results *results, const Group *group)
 {
     static const char *const labels[] = {"  time / glibc's", "  RSS / glibc's",
                                          "  time / fastest peer's", "  time / fastest on each"};
@@ -87,7 +86,7 @@ void tables_means(const struct results *results, const struct group *group)
     for (size_t line = 0; line < sizeof labels / sizeof *labels; line++) {
         printf("%-25s", labels[line]);
         for (size_t i = 0; i < results->contender_count; i++) {
-            struct means means = results_means(results, group, i);
+            Means means = results_means(results, group, i);
             double values[] = {means.time.median, means.rss.median,
                                results_against_best_peer(results, group, i),
                                means.against_each_fastest};
@@ -98,12 +97,12 @@ void tables_means(const struct results *results, const struct group *group)
     }
 }
 
-void tables_targets(const struct results *results)
+void tables_targets(const Results *results)
 {
-    struct verdict verdicts[VERDICTS_MAX];
+    Judgement verdicts[VERDICTS_MAX];
     size_t count = targets_judge(results, verdicts), met = 0, unmeasured = 0;
     printf("\n%-67s %7s %7s\n", "Targets", "figure", "at most");
-    for (const struct verdict *verdict = verdicts; verdict < verdicts + count; verdict++) {
+    for (const Judgement *verdict = verdicts; verdict < verdicts + count; verdict++) {
         if (isnan(verdict->figure)) {
             unmeasured++;
             continue;

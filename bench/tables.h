@@ -4,9 +4,9 @@
 
 #include "bench/results.h"
 
-void tables_heading(const struct results *results, const struct group *group);
-void tables_row(const struct results *results, const struct row *row);
-void tables_means(const struct results *results, const struct group *group);
-void tables_targets(const struct results *results);
+void tables_heading(const Results *results, const Group *group);
+void tables_row(const Results *results, const Row *row);
+void tables_means(const Results *results, const Group *group);
+void tables_targets(const Results *results);
 
 #endif

@@ -6,22 +6,24 @@
 #include <math.h>
 #include <string.h>
 
-struct question {
-    const struct results *results;
-    const struct target *target;
-    size_t contender;
-};
+typedef struct Target Target;
 
-struct target {
+typedef struct {
+    const Results *results;
+    const Target *target;
+    size_t contender;
+} Question;
+
+struct Target {
     const char *key, *text;
     const char *const *policies;
     double bound;
-    double (*figure)(const struct question *question, struct verdict *verdict);
-    const struct group *group; /* for a mean */
-    const char *workload;      /* for a single figure */
+    double (*figure)(const Question *question, Judgement *verdict);
+    const Group *group;   /* for a mean */
+    const char *workload; /* for a single figure */
 };
 
-static size_t contender_named(const struct results *results, const char *name)
+static size_t contender_named(const Results *results, const char *name)
 {
     size_t i = 0;
     while (i < results->contender_count && strcmp(results->contenders[i].name, name) != 0)
@@ -29,19 +31,18 @@ static size_t contender_named(const struct results *results, const char *name)
     return i;
 }
 
-static struct means means_of(const struct question *question)
+static Means means_of(const Question *question)
 {
     return results_means(question->results, question->target->group, question->contender);
 }
 
-static double median_of(const struct question *question, const char *workload)
+static double median_of(const Question *question, const char *workload)
 {
     return row_median(results_row(question->results, workload), question->contender, 0);
 }
 
 #define FIGURE(name)                                                                               \
-    static double name(const struct question *question,                                            \
-                       __attribute__((unused)) struct verdict *verdict)
+    static double name(const Question *question, __attribute__((unused)) Judgement *verdict)
 
 FIGURE(time_to_glibc)
 {
@@ -61,7 +62,7 @@ FIGURE(time_to_best_peer)
 
 FIGURE(time_to_jemalloc)
 {
-    struct question peer = *question;
+    Question peer = *question;
     peer.contender = contender_named(question->results, "jemalloc");
     if (peer.contender == question->results->contender_count)
         return NAN;
@@ -70,14 +71,14 @@ FIGURE(time_to_jemalloc)
 
 FIGURE(worst_to_own_peer)
 {
-    struct means means = means_of(question);
+    Means means = means_of(question);
     verdict->workload = means.worst_workload;
     return means.worst_against_fastest;
 }
 
 FIGURE(row_to_own_peer)
 {
-    const struct row *row = results_row(question->results, question->target->workload);
+    const Row *row = results_row(question->results, question->target->workload);
     return row_against_peers(question->results, row, question->contender);
 }
 
@@ -99,7 +100,7 @@ FIGURE(worst_contention)
         const char *name = workloads[i].name, *suffix = strrchr(name, '-');
         if (suffix == NULL || strcmp(suffix, "-16") != 0)
             continue;
-        struct short_text alone = text_format("%.*s-1", (int)(suffix - name), name);
+        Label alone = text_format("%.*s-1", (int)(suffix - name), name);
         double ratio = median_of(question, name) / median_of(question, alone.text);
         if (isnan(ratio)) {
             verdict->is_partial = true;
@@ -117,7 +118,7 @@ FIGURE(worst_contention)
 #define BOUND &group_bound, NULL
 #define ON(workload) NULL, workload
 
-static const struct target targets[] = {
+static const Target targets[] = {
     {"bound-time-peer", "allocator-bound: time / fastest peer's", POLICIES("pool"), 0.90,
      time_to_best_peer, BOUND},
     {"bound-worst-peer", "allocator-bound: worst time / its own fastest peer's", POLICIES("pool"),
@@ -159,7 +160,7 @@ static const struct target targets[] = {
      ON("flat-threads")},
 };
 
-static size_t group_size(const struct group *group)
+static size_t group_size(const Group *group)
 {
     size_t size = 0;
     for (size_t i = 0; i < workload_count; i++)
@@ -167,15 +168,14 @@ static size_t group_size(const struct group *group)
     return size;
 }
 
-static struct verdict judge(const struct results *results, const struct target *target,
-                            const char *policy)
+static Judgement judge(const Results *results, const Target *target, const char *policy)
 {
-    struct verdict verdict = {.key = target->key,
-                              .policy = policy,
-                              .text = target->text,
-                              .figure = NAN,
-                              .bound = target->bound};
-    struct question question = {results, target, contender_named(results, policy)};
+    Judgement verdict = {.key = target->key,
+                         .policy = policy,
+                         .text = target->text,
+                         .figure = NAN,
+                         .bound = target->bound};
+    Question question = {results, target, contender_named(results, policy)};
     if (question.contender == results->contender_count)
         return verdict;
     verdict.figure = target->figure(&question, &verdict);
@@ -184,7 +184,7 @@ static struct verdict judge(const struct results *results, const struct target *
     return verdict;
 }
 
-size_t targets_judge(const struct results *results, struct verdict verdicts[VERDICTS_MAX])
+size_t targets_judge(const Results *results, Judgement verdicts[VERDICTS_MAX])
 {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(targets); i++) {
@@ -197,7 +197,7 @@ size_t targets_judge(const struct results *results, struct verdict verdicts[VERD
     return count;
 }
 
-const char *verdict_status(const struct verdict *verdict)
+const char *verdict_status(const Judgement *verdict)
 {
     if (isnan(verdict->figure))
         return "not measured";

@@ -4,20 +4,20 @@
 
 #include "bench/results.h"
 
-struct verdict {
+typedef struct {
     const char *key, *policy, *text;
     const char *workload; /* the one that gave the figure, for a worst case; else NULL */
     double figure;        /* NaN if it was not measured */
     double bound;         /* met at or below this */
     bool is_partial;      /* some of its workloads were left out or skipped */
-};
+} Judgement;
 
 enum { VERDICTS_MAX = 96 };
 
 /* One verdict for each target and policy. Returns how many. */
-size_t targets_judge(const struct results *results, struct verdict verdicts[VERDICTS_MAX]);
+size_t targets_judge(const Results *results, Judgement verdicts[VERDICTS_MAX]);
 
 /* "met", "missed" or "not measured". */
-const char *verdict_status(const struct verdict *verdict);
+const char *verdict_status(const Judgement *verdict);
 
 #endif

@@ -12,21 +12,21 @@
 
 enum { WORDS_MAX = 16, EXIT_SKIPPED = 77, STARTS_PER_RUN = 40 };
 
-struct words {
+typedef struct {
     char text[256];
     const char *list[WORDS_MAX + 1];
-};
+} Words;
 
-struct trial {
-    const struct options *options;
-    const struct workload *workload;
-    struct words command;
-    struct run reference; /* a real program's output on glibc */
-};
+typedef struct {
+    const Options *options;
+    const Workload *workload;
+    Words command;
+    Run reference; /* a real program's output on glibc */
+} Trial;
 
-static void words_split(struct words *words, const char *text)
+static void words_split(Words *words, const char *text)
 {
-    *words = (struct words){0};
+    *words = (Words){0};
     snprintf(words->text, sizeof words->text, "%s", text);
     char *rest = words->text;
     for (size_t i = 0; i < WORDS_MAX; i++)
@@ -49,11 +49,11 @@ static bool is_installed(const char *program)
     return is_found;
 }
 
-static const char *reason_to_skip(const struct workload *workload)
+static const char *reason_to_skip(const Workload *workload)
 {
     if (workload->needs == NULL)
         return NULL;
-    struct words needs;
+    Words needs;
     words_split(&needs, workload->needs);
     for (const char **program = needs.list; *program; program++) {
         if (!is_installed(*program))
@@ -62,15 +62,15 @@ static const char *reason_to_skip(const struct workload *workload)
     return NULL;
 }
 
-static bool is_exact(const struct contender *contender)
+static bool is_exact(const Contender *contender)
 {
     return contender->kind == CONTENDER_POLICY && strncmp(contender->name, "pool", 4) != 0 &&
            strncmp(contender->name, "quick", 5) != 0;
 }
 
-static size_t runs_wanted(const struct trial *trial, const struct contender *contender)
+static size_t runs_wanted(const Trial *trial, const Contender *contender)
 {
-    const struct workload *workload = trial->workload;
+    const Workload *workload = trial->workload;
     if (workload->is_policy_check)
         return contender->kind == CONTENDER_POLICY;
     if (workload->method == METHOD_COUNTED)
@@ -103,7 +103,7 @@ static double dump_take(const char *name)
     return instructions;
 }
 
-static double figure_read(const struct workload *workload, size_t figure, const struct run *run)
+static double figure_read(const Workload *workload, size_t figure, const Run *run)
 {
     if (workload_is_timed(workload))
         return figure == FIGURE_TIME ? run->seconds : run->peak_rss_bytes;
@@ -112,26 +112,24 @@ static double figure_read(const struct workload *workload, size_t figure, const 
     return (dump_take("counts.2") - dump_take("counts.1")) / value_after(run->output, "pairs");
 }
 
-static void run_reject(struct run *run, const char *problem)
+static void run_reject(Run *run, const char *problem)
 {
     run->status = RUN_WRONG_OUTPUT;
     snprintf(run->problem, sizeof run->problem, "%s", problem);
 }
 
-static bool has_same_output(const struct run *run, const struct run *other)
+static bool has_same_output(const Run *run, const Run *other)
 {
     return run->output_size == other->output_size &&
            memcmp(run->output, other->output, run->output_size) == 0;
 }
 
 /* Figure f goes to values[f * stride]. */
-static struct run sample(const struct trial *trial, const struct contender *contender,
-                         double *values, size_t stride)
+static Run sample(const Trial *trial, const Contender *contender, double *values, size_t stride)
 {
-    const struct workload *workload = trial->workload;
-    struct run run = workload->method == METHOD_STARTUP
-                         ? bare_run(trial->command.list, contender)
-                         : served_run(trial->command.list, contender);
+    const Workload *workload = trial->workload;
+    Run run = workload->method == METHOD_STARTUP ? bare_run(trial->command.list, contender)
+                                                 : served_run(trial->command.list, contender);
     if (run.status == RUN_OK && trial->reference.output &&
         !has_same_output(&run, &trial->reference))
         run_reject(&run, "its output differs from that on glibc");
@@ -146,17 +144,17 @@ static struct run sample(const struct trial *trial, const struct contender *cont
 }
 
 /* Each round starts one contender further along, so that drift falls on all alike. */
-static void rounds_run(const struct trial *trial, size_t index, struct row *row)
+static void rounds_run(const Trial *trial, size_t index, Row *row)
 {
-    const struct options *options = trial->options;
+    const Options *options = trial->options;
     size_t count = options->contender_count;
     size_t rounds = runs_wanted(trial, &options->contenders[GLIBC]);
     rounds = rounds ? rounds : 1;
     double *values = must_calloc(count * FIGURES_MAX * rounds, sizeof *values);
     for (size_t step = 0; step < rounds * count; step++) {
         size_t round = step / count, i = (step + round) % count;
-        const struct contender *contender = &options->contenders[i];
-        struct cell *cell = &row->cells[i];
+        const Contender *contender = &options->contenders[i];
+        Cell *cell = &row->cells[i];
         if (cell->failure.status != RUN_OK || round >= runs_wanted(trial, contender))
             continue;
         double done = (double)index + (double)step / (double)(rounds * count);
@@ -166,7 +164,7 @@ static void rounds_run(const struct trial *trial, size_t index, struct row *row)
         cell->runs = cell->failure.status == RUN_OK ? round + 1 : 0;
     }
     for (size_t i = 0; i < count; i++) {
-        struct cell *cell = &row->cells[i];
+        Cell *cell = &row->cells[i];
         for (size_t f = 0; f < FIGURES_MAX; f++)
             cell->figures[f] = summary_of(values + (i * FIGURES_MAX + f) * rounds, cell->runs);
     }
@@ -175,13 +173,13 @@ static void rounds_run(const struct trial *trial, size_t index, struct row *row)
 
 /* Writes a real program's input, and runs it once unmeasured: that fills the page cache, and
  * gives the output to expect. */
-static struct run rehearse(const struct trial *trial)
+static Run rehearse(const Trial *trial)
 {
-    const struct contender *glibc = &trial->options->contenders[GLIBC];
+    const Contender *glibc = &trial->options->contenders[GLIBC];
     if (trial->workload->prepare) {
-        struct words prepare;
+        Words prepare;
         words_split(&prepare, trial->workload->prepare);
-        struct run run = bare_run(prepare.list, glibc);
+        Run run = bare_run(prepare.list, glibc);
         if (run.status != RUN_OK)
             return run;
         free(run.output);
@@ -190,30 +188,30 @@ static struct run rehearse(const struct trial *trial)
 }
 
 /* The measured starts are bare, so check the allocator in a run of its own. */
-static void startup_check(const struct trial *trial, struct row *row)
+static void startup_check(const Trial *trial, Row *row)
 {
     for (size_t i = 0; i < trial->options->contender_count; i++) {
-        struct run run = served_run(trial->command.list, &trial->options->contenders[i]);
+        Run run = served_run(trial->command.list, &trial->options->contenders[i]);
         free(run.output);
         run.output = NULL;
         row->cells[i].failure = run;
     }
 }
 
-static void skip_if_asked(struct row *row)
+static void skip_if_asked(Row *row)
 {
     for (size_t i = 0; row->workload->method == METHOD_COUNTED && i < CONTENDERS_MAX; i++) {
-        const struct run *failure = &row->cells[i].failure;
+        const Run *failure = &row->cells[i].failure;
         if (failure->status == RUN_FAILED && failure->code == EXIT_SKIPPED)
-            *row = (struct row){.workload = row->workload,
-                                .skipped = "it was built without valgrind/callgrind.h"};
+            *row = (Row){.workload = row->workload,
+                         .skipped = "it was built without valgrind/callgrind.h"};
     }
 }
 
-void trial_run(const struct options *options, size_t index, struct row *row)
+void trial_run(const Options *options, size_t index, Row *row)
 {
-    struct trial trial = {.options = options, .workload = options->chosen[index]};
-    *row = (struct row){.workload = trial.workload, .skipped = reason_to_skip(trial.workload)};
+    Trial trial = {.options = options, .workload = options->chosen[index]};
+    *row = (Row){.workload = trial.workload, .skipped = reason_to_skip(trial.workload)};
     if (row->skipped)
         return;
     words_split(&trial.command, trial.workload->command);

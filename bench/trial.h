@@ -6,6 +6,6 @@
 #include "bench/results.h"
 
 /* Fills `row` for options->chosen[index]. Call it inside the work directory. */
-void trial_run(const struct options *options, size_t index, struct row *row);
+void trial_run(const Options *options, size_t index, Row *row);
 
 #endif

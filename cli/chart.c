@@ -17,11 +17,11 @@ static double round_step(double rough)
     return power * (digit < 1.5 ? 1 : digit < 3.5 ? 2 : digit < 7.5 ? 5 : 10);
 }
 
-struct axis axis_covering(double least, double most, int wanted_steps)
+Axis axis_covering(double least, double most, int wanted_steps)
 {
     if (most <= least)
         most = least + (least != 0 ? fabs(least) / 10 : 1);
-    struct axis axis = {.step = round_step((most - least) / wanted_steps)};
+    Axis axis = {.step = round_step((most - least) / wanted_steps)};
     axis.low = floor(least / axis.step) * axis.step;
     axis.high = ceil(most / axis.step) * axis.step;
     axis.steps = (int)lround((axis.high - axis.low) / axis.step);
@@ -29,12 +29,12 @@ struct axis axis_covering(double least, double most, int wanted_steps)
     return axis;
 }
 
-double axis_tick(const struct axis *axis, int index)
+double axis_tick(const Axis *axis, int index)
 {
     return axis->low + index * axis->step;
 }
 
-double axis_fraction(const struct axis *axis, double value)
+double axis_fraction(const Axis *axis, double value)
 {
     return (value - axis->low) / (axis->high - axis->low);
 }

@@ -31,12 +31,12 @@ static const char help[] =
     "  fitalloc compare -- python3 app.py\n"
     "  fitalloc compare --runs 9 --html report.html -- sqlite3 :memory: <load.sql";
 
-struct request {
-    struct command command;
+typedef struct {
+    Command command;
     size_t runs;
     const char *html_path;
     bool wants_json, wants_help;
-};
+} Request;
 
 static size_t parse_runs(const char *text)
 {
@@ -56,14 +56,14 @@ static double parse_timeout(const char *text)
     return seconds;
 }
 
-static struct request parse_request(int argc, char **argv)
+static Request parse_request(int argc, char **argv)
 {
     static const struct option options[] = {
         {"runs", required_argument, NULL, 'n'}, {"timeout", required_argument, NULL, 't'},
         {"html", required_argument, NULL, 'H'}, {"json", no_argument, NULL, 'J'},
         {"help", no_argument, NULL, 'h'},       {0},
     };
-    struct request request = {.runs = DEFAULT_RUNS};
+    Request request = {.runs = DEFAULT_RUNS};
     for (int letter; (letter = option_next(argc, argv, "n:t:h", options)) != -1;) {
         if (letter == 'n')
             request.runs = parse_runs(optarg);
@@ -74,20 +74,19 @@ static struct request parse_request(int argc, char **argv)
         else if (letter == 'J')
             request.wants_json = true;
         else
-            return (struct request){.wants_help = true};
+            return (Request){.wants_help = true};
     }
     request.command.argv = option_command(argc, argv);
     return request;
 }
 
-static void show_progress(void *context, const struct contender *contender, size_t round,
-                          double done)
+static void show_progress(void *context, const Contender *contender, size_t round, double done)
 {
-    const struct comparison *comparison = context;
+    const Comparison *comparison = context;
     progress_show(done, "round %zu of %zu: %s", round + 1, comparison->runs, contender->name);
 }
 
-static bool write_page(const char *path, const struct comparison *comparison)
+static bool write_page(const char *path, const Comparison *comparison)
 {
     FILE *out = fopen(path, "w");
     if (!out) {
@@ -98,7 +97,7 @@ static bool write_page(const char *path, const struct comparison *comparison)
     return output_close(out, path);
 }
 
-static int report(const struct request *request, const struct comparison *comparison)
+static int report(const Request *request, const Comparison *comparison)
 {
     bool is_good = !request->html_path || write_page(request->html_path, comparison);
     if (request->wants_json)
@@ -110,22 +109,22 @@ static int report(const struct request *request, const struct comparison *compar
     return is_good ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static int compare(const struct request *request, const char *library)
+static int compare(const Request *request, const char *library)
 {
-    struct contender contenders[CONTENDERS_MAX];
-    struct comparison comparison = {
+    Contender contenders[CONTENDERS_MAX];
+    Comparison comparison = {
         .argv = request->command.argv,
         .runs = request->runs,
         .count = contenders_find(contenders, library),
     };
     /* Otherwise the first contender alone would pay for filling the page cache. */
     progress_show(0, "warming up");
-    struct run warm_up = measure_run(&request->command, &contenders[0]);
+    Run warm_up = measure_run(&request->command, &contenders[0]);
     if (warm_up.status == RUN_NOT_STARTED) {
         complain("%s", warm_up.problem);
         return exit_status_for_exec(warm_up.code);
     }
-    struct rounds rounds = {
+    Rounds rounds = {
         .contenders = contenders,
         .contender_count = comparison.count,
         .runs = request->runs,
@@ -139,7 +138,7 @@ static int compare(const struct request *request, const char *library)
 
 int compare_main(int argc, char **argv)
 {
-    struct request request = parse_request(argc, argv);
+    Request request = parse_request(argc, argv);
     if (request.wants_help) {
         puts(help);
         return EXIT_SUCCESS;
@@ -149,7 +148,7 @@ int compare_main(int argc, char **argv)
     const char *library = library_find();
     if (!library)
         return EXIT_FAILURE;
-    struct program program = program_examine(request.command.argv);
+    Program program = program_examine(request.command.argv);
     if (program.obstacle)
         die("%s %s, so preloading cannot change its allocator", program.path, program.obstacle);
     request.command.stdin_path = input_keep();

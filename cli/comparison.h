@@ -7,38 +7,37 @@
 
 #include <stdio.h>
 
-struct comparison {
+typedef struct {
     const char *const *argv;
     size_t runs;
-    struct series series[CONTENDERS_MAX]; /* glibc's is first */
+    Series series[CONTENDERS_MAX]; /* glibc's is first */
     size_t count;
-};
+} Comparison;
 
-enum quantity { QUANTITY_TIME, QUANTITY_MEMORY };
+typedef enum { QUANTITY_TIME, QUANTITY_MEMORY } Quantity;
 
 enum { LEAST_RUNS_FOR_VERDICT = 3 };
 
-struct verdict {
-    const struct series *leader;               /* the lowest median; NULL if all failed */
-    const struct series *tied[CONTENDERS_MAX]; /* not told apart from the leader, lowest first */
+typedef struct {
+    const Series *leader;               /* the lowest median; NULL if all failed */
+    const Series *tied[CONTENDERS_MAX]; /* not told apart from the leader, lowest first */
     size_t tied_count, beaten_count;
-};
+} Verdict;
 
-struct verdict comparison_verdict(const struct comparison *comparison, enum quantity quantity,
-                                  bool policies_only);
+Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool policies_only);
 
 /* The verdicts in words, one a line. They hold nothing of the user's. */
-void comparison_write_verdicts(FILE *out, const struct comparison *comparison);
+void comparison_write_verdicts(FILE *out, const Comparison *comparison);
 
 /* The table that the terminal and the page share. A failed series has no cells. */
 enum { COMPARISON_COLUMNS = 7 };
 extern const char *const comparison_headings[COMPARISON_COLUMNS];
-void comparison_cells(const struct comparison *comparison, const struct series *series,
-                      struct short_text cells[COMPARISON_COLUMNS]);
-void comparison_write_method(FILE *out, const struct comparison *comparison);
+void comparison_cells(const Comparison *comparison, const Series *series,
+                      Label cells[COMPARISON_COLUMNS]);
+void comparison_write_method(FILE *out, const Comparison *comparison);
 
-void comparison_write_text(FILE *out, const struct comparison *comparison);
-void comparison_write_json(FILE *out, const struct comparison *comparison);
-void comparison_write_html(FILE *out, const struct comparison *comparison);
+void comparison_write_text(FILE *out, const Comparison *comparison);
+void comparison_write_json(FILE *out, const Comparison *comparison);
+void comparison_write_html(FILE *out, const Comparison *comparison);
 
 #endif

@@ -7,29 +7,29 @@
 
 #include <stdlib.h>
 
-static char *hover_text(const struct series *series)
+static char *hover_text(const Series *series)
 {
-    struct summary time = series->seconds, memory = series->peak_rss_bytes;
+    Summary time = series->seconds, memory = series->peak_rss_bytes;
     return must_format("%s\ntime %s (%s to %s)\npeak RSS %s (%s to %s)", series->contender->name,
                        text_seconds(time.median).text, text_seconds(time.least).text,
                        text_seconds(time.most).text, text_bytes(memory.median).text,
                        text_bytes(memory.least).text, text_bytes(memory.most).text);
 }
 
-static void write_chart(FILE *out, const struct comparison *comparison)
+static void write_chart(FILE *out, const Comparison *comparison)
 {
-    const struct series *fastest = comparison_verdict(comparison, QUANTITY_TIME, false).leader;
+    const Series *fastest = comparison_verdict(comparison, QUANTITY_TIME, false).leader;
     if (!fastest)
         return;
     bool in_seconds = fastest->seconds.median >= 1;
-    struct scatter_point points[CONTENDERS_MAX];
-    struct scatter scatter = {"Time against memory", "peak RSS (MiB)",
-                              in_seconds ? "time (s)" : "time (ms)", points, 0};
+    ScatterPoint points[CONTENDERS_MAX];
+    Scatter scatter = {"Time against memory", "peak RSS (MiB)",
+                       in_seconds ? "time (s)" : "time (ms)", points, 0};
     for (size_t i = 0; i < comparison->count; i++) {
-        const struct series *series = &comparison->series[i];
+        const Series *series = &comparison->series[i];
         if (series->failure.status != RUN_OK)
             continue;
-        points[scatter.count++] = (struct scatter_point){
+        points[scatter.count++] = (ScatterPoint){
             .label = series->contender->name,
             .hover = hover_text(series),
             .kind = series->contender->kind,
@@ -45,11 +45,11 @@ static void write_chart(FILE *out, const struct comparison *comparison)
         free((char *)points[i].hover);
 }
 
-static void write_row(FILE *out, const struct comparison *comparison, const struct series *series)
+static void write_row(FILE *out, const Comparison *comparison, const Series *series)
 {
     fprintf(out, "<tr><td>%s</td>", series->contender->name);
     if (series->failure.status == RUN_OK) {
-        struct short_text cells[COMPARISON_COLUMNS];
+        Label cells[COMPARISON_COLUMNS];
         comparison_cells(comparison, series, cells);
         for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
             fprintf(out, "<td>%s</td>", cells[i].text);
@@ -61,7 +61,7 @@ static void write_row(FILE *out, const struct comparison *comparison, const stru
     fputs("</tr>\n", out);
 }
 
-void comparison_write_html(FILE *out, const struct comparison *comparison)
+void comparison_write_html(FILE *out, const Comparison *comparison)
 {
     char *command = text_command_line(comparison->argv);
     html_begin(out, "fitalloc compare",

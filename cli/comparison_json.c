@@ -3,8 +3,7 @@
 
 #include "cli/json.h"
 
-static void write_summary(FILE *out, const char *key, const struct series *series,
-                          struct summary value)
+static void write_summary(FILE *out, const char *key, const Series *series, Summary value)
 {
     fprintf(out, ",\n     \"%s\": ", key);
     if (series->failure.status != RUN_OK) {
@@ -20,11 +19,11 @@ static void write_summary(FILE *out, const char *key, const struct series *serie
     fputc('}', out);
 }
 
-static void write_series(FILE *out, const struct series *series)
+static void write_series(FILE *out, const Series *series)
 {
     static const char *const kinds[] = {
         [CONTENDER_GLIBC] = "glibc", [CONTENDER_POLICY] = "policy", [CONTENDER_PEER] = "peer"};
-    const struct run *failure = &series->failure;
+    const Run *failure = &series->failure;
     fprintf(out, "    {\"name\": \"%s\", \"kind\": \"%s\", \"library\": ", series->contender->name,
             kinds[series->contender->kind]);
     json_string(out, series->contender->library);
@@ -41,7 +40,7 @@ static void write_series(FILE *out, const struct series *series)
     fputc('}', out);
 }
 
-static void write_verdict(FILE *out, const char *key, struct verdict verdict)
+static void write_verdict(FILE *out, const char *key, Verdict verdict)
 {
     fprintf(out, ",\n  \"%s\": ", key);
     if (!verdict.leader) {
@@ -54,7 +53,7 @@ static void write_verdict(FILE *out, const char *key, struct verdict verdict)
     fputs("]}", out);
 }
 
-void comparison_write_json(FILE *out, const struct comparison *comparison)
+void comparison_write_json(FILE *out, const Comparison *comparison)
 {
     fputs("{\n  \"command\": [", out);
     for (size_t i = 0; comparison->argv[i]; i++) {

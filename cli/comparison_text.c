@@ -5,20 +5,20 @@ const char *const comparison_headings[COMPARISON_COLUMNS] = {
     "time", "spread", "vs glibc", "peak RSS", "spread", "vs glibc", "CPU time",
 };
 
-static struct short_text spread_cell(const struct series *series, struct summary value)
+static Label spread_cell(const Series *series, Summary value)
 {
     return series->runs > 1 ? text_format("%.1f%%", 100 * summary_spread(value)) : text_format("-");
 }
 
-static struct short_text ratio_cell(struct summary value, struct summary base)
+static Label ratio_cell(Summary value, Summary base)
 {
     return base.median > 0 ? text_format("%.2fx", value.median / base.median) : text_format("-");
 }
 
-void comparison_cells(const struct comparison *comparison, const struct series *series,
-                      struct short_text cells[COMPARISON_COLUMNS])
+void comparison_cells(const Comparison *comparison, const Series *series,
+                      Label cells[COMPARISON_COLUMNS])
 {
-    const struct series *glibc = &comparison->series[0];
+    const Series *glibc = &comparison->series[0];
     *cells++ = text_seconds(series->seconds.median);
     *cells++ = spread_cell(series, series->seconds);
     *cells++ = ratio_cell(series->seconds, glibc->seconds);
@@ -28,7 +28,7 @@ void comparison_cells(const struct comparison *comparison, const struct series *
     *cells = text_seconds(series->cpu_seconds.median);
 }
 
-void comparison_write_method(FILE *out, const struct comparison *comparison)
+void comparison_write_method(FILE *out, const Comparison *comparison)
 {
     if (comparison->runs == 1)
         fputs("One run each.\n", out);
@@ -40,28 +40,28 @@ void comparison_write_method(FILE *out, const struct comparison *comparison)
 enum { NAME_WIDTH = 13 };
 static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 12, 7, 9, 11};
 
-static void write_row(FILE *out, const struct comparison *comparison, const struct series *series)
+static void write_row(FILE *out, const Comparison *comparison, const Series *series)
 {
     fprintf(out, "%-*s", NAME_WIDTH, series->contender->name);
     if (series->failure.status != RUN_OK) {
         fprintf(out, "  %s\n", series->failure.problem);
         return;
     }
-    struct short_text cells[COMPARISON_COLUMNS];
+    Label cells[COMPARISON_COLUMNS];
     comparison_cells(comparison, series, cells);
     for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
         fprintf(out, " %*s", column_widths[i] - 1, cells[i].text);
     fputc('\n', out);
 }
 
-void comparison_write_text(FILE *out, const struct comparison *comparison)
+void comparison_write_text(FILE *out, const Comparison *comparison)
 {
     fprintf(out, "%-*s", NAME_WIDTH, "allocator");
     for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
         fprintf(out, "%*s", column_widths[i], comparison_headings[i]);
     fputc('\n', out);
     for (size_t i = 0; i < comparison->count; i++) {
-        const struct series *series = &comparison->series[i];
+        const Series *series = &comparison->series[i];
         if (i > 0 && series->contender->kind != series[-1].contender->kind)
             fputc('\n', out);
         write_row(out, comparison, series);

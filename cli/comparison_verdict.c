@@ -9,26 +9,24 @@ enum { LABEL_WIDTH = 17, LINE_WIDTH = 78 };
 /* Runs can agree closely by chance, and a smaller difference decides nothing anyway. */
 static const double least_real_ratio = 1.01;
 
-static struct summary likely(const struct series *series, enum quantity quantity)
+static Summary likely(const Series *series, Quantity quantity)
 {
     return quantity == QUANTITY_TIME ? series->likely_seconds : series->likely_peak_rss_bytes;
 }
 
-static bool clearly_beats(const struct series *winner, const struct series *loser,
-                          enum quantity quantity)
+static bool clearly_beats(const Series *winner, const Series *loser, Quantity quantity)
 {
-    struct summary low = likely(winner, quantity), high = likely(loser, quantity);
+    Summary low = likely(winner, quantity), high = likely(loser, quantity);
     return winner->runs >= LEAST_RUNS_FOR_VERDICT && low.most < high.least &&
            low.median * least_real_ratio < high.median;
 }
 
-struct verdict comparison_verdict(const struct comparison *comparison, enum quantity quantity,
-                                  bool policies_only)
+Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool policies_only)
 {
-    const struct series *ranked[CONTENDERS_MAX] = {0};
+    const Series *ranked[CONTENDERS_MAX] = {0};
     size_t count = 0;
     for (size_t i = 0; i < comparison->count; i++) {
-        const struct series *series = &comparison->series[i];
+        const Series *series = &comparison->series[i];
         if (series->failure.status != RUN_OK ||
             (policies_only && series->contender->kind != CONTENDER_POLICY))
             continue;
@@ -39,7 +37,7 @@ struct verdict comparison_verdict(const struct comparison *comparison, enum quan
         ranked[place] = series;
     }
 
-    struct verdict verdict = {.leader = ranked[0]};
+    Verdict verdict = {.leader = ranked[0]};
     for (size_t i = 1; i < count; i++) {
         if (clearly_beats(ranked[0], ranked[i], quantity))
             verdict.beaten_count++;
@@ -49,8 +47,8 @@ struct verdict comparison_verdict(const struct comparison *comparison, enum quan
     return verdict;
 }
 
-static void write_against_glibc(FILE *out, const struct series *glibc, const struct series *leader,
-                                enum quantity quantity)
+static void write_against_glibc(FILE *out, const Series *glibc, const Series *leader,
+                                Quantity quantity)
 {
     bool is_less = clearly_beats(leader, glibc, quantity);
     if (glibc->failure.status != RUN_OK || !(is_less || clearly_beats(glibc, leader, quantity)))
@@ -60,7 +58,7 @@ static void write_against_glibc(FILE *out, const struct series *glibc, const str
             quantity == QUANTITY_TIME ? "time" : "memory");
 }
 
-static void write_ties(FILE *out, const struct verdict *verdict)
+static void write_ties(FILE *out, const Verdict *verdict)
 {
     int column = fprintf(out, "%*sbut within the noise of", LABEL_WIDTH, "");
     for (size_t i = 0; i < verdict->tied_count; i++) {
@@ -71,8 +69,8 @@ static void write_ties(FILE *out, const struct verdict *verdict)
     }
 }
 
-static void write_verdict(FILE *out, const char *label, const struct comparison *comparison,
-                          const struct verdict *verdict, enum quantity quantity)
+static void write_verdict(FILE *out, const char *label, const Comparison *comparison,
+                          const Verdict *verdict, Quantity quantity)
 {
     fprintf(out, "%-*s", LABEL_WIDTH, label);
     if (verdict->beaten_count == 0) {
@@ -88,17 +86,17 @@ static void write_verdict(FILE *out, const char *label, const struct comparison 
         write_ties(out, verdict);
 }
 
-static void write_quantity(FILE *out, const struct comparison *comparison, enum quantity quantity,
+static void write_quantity(FILE *out, const Comparison *comparison, Quantity quantity,
                            const char *label, const char *policy_label)
 {
-    struct verdict all = comparison_verdict(comparison, quantity, false);
-    struct verdict policies = comparison_verdict(comparison, quantity, true);
+    Verdict all = comparison_verdict(comparison, quantity, false);
+    Verdict policies = comparison_verdict(comparison, quantity, true);
     write_verdict(out, label, comparison, &all, quantity);
     if (policies.leader && policies.leader != all.leader && all.beaten_count > 0)
         write_verdict(out, policy_label, comparison, &policies, quantity);
 }
 
-void comparison_write_verdicts(FILE *out, const struct comparison *comparison)
+void comparison_write_verdicts(FILE *out, const Comparison *comparison)
 {
     if (!comparison_verdict(comparison, QUANTITY_TIME, false).leader) {
         fputs("The command did not succeed under any allocator.\n", out);

@@ -9,10 +9,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct peer {
+typedef struct {
     const char *name;
     const char *sonames[4]; /* in order of preference */
-} peers[] = {
+} Peer;
+
+static const Peer peers[] = {
     {"jemalloc", {"libjemalloc.so.2"}},
     {"mimalloc", {"libmimalloc.so.3", "libmimalloc.so.2", "libmimalloc.so.1"}},
     {"tcmalloc", {"libtcmalloc_minimal.so.4", "libtcmalloc.so.4"}},
@@ -33,7 +35,7 @@ static char *search_path(void)
                        chosen ? chosen : "", (int)(basename(libc) - libc), libc);
 }
 
-static bool find_peer(const struct peer *peer, char found[PATH_MAX])
+static bool find_peer(const Peer *peer, char found[PATH_MAX])
 {
     bool exists = false;
     char *directories = search_path(), *rest = directories;
@@ -48,18 +50,18 @@ static bool find_peer(const struct peer *peer, char found[PATH_MAX])
     return exists;
 }
 
-size_t contenders_find(struct contender found[CONTENDERS_MAX], const char *fitalloc_library)
+size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_library)
 {
     static char peer_paths[COUNT_OF(peers)][PATH_MAX];
     if (1 + policy_count + COUNT_OF(peers) > CONTENDERS_MAX)
         die("CONTENDERS_MAX is too small for %zu policies", policy_count);
     size_t count = 0;
-    found[count++] = (struct contender){"glibc", CONTENDER_GLIBC, NULL};
+    found[count++] = (Contender){"glibc", CONTENDER_GLIBC, NULL};
     for (size_t i = 0; fitalloc_library && i < policy_count; i++)
-        found[count++] = (struct contender){policies[i]->name, CONTENDER_POLICY, fitalloc_library};
+        found[count++] = (Contender){policies[i]->name, CONTENDER_POLICY, fitalloc_library};
     for (size_t i = 0; i < COUNT_OF(peers); i++) {
         if (find_peer(&peers[i], peer_paths[i]))
-            found[count++] = (struct contender){peers[i].name, CONTENDER_PEER, peer_paths[i]};
+            found[count++] = (Contender){peers[i].name, CONTENDER_PEER, peer_paths[i]};
     }
     return count;
 }

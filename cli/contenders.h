@@ -5,19 +5,19 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum contender_kind { CONTENDER_GLIBC, CONTENDER_POLICY, CONTENDER_PEER };
+typedef enum { CONTENDER_GLIBC, CONTENDER_POLICY, CONTENDER_PEER } ContenderKind;
 
-struct contender {
+typedef struct {
     const char *name; /* "glibc", a policy's name, "jemalloc", "mimalloc" or "tcmalloc" */
-    enum contender_kind kind;
+    ContenderKind kind;
     const char *library; /* the absolute path to preload; NULL for glibc */
-};
+} Contender;
 
 enum { CONTENDERS_MAX = 16 };
 
 /* glibc first, then the policies, then the installed peers. Returns how many.
  * `fitalloc_library` usually comes from library_find(); NULL leaves the policies out. */
-size_t contenders_find(struct contender found[CONTENDERS_MAX], const char *fitalloc_library);
+size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_library);
 
 /* Whether this path or soname is fitalloc's or a peer's. */
 bool contenders_include(const char *library);

@@ -11,19 +11,19 @@
 /* The linker's name for this program's own header. */
 extern const ElfW(Ehdr) __ehdr_start;
 
-struct image {
+typedef struct {
     const char *bytes;
     size_t size;
-};
+} Image;
 
 /* NULL unless the whole table is aligned and inside the file, which may be damaged. */
-static const void *table_at(struct image image, size_t offset, size_t bytes)
+static const void *table_at(Image image, size_t offset, size_t bytes)
 {
     bool fits = offset <= image.size && bytes <= image.size - offset;
     return fits && offset % sizeof(void *) == 0 ? image.bytes + offset : NULL;
 }
 
-static const char *string_at(struct image image, size_t offset)
+static const char *string_at(Image image, size_t offset)
 {
     bool ends = offset < image.size && memchr(image.bytes + offset, '\0', image.size - offset);
     return ends ? image.bytes + offset : "";
@@ -35,8 +35,7 @@ static bool is_sanitizer(const char *library)
            strstr(library, "liblsan.") || strstr(library, "libclang_rt.asan");
 }
 
-static void read_symbols(struct elf_facts *facts, struct image image, const ElfW(Shdr) * section,
-                         size_t strings)
+static void read_symbols(ElfFacts *facts, Image image, const ElfW(Shdr) * section, size_t strings)
 {
     const ElfW(Sym) *symbols = table_at(image, section->sh_offset, section->sh_size);
     for (size_t i = 0; symbols && i < section->sh_size / sizeof *symbols; i++) {
@@ -46,8 +45,7 @@ static void read_symbols(struct elf_facts *facts, struct image image, const ElfW
     }
 }
 
-static void read_dynamic(struct elf_facts *facts, struct image image, const ElfW(Shdr) * section,
-                         size_t strings)
+static void read_dynamic(ElfFacts *facts, Image image, const ElfW(Shdr) * section, size_t strings)
 {
     const ElfW(Dyn) *entries = table_at(image, section->sh_offset, section->sh_size);
     for (size_t i = 0; entries && i < section->sh_size / sizeof *entries; i++) {
@@ -62,7 +60,7 @@ static void read_dynamic(struct elf_facts *facts, struct image image, const ElfW
     }
 }
 
-static void read_sections(struct elf_facts *facts, struct image image, const ElfW(Ehdr) * header)
+static void read_sections(ElfFacts *facts, Image image, const ElfW(Ehdr) * header)
 {
     const ElfW(Shdr) *all = table_at(image, header->e_shoff, header->e_shnum * sizeof *all);
     for (size_t i = 0; all && i < header->e_shnum; i++) {
@@ -76,7 +74,7 @@ static void read_sections(struct elf_facts *facts, struct image image, const Elf
     }
 }
 
-static void read_segments(struct elf_facts *facts, struct image image, const ElfW(Ehdr) * header)
+static void read_segments(ElfFacts *facts, Image image, const ElfW(Ehdr) * header)
 {
 #ifdef __GLIBC__
     const bool built_for_musl = false;
@@ -94,9 +92,9 @@ static void read_segments(struct elf_facts *facts, struct image image, const Elf
     }
 }
 
-static struct elf_facts examine_image(struct image image)
+static ElfFacts examine_image(Image image)
 {
-    struct elf_facts facts = {0};
+    ElfFacts facts = {0};
     const ElfW(Ehdr) *header = table_at(image, 0, sizeof *header), *own = &__ehdr_start;
     if (!header || memcmp(header->e_ident, ELFMAG, SELFMAG) != 0)
         return facts;
@@ -110,16 +108,16 @@ static struct elf_facts examine_image(struct image image)
     return facts;
 }
 
-struct elf_facts elf_examine(int fd)
+ElfFacts elf_examine(int fd)
 {
     struct stat status;
     if (fstat(fd, &status) != 0)
-        return (struct elf_facts){0};
+        return (ElfFacts){0};
     size_t size = (size_t)status.st_size;
     void *bytes = mmap(NULL, size, PROT_READ, MAP_PRIVATE, fd, 0);
     if (bytes == MAP_FAILED)
-        return (struct elf_facts){0};
-    struct elf_facts facts = examine_image((struct image){bytes, size});
+        return (ElfFacts){0};
+    ElfFacts facts = examine_image((Image){bytes, size});
     munmap(bytes, size);
     return facts;
 }

@@ -5,14 +5,14 @@
 #include <stdbool.h>
 
 /* All false for a file that is not ELF or cannot be read. */
-struct elf_facts {
+typedef struct {
     bool is_foreign; /* for another processor or word size; nothing else is then known */
     bool is_static;
     bool has_other_libc;
     bool has_own_malloc;  /* defined in the file, or by a sanitizer's runtime */
     bool links_contender; /* libjemalloc, say, which a preloaded library overrides */
-};
+} ElfFacts;
 
-struct elf_facts elf_examine(int fd);
+ElfFacts elf_examine(int fd);
 
 #endif

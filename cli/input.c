@@ -42,7 +42,7 @@ static void copy_input(int copy)
 
 const char *input_keep(void)
 {
-    static struct short_text path;
+    static Label path;
     struct stat status;
     /* nohup leaves a stream that cannot be read. */
     if (isatty(STDIN_FILENO) || fstat(STDIN_FILENO, &status) != 0 ||

@@ -89,7 +89,7 @@ static void set_trace(const char *pattern)
 
 static void warn_of_obstacle(const char *const *command)
 {
-    struct program program = program_examine(command);
+    Program program = program_examine(command);
     if (program.obstacle)
         complain("warning: %s %s, so preloading cannot put it on fitalloc", program.path,
                  program.obstacle);
@@ -106,7 +106,7 @@ static int become(const char *const *command)
     if (!library)
         return EXIT_FAILURE;
     warn_of_obstacle(command);
-    struct preload preload = library_preload(library, getenv("LD_PRELOAD"));
+    Preload preload = library_preload(library, getenv("LD_PRELOAD"));
     if (putenv(preload.preload) != 0 || (preload.search_path && putenv(preload.search_path) != 0))
         die("out of memory");
     int error = program_exec(command);

@@ -87,9 +87,9 @@ static char *list_entry(const char *name, const char *first, int first_length, c
     return must_format("%s=%.*s%s%s", name, first_length, first, *first && *rest ? ":" : "", rest);
 }
 
-struct preload library_preload(const char *library, const char *others)
+Preload library_preload(const char *library, const char *others)
 {
-    struct preload result = {0};
+    Preload result = {0};
     const char *name = library ? library : "";
     char *link = NULL;
     if (strpbrk(name, SPECIAL_IN_PRELOAD)) {

@@ -9,12 +9,12 @@
 const char *library_find(void);
 
 /* "NAME=value" entries for putenv, which the caller may free. */
-struct preload {
+typedef struct {
     char *preload;
     char *search_path; /* NULL if LD_LIBRARY_PATH can stay as it is */
-};
+} Preload;
 
 /* Puts `library` (NULL for none) before `others`, a list as in LD_PRELOAD (NULL for none). */
-struct preload library_preload(const char *library, const char *others);
+Preload library_preload(const char *library, const char *others);
 
 #endif

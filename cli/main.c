@@ -8,11 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct subcommand {
+typedef struct {
     const char *name;
     int (*main)(int argc, char **argv); /* argv[0] is the subcommand's name */
     const char *purpose;
-} subcommands[] = {
+} Subcommand;
+
+static const Subcommand subcommands[] = {
     {"run", run_main, "run a command on fitalloc"},
     {"compare", compare_main, "measure a command under every policy and other allocators"},
     {"record", record_main, "run a command and record its allocator calls"},
@@ -24,7 +26,7 @@ static int print_help(void)
 {
     puts("Usage: fitalloc SUBCOMMAND [OPTION...] [--] ARGUMENT...\n"
          "Run a program on the fitalloc allocator, and find the policy that suits it.\n");
-    for (const struct subcommand *each = subcommands; each->name; each++)
+    for (const Subcommand *each = subcommands; each->name; each++)
         printf("  %-9s %s\n", each->name, each->purpose);
     puts("\n"
          "  -h, --help      show this; after a subcommand, show its options\n"
@@ -49,7 +51,7 @@ static int dispatch(int argc, char **argv)
         puts("fitalloc " FITALLOC_VERSION);
         return EXIT_SUCCESS;
     }
-    for (const struct subcommand *each = subcommands; each->name; each++) {
+    for (const Subcommand *each = subcommands; each->name; each++) {
         if (strcmp(word, each->name) == 0)
             return each->main(argc, argv);
     }

@@ -30,7 +30,7 @@ void measure_init(char **argv)
     is_initialised = true;
 }
 
-const char *run_status_name(enum run_status status)
+const char *run_status_name(RunStatus status)
 {
     static const char *const names[] = {
         [RUN_OK] = "ok",
@@ -45,7 +45,7 @@ const char *run_status_name(enum run_status status)
 }
 
 /* Takes `problem`, which came from malloc. */
-static void run_fail(struct run *run, enum run_status status, int code, char *problem)
+static void run_fail(Run *run, RunStatus status, int code, char *problem)
 {
     run->status = status;
     run->code = code;
@@ -85,13 +85,13 @@ static pid_t spawn_with(const char **argv, const int *fds)
     return pid;
 }
 
-static pid_t spawn_stopwatch(const struct command *command, const struct contender *contender,
+static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
                              const char *library, const int *fds)
 {
     char *others = contenders_other_preloads();
-    struct preload preload = library_preload(library, others);
-    struct short_text timeout = text_format("%.17g", command->timeout);
-    struct short_text policy = text_format("FITALLOC_POLICY=%s", contender->name);
+    Preload preload = library_preload(library, others);
+    Label timeout = text_format("%.17g", command->timeout);
+    Label policy = text_format("FITALLOC_POLICY=%s", contender->name);
     const char *head[] = {
         STOPWATCH_NAME,
         timeout.text,
@@ -160,8 +160,8 @@ static bool loader_refused(const char *library, const char *errors, size_t size)
     return refused;
 }
 
-static void judge_ending(struct run *run, const struct command *command, const char *library,
-                         const struct stopwatch_report *report, int stderr_fd)
+static void judge_ending(Run *run, const Command *command, const char *library,
+                         const StopwatchReport *report, int stderr_fd)
 {
     size_t size;
     char *errors = read_tail(stderr_fd, STDERR_BYTES_KEPT, &size);
@@ -202,11 +202,11 @@ static void drop_old_errors(int fd)
 
 /* Looks ever more rarely, so as not to disturb the command. Returns as watch_end does. */
 static const char *await_report(int reports, const char *library, int stderr_fd,
-                                struct stopwatch_report *report)
+                                StopwatchReport *report)
 {
     pid_t pid;
     receive(reports, &pid, sizeof pid);
-    struct watch watch = watch_begin(pid, library);
+    Lookout watch = watch_begin(pid, library);
     struct pollfd ended = {.fd = reports, .events = POLLIN};
     for (int pause = FIRST_LOOK_MS; poll(&ended, 1, pause) == 0;) {
         watch_look(&watch);
@@ -222,8 +222,7 @@ static double timeval_seconds(struct timeval time)
     return (double)time.tv_sec + (double)time.tv_usec / 1e6;
 }
 
-static struct run run_preloaded(const struct command *command, const struct contender *contender,
-                                const char *library)
+static Run run_preloaded(const Command *command, const Contender *contender, const char *library)
 {
     const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
     int channel[2] = {-1, -1};
@@ -241,11 +240,11 @@ static struct run run_preloaded(const struct command *command, const struct cont
     pid_t stopwatch = spawn_stopwatch(command, contender, library, fds);
     close(fds[STOPWATCH_FD]);
 
-    struct stopwatch_report report;
+    StopwatchReport report;
     const char *obstacle = await_report(reports, library, fds[STDERR_FILENO], &report);
     TEMP_FAILURE_RETRY(waitpid(stopwatch, NULL, 0));
 
-    struct run run = {
+    Run run = {
         .seconds = report.seconds,
         .cpu_seconds =
             timeval_seconds(report.usage.ru_utime) + timeval_seconds(report.usage.ru_stime),
@@ -262,15 +261,15 @@ static struct run run_preloaded(const struct command *command, const struct cont
     return run;
 }
 
-struct run measure_run(const struct command *command, const struct contender *contender)
+Run measure_run(const Command *command, const Contender *contender)
 {
     if (!is_initialised)
         die("measure_run was called before measure_init");
-    struct program program = program_examine(command->argv);
+    Program program = program_examine(command->argv);
     /* A program linked with jemalloc, say, gets glibc's malloc only if libc comes first. */
     bool needs_libc_first = !contender->library && program.links_contender;
-    struct run run = run_preloaded(command, contender,
-                                   needs_libc_first ? contenders_libc() : contender->library);
+    Run run = run_preloaded(command, contender,
+                            needs_libc_first ? contenders_libc() : contender->library);
     if (run.status == RUN_OK && program.obstacle)
         run_fail(&run, RUN_NOT_LOADED, 0,
                  must_format("not loaded: %s %s", program.path, program.obstacle));

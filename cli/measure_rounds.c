@@ -6,10 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct run checked_run(const struct command *command, const struct rounds *rounds,
-                              const struct contender *contender)
+static Run checked_run(const Command *command, const Rounds *rounds, const Contender *contender)
 {
-    struct run run = measure_run(command, contender);
+    Run run = measure_run(command, contender);
     if (run.status == RUN_OK && rounds->check && !rounds->check(rounds->context, contender, &run)) {
         run.status = RUN_WRONG_OUTPUT;
         strcpy(run.problem, "gave the wrong output");
@@ -19,14 +18,13 @@ static struct run checked_run(const struct command *command, const struct rounds
     return run;
 }
 
-void measure_rounds(const struct command *command, const struct rounds *rounds,
-                    struct series *series)
+void measure_rounds(const Command *command, const Rounds *rounds, Series *series)
 {
     size_t count = rounds->contender_count, total = count * rounds->runs;
     double *seconds = must_calloc(3 * total, sizeof *seconds);
     double *cpu_seconds = seconds + total, *peak_rss = cpu_seconds + total;
     for (size_t i = 0; i < count; i++)
-        series[i] = (struct series){.contender = &rounds->contenders[i]};
+        series[i] = (Series){.contender = &rounds->contenders[i]};
 
     for (size_t step = 0; step < total; step++) {
         size_t round = step / count, i = (step + round) % count;
@@ -35,7 +33,7 @@ void measure_rounds(const struct command *command, const struct rounds *rounds,
         if (rounds->before)
             rounds->before(rounds->context, series[i].contender, round,
                            (double)step / (double)total);
-        struct run run = checked_run(command, rounds, series[i].contender);
+        Run run = checked_run(command, rounds, series[i].contender);
         if (run.status != RUN_OK) {
             series[i].failure = run;
             continue;

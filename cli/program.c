@@ -14,7 +14,7 @@
 
 enum { SCRIPT_LINE_BYTES = 256 /* the kernel reads no more */, MOST_STEPS = 8 };
 
-const char *program_obstacle(struct elf_facts facts)
+const char *program_obstacle(ElfFacts facts)
 {
     if (facts.is_foreign)
         return "is built for another architecture";
@@ -73,7 +73,7 @@ int program_exec(const char *const *argv)
 }
 
 /* The loader ignores LD_PRELOAD in a process that exec gave other rights. */
-static void examine_rights(struct program *program, const struct stat *status)
+static void examine_rights(Program *program, const struct stat *status)
 {
     bool sets_user = status->st_mode & S_ISUID;
     bool sets_group = (status->st_mode & S_ISGID) && (status->st_mode & S_IXGRP);
@@ -90,21 +90,21 @@ static void examine_rights(struct program *program, const struct stat *status)
         program->has_idle_set_id = sets_user || sets_group;
 }
 
-static void examine_binary(struct program *program)
+static void examine_binary(Program *program)
 {
     int fd = open(program->path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return;
-    struct elf_facts facts = elf_examine(fd);
+    ElfFacts facts = elf_examine(fd);
     program->obstacle = program_obstacle(facts);
     program->links_contender = facts.links_contender;
     close(fd);
 }
 
-static void examine(struct program *program, const char *const *argv, int steps);
+static void examine(Program *program, const char *const *argv, int steps);
 
 /* Leaves env itself as the program where an option could change which file it runs. */
-static void follow_env(struct program *program, const char *const *words, int steps)
+static void follow_env(Program *program, const char *const *words, int steps)
 {
     for (; *words; words++) {
         if (strcmp(*words, "-i") == 0 || strcmp(*words, "--ignore-environment") == 0) {
@@ -122,7 +122,7 @@ static void follow_env(struct program *program, const char *const *words, int st
     }
 }
 
-static void follow_script(struct program *program, char *line, int steps)
+static void follow_script(Program *program, char *line, int steps)
 {
     const char *words[SCRIPT_LINE_BYTES / 2 + 1] = {0};
     line[strcspn(line, "\n")] = '\0';
@@ -135,10 +135,10 @@ static void follow_script(struct program *program, char *line, int steps)
         examine(program, words, steps);
 }
 
-static void examine(struct program *program, const char *const *argv, int steps)
+static void examine(Program *program, const char *const *argv, int steps)
 {
     struct stat status;
-    *program = (struct program){0};
+    *program = (Program){0};
     if (steps == MOST_STEPS || !find_in_path(argv[0], program->path, &status)) {
         program->path[0] = '\0';
         return;
@@ -155,9 +155,9 @@ static void examine(struct program *program, const char *const *argv, int steps)
     }
 }
 
-struct program program_examine(const char *const *argv)
+Program program_examine(const char *const *argv)
 {
-    struct program program;
+    Program program;
     examine(&program, argv, 0);
     return program;
 }

@@ -6,19 +6,19 @@
 
 #include <limits.h>
 
-struct program {
+typedef struct {
     char path[PATH_MAX];  /* after PATH, #! lines and env; empty if there is no such file */
     const char *obstacle; /* follows the path in a sentence: "is statically linked"; or NULL */
     bool has_idle_set_id; /* set-uid or set-gid, but to no effect for this user */
     bool links_contender;
-};
+} Program;
 
-struct program program_examine(const char *const *argv);
+Program program_examine(const char *const *argv);
 
 /* Executes the command as a shell would. Returns only on failure, with an errno value. */
 int program_exec(const char *const *argv);
 
-/* As in struct program, or NULL. */
-const char *program_obstacle(struct elf_facts facts);
+/* As in Program, or NULL. */
+const char *program_obstacle(ElfFacts facts);
 
 #endif

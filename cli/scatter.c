@@ -13,7 +13,7 @@ enum { MARK_RADIUS = 6, LETTER_WIDTH = 8, LABEL_HEIGHT = 16, NEAREST_LABEL = 10 
 
 static const struct {
     const char *legend;
-    enum chart_colour colour;
+    ChartColour colour;
     const char *outline; /* a path that starts from the centre */
 } marks[] = {
     [CONTENDER_GLIBC] = {"glibc", CHART_BLACK, "m-5 -5h10v10h-10z"},
@@ -21,33 +21,33 @@ static const struct {
     [CONTENDER_PEER] = {"other allocator", CHART_ORANGE, "m0 -7l7 12h-14z"},
 };
 
-struct spot {
+typedef struct {
     double x, y;
-};
+} Spot;
 
-struct box {
-    struct spot centre;
+typedef struct {
+    Spot centre;
     double width, height;
-};
+} Box;
 
-struct plot {
+typedef struct {
     FILE *out;
-    struct axis memory, time;
-    struct box *taken; /* every mark, then the labels placed so far */
+    Axis memory, time;
+    Box *taken; /* every mark, then the labels placed so far */
     size_t taken_count;
-};
+} Canvas;
 
-static struct summary with_whiskers(struct summary value)
+static Summary with_whiskers(Summary value)
 {
-    return value.most > 0 ? value : (struct summary){value.median, value.median, value.median};
+    return value.most > 0 ? value : (Summary){value.median, value.median, value.median};
 }
 
-static struct axis axis_for(const struct scatter *scatter, bool of_time)
+static Axis axis_for(const Scatter *scatter, bool of_time)
 {
     double least = scatter->count ? INFINITY : 0, most = 0;
     for (size_t i = 0; i < scatter->count; i++) {
-        const struct scatter_point *point = &scatter->points[i];
-        struct summary value = with_whiskers(of_time ? point->time : point->memory);
+        const ScatterPoint *point = &scatter->points[i];
+        Summary value = with_whiskers(of_time ? point->time : point->memory);
         least = fmin(least, value.least);
         most = fmax(most, value.most);
     }
@@ -55,72 +55,72 @@ static struct axis axis_for(const struct scatter *scatter, bool of_time)
     return axis_covering(fmax(least - margin, 0), most + margin, 6);
 }
 
-static struct spot spot_of(const struct plot *plot, double memory, double time)
+static Spot spot_of(const Canvas *plot, double memory, double time)
 {
-    return (struct spot){LEFT + axis_fraction(&plot->memory, memory) * (RIGHT - LEFT),
-                         BOTTOM - axis_fraction(&plot->time, time) * (BOTTOM - TOP)};
+    return (Spot){LEFT + axis_fraction(&plot->memory, memory) * (RIGHT - LEFT),
+                  BOTTOM - axis_fraction(&plot->time, time) * (BOTTOM - TOP)};
 }
 
-static void draw_line(FILE *out, struct spot from, struct spot to, const char *colour)
+static void draw_line(FILE *out, Spot from, Spot to, const char *colour)
 {
     fprintf(out, "<path d=\"M%.1f %.1fL%.1f %.1f\" stroke=\"%s\"/>\n", from.x, from.y, to.x, to.y,
             colour);
 }
 
-static void draw_text(FILE *out, struct spot at, const char *attributes, const char *text)
+static void draw_text(FILE *out, Spot at, const char *attributes, const char *text)
 {
     fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" dy=\".35em\" %s>", at.x, at.y, attributes);
     html_text(out, text);
     fputs("</text>\n", out);
 }
 
-static void draw_mark(FILE *out, struct spot at, enum contender_kind kind)
+static void draw_mark(FILE *out, Spot at, ContenderKind kind)
 {
     fprintf(out, "<path d=\"M%.1f %.1f%s\" fill=\"%s\" stroke=\"#fff\"/>\n", at.x, at.y,
             marks[kind].outline, chart_colour(marks[kind].colour));
 }
 
-static void draw_axes(const struct plot *plot, const struct scatter *scatter)
+static void draw_axes(const Canvas *plot, const Scatter *scatter)
 {
     char tick[32];
     for (int i = 0; i <= plot->memory.steps; i++) {
         double value = axis_tick(&plot->memory, i), x = spot_of(plot, value, 0).x;
         snprintf(tick, sizeof tick, "%.*f", plot->memory.decimals, value);
-        draw_line(plot->out, (struct spot){x, TOP}, (struct spot){x, BOTTOM}, i ? "#eee" : "#555");
-        draw_text(plot->out, (struct spot){x, BOTTOM + 14}, "text-anchor=\"middle\"", tick);
+        draw_line(plot->out, (Spot){x, TOP}, (Spot){x, BOTTOM}, i ? "#eee" : "#555");
+        draw_text(plot->out, (Spot){x, BOTTOM + 14}, "text-anchor=\"middle\"", tick);
     }
     for (int i = 0; i <= plot->time.steps; i++) {
         double value = axis_tick(&plot->time, i), y = spot_of(plot, 0, value).y;
         snprintf(tick, sizeof tick, "%.*f", plot->time.decimals, value);
-        draw_line(plot->out, (struct spot){LEFT, y}, (struct spot){RIGHT, y}, i ? "#eee" : "#555");
-        draw_text(plot->out, (struct spot){LEFT - 8, y}, "text-anchor=\"end\"", tick);
+        draw_line(plot->out, (Spot){LEFT, y}, (Spot){RIGHT, y}, i ? "#eee" : "#555");
+        draw_text(plot->out, (Spot){LEFT - 8, y}, "text-anchor=\"end\"", tick);
     }
-    draw_text(plot->out, (struct spot){(LEFT + RIGHT) / 2.0, HEIGHT - 18}, "text-anchor=\"middle\"",
+    draw_text(plot->out, (Spot){(LEFT + RIGHT) / 2.0, HEIGHT - 18}, "text-anchor=\"middle\"",
               scatter->memory_label);
-    draw_text(plot->out, (struct spot){-(TOP + BOTTOM) / 2.0, 16},
+    draw_text(plot->out, (Spot){-(TOP + BOTTOM) / 2.0, 16},
               "text-anchor=\"middle\" transform=\"rotate(-90)\"", scatter->time_label);
 }
 
 static void draw_heading(FILE *out, const char *title)
 {
-    draw_text(out, (struct spot){LEFT, 20}, "font-size=\"16\" font-weight=\"bold\"", title);
-    struct spot at = {LEFT + MARK_RADIUS, 46};
+    draw_text(out, (Spot){LEFT, 20}, "font-size=\"16\" font-weight=\"bold\"", title);
+    Spot at = {LEFT + MARK_RADIUS, 46};
     for (size_t kind = 0; kind < COUNT_OF(marks); kind++) {
         draw_mark(out, at, kind);
-        draw_text(out, (struct spot){at.x + 12, at.y}, "", marks[kind].legend);
+        draw_text(out, (Spot){at.x + 12, at.y}, "", marks[kind].legend);
         at.x += 30 + 7 * (double)strlen(marks[kind].legend);
     }
-    draw_text(out, (struct spot){RIGHT, at.y}, "text-anchor=\"end\" fill=\"#555\"",
+    draw_text(out, (Spot){RIGHT, at.y}, "text-anchor=\"end\" fill=\"#555\"",
               "lower left is better");
 }
 
-static bool box_is_free(const struct plot *plot, struct box box)
+static bool box_is_free(const Canvas *plot, Box box)
 {
     if (box.centre.x - box.width / 2 < LEFT || box.centre.x + box.width / 2 > WIDTH ||
         box.centre.y - box.height / 2 < TOP || box.centre.y + box.height / 2 > BOTTOM)
         return false;
     for (size_t i = 0; i < plot->taken_count; i++) {
-        const struct box *other = &plot->taken[i];
+        const Box *other = &plot->taken[i];
         if (fabs(box.centre.x - other->centre.x) < (box.width + other->width) / 2 &&
             fabs(box.centre.y - other->centre.y) < (box.height + other->height) / 2)
             return false;
@@ -129,16 +129,15 @@ static bool box_is_free(const struct plot *plot, struct box box)
 }
 
 /* Searches outward from the mark, ring by ring. `touch` is where a leader line meets the label. */
-static struct box place_label(const struct plot *plot, struct spot mark, const char *label,
-                              struct spot *touch)
+static Box place_label(const Canvas *plot, Spot mark, const char *label, Spot *touch)
 {
     static const int degrees[] = {0, 180, 270, 90, 330, 30, 210, 150, 300, 60, 240, 120};
-    struct box box = {mark, LETTER_WIDTH * (double)strlen(label) + 4, LABEL_HEIGHT};
+    Box box = {mark, LETTER_WIDTH * (double)strlen(label) + 4, LABEL_HEIGHT};
     for (int reach = NEAREST_LABEL; reach < WIDTH; reach += LABEL_HEIGHT / 2) {
         for (size_t i = 0; i < COUNT_OF(degrees); i++) {
             double dx = cos(degrees[i] * M_PI / 180), dy = sin(degrees[i] * M_PI / 180);
             bool is_beside = fabs(dx) > 0.1;
-            *touch = (struct spot){mark.x + dx * reach, mark.y + dy * reach};
+            *touch = (Spot){mark.x + dx * reach, mark.y + dy * reach};
             box.centre.x = touch->x + (is_beside ? copysign(box.width / 2, dx) : 0);
             box.centre.y = touch->y + (is_beside ? 0 : copysign(box.height / 2, dy));
             if (box_is_free(plot, box))
@@ -148,9 +147,9 @@ static struct box place_label(const struct plot *plot, struct spot mark, const c
     return box;
 }
 
-static void draw_whiskers(const struct plot *plot, const struct scatter_point *point)
+static void draw_whiskers(const Canvas *plot, const ScatterPoint *point)
 {
-    struct summary memory = with_whiskers(point->memory), time = with_whiskers(point->time);
+    Summary memory = with_whiskers(point->memory), time = with_whiskers(point->time);
     const char *colour = chart_colour(marks[point->kind].colour);
     fputs("<g opacity=\".3\" stroke-width=\"2\">\n", plot->out);
     draw_line(plot->out, spot_of(plot, memory.least, time.median),
@@ -160,10 +159,10 @@ static void draw_whiskers(const struct plot *plot, const struct scatter_point *p
     fputs("</g>\n", plot->out);
 }
 
-static void draw_point(struct plot *plot, const struct scatter_point *point, struct spot mark)
+static void draw_point(Canvas *plot, const ScatterPoint *point, Spot mark)
 {
-    struct spot touch;
-    struct box label = place_label(plot, mark, point->label, &touch);
+    Spot touch;
+    Box label = place_label(plot, mark, point->label, &touch);
     plot->taken[plot->taken_count++] = label;
 
     fputs("<g class=\"point\"><title>", plot->out);
@@ -179,10 +178,10 @@ static void draw_point(struct plot *plot, const struct scatter_point *point, str
     fputs("</g>\n", plot->out);
 }
 
-void scatter_write(FILE *out, const struct scatter *scatter)
+void scatter_write(FILE *out, const Scatter *scatter)
 {
-    struct plot plot = {out, axis_for(scatter, false), axis_for(scatter, true),
-                        must_calloc(2 * scatter->count, sizeof(struct box)), scatter->count};
+    Canvas plot = {out, axis_for(scatter, false), axis_for(scatter, true),
+                   must_calloc(2 * scatter->count, sizeof(Box)), scatter->count};
     fprintf(out,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" width=\"%d\" "
             "height=\"%d\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n"
@@ -191,9 +190,9 @@ void scatter_write(FILE *out, const struct scatter *scatter)
     draw_heading(out, scatter->title);
     draw_axes(&plot, scatter);
     for (size_t i = 0; i < scatter->count; i++) {
-        const struct scatter_point *point = &scatter->points[i];
-        plot.taken[i] = (struct box){spot_of(&plot, point->memory.median, point->time.median),
-                                     2 * MARK_RADIUS + 2, 2 * MARK_RADIUS + 2};
+        const ScatterPoint *point = &scatter->points[i];
+        plot.taken[i] = (Box){spot_of(&plot, point->memory.median, point->time.median),
+                              2 * MARK_RADIUS + 2, 2 * MARK_RADIUS + 2};
         draw_whiskers(&plot, point);
     }
     for (size_t i = 0; i < scatter->count; i++)

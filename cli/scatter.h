@@ -7,20 +7,20 @@
 
 #include <stdio.h>
 
-struct scatter_point {
+typedef struct {
     const char *label;
-    const char *hover;           /* shown under the pointer; NULL for the label and the medians */
-    enum contender_kind kind;    /* picks the colour and the shape */
-    struct summary memory, time; /* whiskers run from least to most; leave both zero for none */
-};
+    const char *hover;    /* shown under the pointer; NULL for the label and the medians */
+    ContenderKind kind;   /* picks the colour and the shape */
+    Summary memory, time; /* whiskers run from least to most; leave both zero for none */
+} ScatterPoint;
 
-struct scatter {
+typedef struct {
     const char *title;
     const char *memory_label, *time_label; /* with their units: x and y */
-    const struct scatter_point *points;
+    const ScatterPoint *points;
     size_t count;
-};
+} Scatter;
 
-void scatter_write(FILE *out, const struct scatter *scatter);
+void scatter_write(FILE *out, const Scatter *scatter);
 
 #endif

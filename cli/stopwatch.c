@@ -83,7 +83,7 @@ void stopwatch_main(char **argv)
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     fcntl(STOPWATCH_FD, F_SETFD, FD_CLOEXEC);
 
-    struct stopwatch_report report = {0};
+    StopwatchReport report = {0};
     double begin = monotonic_seconds();
     pid_t pid = start(command, &inherited, &report.start_error);
     bool is_heard = write(STOPWATCH_FD, &pid, sizeof pid) == sizeof pid;

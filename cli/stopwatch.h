@@ -15,13 +15,13 @@
 /* It writes here the command's pid_t once exec is over, then a report when the command ends. */
 enum { STOPWATCH_FD = 3 };
 
-struct stopwatch_report {
+typedef struct {
     int start_error; /* an errno value, or 0 */
     int wait_status;
     bool timed_out;
     double seconds;
     struct rusage usage;
-};
+} StopwatchReport;
 
 _Noreturn void stopwatch_main(char **argv);
 

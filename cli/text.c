@@ -7,9 +7,9 @@
 #include <stdarg.h>
 #include <string.h>
 
-struct short_text text_format(const char *format, ...)
+Label text_format(const char *format, ...)
 {
-    struct short_text result;
+    Label result;
     va_list args;
     va_start(args, format);
     vsnprintf(result.text, sizeof result.text, format, args);
@@ -18,7 +18,7 @@ struct short_text text_format(const char *format, ...)
 }
 
 /* Three significant digits, in the first unit that keeps the number below `step`. */
-static struct short_text scaled(double value, double step, const char *const *units)
+static Label scaled(double value, double step, const char *const *units)
 {
     for (; units[1] && fabs(value) >= step - 0.5; units++)
         value /= step;
@@ -26,19 +26,19 @@ static struct short_text scaled(double value, double step, const char *const *un
     return text_format("%.*f %s", decimals, value, *units);
 }
 
-struct short_text text_bytes(double bytes)
+Label text_bytes(double bytes)
 {
     static const char *const units[] = {"KiB", "MiB", "GiB", "TiB", "PiB", "EiB", NULL};
     return fabs(bytes) < 1023.5 ? text_format("%.0f B", bytes) : scaled(bytes / 1024, 1024, units);
 }
 
-struct short_text text_seconds(double seconds)
+Label text_seconds(double seconds)
 {
     static const char *const units[] = {"ns", "us", "ms", "s", NULL};
     return scaled(seconds * 1e9, 1000, units);
 }
 
-struct short_text text_count(uint64_t count)
+Label text_count(uint64_t count)
 {
     if (count < 1000)
         return text_format("%" PRIu64, count);

@@ -10,16 +10,16 @@
 #include <string.h>
 #include <unistd.h>
 
-struct watch watch_begin(pid_t pid, const char *library)
+Lookout watch_begin(pid_t pid, const char *library)
 {
     char real[PATH_MAX];
-    struct watch watch = {.pid = pid, .executable = -1};
+    Lookout watch = {.pid = pid, .executable = -1};
     if (library)
         watch.library_name = must_format("/%s", basename(realpath(library, real) ? real : library));
     return watch;
 }
 
-static void read_maps(struct watch *watch, FILE *maps)
+static void read_maps(Lookout *watch, FILE *maps)
 {
     bool has_libc = false, has_library = false, has_contender = false, has_stack = false;
     char line[PATH_MAX + 128];
@@ -37,7 +37,7 @@ static void read_maps(struct watch *watch, FILE *maps)
         watch->is_astray = watch->library_name ? !has_library : has_contender;
 }
 
-void watch_look(struct watch *watch)
+void watch_look(Lookout *watch)
 {
     int executable = open(text_format("/proc/%d/exe", watch->pid).text, O_RDONLY | O_CLOEXEC);
     if (executable < 0)
@@ -53,7 +53,7 @@ void watch_look(struct watch *watch)
     }
 }
 
-const char *watch_end(struct watch *watch)
+const char *watch_end(Lookout *watch)
 {
     const char *obstacle = NULL;
     if (watch->executable >= 0) {

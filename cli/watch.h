@@ -6,17 +6,17 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-struct watch {
+typedef struct {
     pid_t pid;
     char *library_name; /* NULL when glibc's malloc should serve with nothing preloaded */
     bool is_astray;     /* at the last look that could tell */
     int executable;     /* as of the last look, or -1 */
-};
+} Lookout;
 
-struct watch watch_begin(pid_t pid, const char *library);
+Lookout watch_begin(pid_t pid, const char *library);
 /* Costs tens of microseconds. */
-void watch_look(struct watch *watch);
+void watch_look(Lookout *watch);
 /* NULL, or how a sentence about the command goes on: "is statically linked". */
-const char *watch_end(struct watch *watch);
+const char *watch_end(Lookout *watch);
 
 #endif

@@ -16,7 +16,7 @@ static struct {
     uint8_t *cursor; /* in `window`: where the next record goes */
     size_t room;     /* bytes after `cursor` that the disk has space for */
     uint64_t length;
-    struct trace_header *header; /* NULL while nothing is recorded */
+    TraceHeader *header; /* NULL while nothing is recorded */
     uint8_t *window;
     size_t window_bytes;
     size_t step;
@@ -103,13 +103,13 @@ void trace_file_commit(uint8_t *end)
     PUBLISH(file.header->length, file.length);
 }
 
-static struct trace_header header_of_self(void)
+static TraceHeader header_of_self(void)
 {
-    struct trace_header header = {.version = TRACE_VERSION,
-                                  .length = sizeof header,
-                                  .state = TRACE_RUNNING,
-                                  .pid = os_process_id(),
-                                  .start_time = os_process_start_time()};
+    TraceHeader header = {.version = TRACE_VERSION,
+                          .length = sizeof header,
+                          .state = TRACE_RUNNING,
+                          .pid = os_process_id(),
+                          .start_time = os_process_start_time()};
     memcpy(header.magic, TRACE_MAGIC, sizeof header.magic);
     return header;
 }
@@ -128,7 +128,7 @@ static long attach(const char *path, int flags)
 static long header_map(uint64_t length)
 {
     long address = os_map_file(file.held.descriptor, 0, sizeof *file.header);
-    file.header = address < 0 ? NULL : (struct trace_header *)address;
+    file.header = address < 0 ? NULL : (TraceHeader *)address;
     file.length = length;
     return address;
 }
@@ -154,20 +154,20 @@ bool trace_file_create(const char *path)
     return true;
 }
 
-static bool header_is_own(const struct trace_header *found)
+static bool header_is_own(const TraceHeader *found)
 {
-    struct trace_header own = header_of_self();
+    TraceHeader own = header_of_self();
     struct stat status;
     /* Without a start time a reused pid looks the same, but a finished process made no exec. */
-    return memcmp(found, &own, offsetof(struct trace_header, length)) == 0 &&
-           found->pid == own.pid && found->start_time == own.start_time &&
-           found->state != TRACE_FINISHED && found->length >= sizeof own &&
-           os_status(file.held.descriptor, &status) && found->length <= (uint64_t)status.st_size;
+    return memcmp(found, &own, offsetof(TraceHeader, length)) == 0 && found->pid == own.pid &&
+           found->start_time == own.start_time && found->state != TRACE_FINISHED &&
+           found->length >= sizeof own && os_status(file.held.descriptor, &status) &&
+           found->length <= (uint64_t)status.st_size;
 }
 
 bool trace_file_resume(const char *path)
 {
-    struct trace_header found;
+    TraceHeader found;
     bool resumed = attach(path, 0) >= 0 &&
                    os_read_at(file.held.descriptor, &found, sizeof found, 0) == sizeof found &&
                    header_is_own(&found) && header_map(found.length) >= 0;

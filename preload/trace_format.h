@@ -16,16 +16,16 @@ enum {
     TRACE_STOPPED,  /* the file could not grow */
 };
 
-struct trace_header {
+typedef struct {
     char magic[TRACE_MAGIC_BYTES];
     uint32_t version;
     uint64_t length; /* of the header and all whole records; what follows is padding */
     uint32_t state;
     uint32_t pid;
     uint64_t start_time; /* with `pid`, lets a process know its own file after exec */
-};
+} TraceHeader;
 
-_Static_assert(sizeof(struct trace_header) == 40, "the header has no padding");
+_Static_assert(sizeof(TraceHeader) == 40, "the header has no padding");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the header is little-endian");
 
 /* A record is one tag byte, then the LEB128 numbers named here. */

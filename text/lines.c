@@ -20,7 +20,7 @@ static uint32_t unit_at(const uint8_t *bytes, unsigned width, bool big_endian)
 }
 
 /* A text starts with a byte-order mark or with Latin-1, and either one shows the encoding. */
-void lines_init(struct lines *lines, struct source *source, bool tolerant)
+void lines_init(Lines *lines, Source *source, bool tolerant)
 {
     lines->source = source;
     lines->tolerant = tolerant;
@@ -42,7 +42,7 @@ void lines_init(struct lines *lines, struct source *source, bool tolerant)
  * A byte that starts no UTF-8 sequence stands for itself, as in a code page. Of the characters
  * beyond ASCII only spaces matter, so that needs no table.
  */
-static int64_t narrow_character(struct source *source)
+static int64_t narrow_character(Source *source)
 {
     uint32_t code;
     size_t present = source_peek(source, UTF8_BYTES_MAX);
@@ -53,9 +53,9 @@ static int64_t narrow_character(struct source *source)
     return code;
 }
 
-static int64_t character_next(struct lines *lines)
+static int64_t character_next(Lines *lines)
 {
-    struct source *source = lines->source;
+    Source *source = lines->source;
     if (source_peek(source, lines->width) < lines->width)
         return END_OF_INPUT;
     if (lines->width == 1)
@@ -84,7 +84,7 @@ static char character_simplify(int64_t character)
 }
 
 /* The fast path: copies buffered bytes that need no decoding. Returns the new length. */
-static size_t plain_run_copy(struct lines *lines, size_t length)
+static size_t plain_run_copy(Lines *lines, size_t length)
 {
     const uint8_t *next = lines->source->next, *end = lines->source->end;
     while (next < end && length < LINE_MAX_CHARACTERS && is_printable(*next))
@@ -104,7 +104,7 @@ static void text_trim(char *text, size_t length)
     }
 }
 
-static enum line_status line_read(struct lines *lines)
+static LineStatus line_read(Lines *lines)
 {
     size_t length = 0;
     int64_t character = character_next(lines);
@@ -131,9 +131,9 @@ static enum line_status line_read(struct lines *lines)
     return LINE_READ;
 }
 
-enum line_status lines_next(struct lines *lines)
+LineStatus lines_next(Lines *lines)
 {
-    enum line_status status;
+    LineStatus status;
     do
         status = line_read(lines);
     while (status == LINE_READ && (lines->text[0] == '\0' || lines->text[0] == '#'));

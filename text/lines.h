@@ -6,10 +6,10 @@
 
 enum { LINE_MAX_CHARACTERS = 65536 };
 
-enum line_status { LINE_READ, LINE_END, LINE_TOO_LONG, LINE_NOT_TEXT };
+typedef enum { LINE_READ, LINE_END, LINE_TOO_LONG, LINE_NOT_TEXT } LineStatus;
 
-struct lines {
-    struct source *source;
+typedef struct {
+    Source *source;
     unsigned width; /* bytes in a code unit: 1, 2 or 4 */
     bool big_endian, tolerant;
     bool after_return;
@@ -18,11 +18,11 @@ struct lines {
     uint64_t number; /* of `text`, from 1 */
     /* Trimmed. Every kind of space is ' ', and anything else outside printable ASCII is '?'. */
     char text[LINE_MAX_CHARACTERS + 1];
-};
+} Lines;
 
 /* If `tolerant`, a NUL is one more strange character, and a line that is too long is cut. */
-void lines_init(struct lines *lines, struct source *source, bool tolerant);
+void lines_init(Lines *lines, Source *source, bool tolerant);
 /* Reads the next line that is neither blank nor a # comment. */
-enum line_status lines_next(struct lines *lines);
+LineStatus lines_next(Lines *lines);
 
 #endif

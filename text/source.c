@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-void source_init(struct source *source, FILE *file)
+void source_init(Source *source, FILE *file)
 {
     source->file = file;
     source->next = source->end = source->buffer;
@@ -11,7 +11,7 @@ void source_init(struct source *source, FILE *file)
     source->error = 0;
 }
 
-void source_fill(struct source *source)
+void source_fill(Source *source)
 {
     if (source->error || feof(source->file))
         return;
@@ -25,7 +25,7 @@ void source_fill(struct source *source)
     source->end = source->buffer + kept + added;
 }
 
-bool source_starts_with(struct source *source, const char *bytes, size_t count)
+bool source_starts_with(Source *source, const char *bytes, size_t count)
 {
     return source_peek(source, count) >= count && memcmp(source->next, bytes, count) == 0;
 }

@@ -6,30 +6,30 @@
 #include <stdint.h>
 #include <stdio.h>
 
-struct source {
+typedef struct {
     FILE *file;
     const uint8_t *next, *end; /* the unread part of `buffer` */
     uint64_t fetched;          /* bytes taken from `file` */
     int error;                 /* errno of a failed read, which otherwise looks like the end */
     uint8_t buffer[64 * 1024];
-};
+} Source;
 
-void source_init(struct source *source, FILE *file);
-void source_fill(struct source *source);
+void source_init(Source *source, FILE *file);
+void source_fill(Source *source);
 
 /* Returns how many bytes stand at `next`: `wanted` or more, unless the input ends sooner. */
-static inline size_t source_peek(struct source *source, size_t wanted)
+static inline size_t source_peek(Source *source, size_t wanted)
 {
     if ((size_t)(source->end - source->next) < wanted)
         source_fill(source);
     return (size_t)(source->end - source->next);
 }
 
-static inline uint64_t source_offset(const struct source *source)
+static inline uint64_t source_offset(const Source *source)
 {
     return source->fetched - (uint64_t)(source->end - source->next);
 }
 
-bool source_starts_with(struct source *source, const char *bytes, size_t count);
+bool source_starts_with(Source *source, const char *bytes, size_t count);
 
 #endif

@@ -7,22 +7,22 @@
 
 enum { BATCH_BLOCKS = 1024 };
 
-struct batch {
+typedef struct {
     uint64_t *blocks[BATCH_BLOCKS];
-};
+} Batch;
 
-struct queue {
+typedef struct {
     pthread_mutex_t lock; /* guards the ring and the counts */
     pthread_cond_t has_room, has_batch;
-    struct batch *ring;
+    Batch *ring;
     size_t capacity, pushed, popped;
     size_t producers, total;
     void (*watch)(size_t done, size_t total);
-};
+} Queue;
 
-static void produce_batch(struct worker *worker, struct queue *queue)
+static void produce_batch(Worker *worker, Queue *queue)
 {
-    struct batch batch;
+    Batch batch;
     slots_fill_small(worker, batch.blocks, BATCH_BLOCKS);
     pthread_mutex_lock(&queue->lock);
     while (queue->pushed - queue->popped == queue->capacity)
@@ -33,7 +33,7 @@ static void produce_batch(struct worker *worker, struct queue *queue)
 }
 
 /* False once every batch has been taken. */
-static bool consume_batch(struct worker *worker, struct queue *queue)
+static bool consume_batch(Worker *worker, Queue *queue)
 {
     pthread_mutex_lock(&queue->lock);
     while (queue->popped == queue->pushed && queue->popped < queue->total)
@@ -43,7 +43,7 @@ static bool consume_batch(struct worker *worker, struct queue *queue)
         pthread_cond_broadcast(&queue->has_batch);
         return false;
     }
-    struct batch batch = queue->ring[queue->popped++ % queue->capacity];
+    Batch batch = queue->ring[queue->popped++ % queue->capacity];
     if (queue->watch != NULL)
         queue->watch(queue->popped, queue->total);
     pthread_mutex_unlock(&queue->lock);
@@ -54,8 +54,8 @@ static bool consume_batch(struct worker *worker, struct queue *queue)
 
 static void take_part(size_t index, void *shared)
 {
-    struct queue *queue = shared;
-    struct worker worker = worker_start(200 + index);
+    Queue *queue = shared;
+    Worker worker = worker_start(200 + index);
     if (index < queue->producers) {
         for (size_t batch = index; batch < queue->total; batch += queue->producers)
             produce_batch(&worker, queue);
@@ -70,20 +70,20 @@ static void take_part(size_t index, void *shared)
     worker_retire(worker);
 }
 
-void handoff_watched(struct work work, void (*watch)(size_t done, size_t total))
+void handoff_watched(Work work, void (*watch)(size_t done, size_t total))
 {
-    struct queue queue = {.lock = PTHREAD_MUTEX_INITIALIZER,
-                          .has_room = PTHREAD_COND_INITIALIZER,
-                          .has_batch = PTHREAD_COND_INITIALIZER,
-                          .capacity = 1 + (work.live - 1) / BATCH_BLOCKS,
-                          .producers = work.threads / 2,
-                          .total = 1 + (work.steps - 1) / BATCH_BLOCKS,
-                          .watch = watch};
+    Queue queue = {.lock = PTHREAD_MUTEX_INITIALIZER,
+                   .has_room = PTHREAD_COND_INITIALIZER,
+                   .has_batch = PTHREAD_COND_INITIALIZER,
+                   .capacity = 1 + (work.live - 1) / BATCH_BLOCKS,
+                   .producers = work.threads / 2,
+                   .total = 1 + (work.steps - 1) / BATCH_BLOCKS,
+                   .watch = watch};
     queue.ring = table_map(queue.capacity, sizeof *queue.ring);
     threads_run(work.threads, take_part, &queue);
 }
 
-void run_handoff(struct work work)
+void run_handoff(Work work)
 {
     handoff_watched(work, NULL);
 }

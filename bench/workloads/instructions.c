@@ -15,20 +15,19 @@
 #endif
 
 /* One round allocates `count` blocks, then frees them in a shuffled order. */
-struct plan {
+typedef struct {
     size_t count, rounds;
     size_t *sizes, *free_order;
     void **blocks;
-};
+} Plan;
 
-static struct plan plan_make(struct worker *worker, size_t count, size_t steps,
-                             size_t (*size_next)(struct worker *))
+static Plan plan_make(Worker *worker, size_t count, size_t steps, size_t (*size_next)(Worker *))
 {
-    struct plan plan = {.count = count,
-                        .rounds = 1 + (steps - 1) / count,
-                        .sizes = table_map(count, sizeof(size_t)),
-                        .free_order = table_map(count, sizeof(size_t)),
-                        .blocks = table_map(count, sizeof(void *))};
+    Plan plan = {.count = count,
+                 .rounds = 1 + (steps - 1) / count,
+                 .sizes = table_map(count, sizeof(size_t)),
+                 .free_order = table_map(count, sizeof(size_t)),
+                 .blocks = table_map(count, sizeof(void *))};
     for (size_t i = 0; i < count; i++) {
         size_t other = random_below(worker, i + 1);
         plan.free_order[i] = plan.free_order[other];
@@ -42,7 +41,7 @@ static struct plan plan_make(struct worker *worker, size_t count, size_t steps,
 static void *(*volatile plan_allocate)(size_t);
 static void (*volatile plan_release)(void *);
 
-__attribute__((noinline)) static void plan_run(const struct plan *plan)
+__attribute__((noinline)) static void plan_run(const Plan *plan)
 {
     for (size_t round = 0; round < plan->rounds; round++) {
         for (size_t i = 0; i < plan->count; i++)
@@ -62,7 +61,7 @@ static void empty_release(void *block)
     (void)block;
 }
 
-static void plan_dump(const struct plan *plan, void *(*allocate)(size_t), void (*release)(void *))
+static void plan_dump(const Plan *plan, void *(*allocate)(size_t), void (*release)(void *))
 {
     plan_allocate = allocate;
     plan_release = release;
@@ -72,7 +71,7 @@ static void plan_dump(const struct plan *plan, void *(*allocate)(size_t), void (
     CALLGRIND_DUMP_STATS;
 }
 
-static void plan_count(const struct plan *plan)
+static void plan_count(const Plan *plan)
 {
     CALLGRIND_START_INSTRUMENTATION;
     plan_dump(plan, empty_allocate, empty_release);
@@ -81,10 +80,10 @@ static void plan_count(const struct plan *plan)
     printf("pairs %zu\n", plan->count * plan->rounds);
 }
 
-void run_pairs(struct work work)
+void run_pairs(Work work)
 {
-    struct worker worker = worker_start(12);
-    struct plan plan = plan_make(&worker, work.live, work.steps, size_small);
+    Worker worker = worker_start(12);
+    Plan plan = plan_make(&worker, work.live, work.steps, size_small);
     plan_count(&plan);
 }
 
@@ -93,7 +92,7 @@ enum { HOLE_LEAST = 160, HOLE_MOST = 208 };
 enum { ROUND_BLOCKS = 8000, ROOMS = 200, ROOM_BLOCKS = 400 };
 
 /* Seven requests in eight are too large for any of the small holes. */
-static size_t size_past_holes(struct worker *worker)
+static size_t size_past_holes(Worker *worker)
 {
     if (random_below(worker, 8) == 0)
         return size_small(worker);
@@ -104,8 +103,7 @@ static size_t size_past_holes(struct worker *worker)
 static void *volatile last_keeper;
 
 /* Allocates `gaps` runs of `length` blocks, each with a keeper after it. */
-static uint64_t **gaps_allocate(struct worker *worker, uint64_t **doomed, size_t gaps,
-                                size_t length)
+static uint64_t **gaps_allocate(Worker *worker, uint64_t **doomed, size_t gaps, size_t length)
 {
     for (size_t gap = 0; gap < gaps; gap++) {
         size_t size = HOLE_LEAST + random_below(worker, HOLE_MOST - HOLE_LEAST + 1);
@@ -118,10 +116,10 @@ static uint64_t **gaps_allocate(struct worker *worker, uint64_t **doomed, size_t
 
 /* work.live small holes, with the few roomy ones in their middle: a list walk from either end
  * would pass half of them. A round asks for more than the top of the heap has spare. */
-void run_holes(struct work work)
+void run_holes(Work work)
 {
-    struct worker worker = worker_start(13);
-    struct plan plan = plan_make(&worker, ROUND_BLOCKS, work.steps, size_past_holes);
+    Worker worker = worker_start(13);
+    Plan plan = plan_make(&worker, ROUND_BLOCKS, work.steps, size_past_holes);
     uint64_t **doomed = slots_map(work.live + ROOMS * ROOM_BLOCKS);
     uint64_t **end = gaps_allocate(&worker, doomed, work.live / 2, 1);
     end = gaps_allocate(&worker, end, ROOMS, ROOM_BLOCKS);

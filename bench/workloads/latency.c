@@ -6,18 +6,18 @@
 /* One bucket a nanosecond. The last holds everything from a millisecond up. */
 enum { BUCKETS = 1000 * 1000 };
 
-struct histogram {
+typedef struct {
     size_t total;
     uint32_t counts[BUCKETS];
-};
+} Histogram;
 
-static void histogram_add(struct histogram *histogram, uint64_t nanoseconds)
+static void histogram_add(Histogram *histogram, uint64_t nanoseconds)
 {
     histogram->counts[nanoseconds < BUCKETS ? nanoseconds : BUCKETS - 1]++;
     histogram->total++;
 }
 
-static size_t histogram_quantile(const struct histogram *histogram, double share)
+static size_t histogram_quantile(const Histogram *histogram, double share)
 {
     size_t bucket = 0;
     for (size_t seen = histogram->counts[0]; (double)seen < share * (double)histogram->total;)
@@ -25,11 +25,11 @@ static size_t histogram_quantile(const struct histogram *histogram, double share
     return bucket;
 }
 
-void run_latency(struct work work)
+void run_latency(Work work)
 {
-    struct worker worker = worker_start(11);
-    struct histogram *calls = table_map(1, sizeof *calls);
-    struct histogram *clock_alone = table_map(1, sizeof *clock_alone);
+    Worker worker = worker_start(11);
+    Histogram *calls = table_map(1, sizeof *calls);
+    Histogram *clock_alone = table_map(1, sizeof *clock_alone);
     uint64_t **slots = slots_map(work.live);
     for (size_t step = 0; step < work.steps; step++) {
         uint64_t **slot = &slots[random_below(&worker, work.live)];

@@ -8,7 +8,7 @@ enum { EXIT_USAGE = 2 };
 
 static const struct {
     const char *name;
-    void (*run)(struct work work);
+    void (*run)(Work work);
 } workloads[] = {
     {"stack", run_stack},
     {"queue", run_queue},
@@ -58,7 +58,7 @@ int main(int argc, char **argv)
 {
     if (argc != 5)
         return usage();
-    struct work work = {.threads = count_parse("THREADS", argv[2], 1, THREADS_MAX)};
+    Work work = {.threads = count_parse("THREADS", argv[2], 1, THREADS_MAX)};
     work.live = count_parse("LIVE", argv[3], work.threads, UINT32_MAX);
     work.steps = count_parse("STEPS", argv[4], 1, UINT32_MAX);
 

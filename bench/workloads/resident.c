@@ -17,19 +17,19 @@ static size_t resident_bytes(void)
     return strtoull(text + strcspn(text, " "), NULL, 10) * (size_t)sysconf(_SC_PAGESIZE);
 }
 
-struct burst {
+typedef struct {
     uint64_t **survivors;
     size_t survivor_count;
     size_t peak;
-};
+} Burst;
 
 /* Allocates `mebibytes` of blocks from 16 to 512 bytes, then frees all but one in each MiB. */
-static struct burst burst_run(struct worker *worker, size_t mebibytes)
+static Burst burst_run(Worker *worker, size_t mebibytes)
 {
     enum { LEAST = 16, MOST = 512 };
     size_t capacity = mebibytes * (MIB / LEAST), count = 0;
     uint64_t **doomed = slots_map(capacity);
-    struct burst burst = {.survivors = slots_map(mebibytes), .survivor_count = mebibytes};
+    Burst burst = {.survivors = slots_map(mebibytes), .survivor_count = mebibytes};
     for (size_t i = 0; i < mebibytes; i++) {
         burst.survivors[i] = block_new(worker, LEAST + random_below(worker, MOST - LEAST));
         for (size_t bytes = 0; bytes < MIB; count++) {
@@ -44,12 +44,12 @@ static struct burst burst_run(struct worker *worker, size_t mebibytes)
     return burst;
 }
 
-static double burst_percent_kept(const struct burst *burst)
+static double burst_percent_kept(const Burst *burst)
 {
     return 100.0 * (double)resident_bytes() / (double)burst->peak;
 }
 
-static void burst_finish(struct worker worker, const struct burst *burst)
+static void burst_finish(Worker worker, const Burst *burst)
 {
     printf("kept_percent %.2f\n", burst_percent_kept(burst));
     slots_clear(&worker, burst->survivors, burst->survivor_count);
@@ -57,21 +57,21 @@ static void burst_finish(struct worker worker, const struct burst *burst)
 }
 
 /* work.live is the burst in MiB. */
-void run_release_trim(struct work work)
+void run_release_trim(Work work)
 {
-    struct worker worker = worker_start(14);
-    struct burst burst = burst_run(&worker, work.live);
+    Worker worker = worker_start(14);
+    Burst burst = burst_run(&worker, work.live);
     malloc_trim(0);
     burst_finish(worker, &burst);
 }
 
 /* After the burst, ten small blocks a millisecond for work.steps milliseconds, or until RSS is
  * well under the target. */
-void run_release_unasked(struct work work)
+void run_release_unasked(Work work)
 {
     enum { LIGHT_LIVE = 256, TICK_MS = 10, TICK_BLOCKS = 100, SETTLED_PERCENT = 10 };
-    struct worker worker = worker_start(15);
-    struct burst burst = burst_run(&worker, work.live);
+    Worker worker = worker_start(15);
+    Burst burst = burst_run(&worker, work.live);
     uint64_t *slots[LIGHT_LIVE] = {0};
     uint64_t start = clock_ns(), waited_ms = 0;
     while (waited_ms < work.steps && burst_percent_kept(&burst) > SETTLED_PERCENT) {
@@ -105,22 +105,22 @@ static void growth_print(void)
            (double)whole_peak / MIB);
 }
 
-void run_flat_handoff(struct work work)
+void run_flat_handoff(Work work)
 {
     handoff_watched(work, growth_watch);
     growth_print();
 }
 
-struct relay {
+typedef struct {
     uint64_t **slots;
     size_t lane_length, started;
-};
+} Relay;
 
 static void short_thread(size_t index, void *shared)
 {
     enum { OWN_BLOCKS = 16, LEFT_BLOCKS = 4 };
-    const struct relay *relay = shared;
-    struct worker worker = worker_start(relay->started + index);
+    const Relay *relay = shared;
+    Worker worker = worker_start(relay->started + index);
     uint64_t *own[OWN_BLOCKS];
     slots_fill_small(&worker, own, OWN_BLOCKS);
     slots_replace_small(&worker, relay->slots + index * relay->lane_length, relay->lane_length,
@@ -130,10 +130,10 @@ static void short_thread(size_t index, void *shared)
 }
 
 /* work.steps threads in all. Each leaves a few blocks for later ones to free. */
-void run_flat_threads(struct work work)
+void run_flat_threads(Work work)
 {
-    struct worker worker = worker_start(16);
-    struct relay relay = {.slots = slots_map(work.live), .lane_length = work.live / work.threads};
+    Worker worker = worker_start(16);
+    Relay relay = {.slots = slots_map(work.live), .lane_length = work.live / work.threads};
     size_t generations = 1 + (work.steps - 1) / work.threads;
     for (size_t done = 1; done <= generations; done++, relay.started += work.threads) {
         threads_run(work.threads, short_thread, &relay);

@@ -2,9 +2,9 @@
 #include "bench/workloads/workload.h"
 
 /* The stack fills, then falls to a random depth and fills again. */
-void run_stack(struct work work)
+void run_stack(Work work)
 {
-    struct worker worker = worker_start(1);
+    Worker worker = worker_start(1);
     uint64_t **slots = slots_map(work.live);
     size_t depth = 0;
     for (size_t done = 0; done < work.steps;) {
@@ -17,9 +17,9 @@ void run_stack(struct work work)
     worker_retire(worker);
 }
 
-void run_queue(struct work work)
+void run_queue(Work work)
 {
-    struct worker worker = worker_start(2);
+    Worker worker = worker_start(2);
     uint64_t **slots = slots_map(work.live);
     size_t oldest = 0;
     for (size_t step = 0; step < work.steps; step++) {
@@ -31,9 +31,9 @@ void run_queue(struct work work)
     worker_retire(worker);
 }
 
-void run_random(struct work work)
+void run_random(Work work)
 {
-    struct worker worker = worker_start(3);
+    Worker worker = worker_start(3);
     uint64_t **slots = slots_map(work.live);
     slots_fill_small(&worker, slots, work.live);
     if (work.steps > work.live)

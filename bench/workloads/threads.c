@@ -2,36 +2,36 @@
  * the others in contention alone. */
 #include "bench/workloads/workload.h"
 
-struct team {
-    struct work work;
+typedef struct {
+    Work work;
     uint64_t **slots; /* work.live of them, in one equal lane for each thread */
     size_t generation;
     size_t steps_each; /* for each thread of a generation */
-};
+} Team;
 
-static size_t lane_length(const struct team *team)
+static size_t lane_length(const Team *team)
 {
     return team->work.live / team->work.threads;
 }
 
 /* Lanes rotate, so that a thread inherits from a different thread in each generation. */
-static uint64_t **lane_of(const struct team *team, size_t index)
+static uint64_t **lane_of(const Team *team, size_t index)
 {
     return team->slots + (index + team->generation) % team->work.threads * lane_length(team);
 }
 
-static struct worker member_start(const struct team *team, size_t index)
+static Worker member_start(const Team *team, size_t index)
 {
     return worker_start(100 + team->generation * THREADS_MAX + index);
 }
 
 /* The main thread allocates the first blocks, and frees the last. */
-static void team_run(struct work work, size_t generations, void (*body)(size_t, void *))
+static void team_run(Work work, size_t generations, void (*body)(size_t, void *))
 {
-    struct worker worker = worker_start(9);
-    struct team team = {.work = work,
-                        .slots = slots_map(work.live),
-                        .steps_each = work.steps / generations / work.threads};
+    Worker worker = worker_start(9);
+    Team team = {.work = work,
+                 .slots = slots_map(work.live),
+                 .steps_each = work.steps / generations / work.threads};
     slots_fill_small(&worker, team.slots, work.live);
     for (; team.generation < generations; team.generation++)
         threads_run(work.threads, body, &team);
@@ -41,15 +41,15 @@ static void team_run(struct work work, size_t generations, void (*body)(size_t, 
 
 static void serve(size_t index, void *shared)
 {
-    const struct team *team = shared;
-    struct worker worker = member_start(team, index);
+    const Team *team = shared;
+    Worker worker = member_start(team, index);
     slots_replace_small(&worker, lane_of(team, index), lane_length(team), team->steps_each);
     worker_retire(worker);
 }
 
 /* After Larson and Krishnan's server: threads replace blocks at random, and leave them to the
  * next generation. */
-void run_server(struct work work)
+void run_server(Work work)
 {
     enum { GENERATIONS = 24 };
     team_run(work, GENERATIONS, serve);
@@ -57,8 +57,8 @@ void run_server(struct work work)
 
 static void work_alone(size_t index, void *shared)
 {
-    const struct work *work = shared;
-    struct worker worker = worker_start(10 + index);
+    const Work *work = shared;
+    Worker worker = worker_start(10 + index);
     size_t live = work->live / work->threads;
     uint64_t **slots = slots_map(live);
     slots_replace_small(&worker, slots, live, work->steps / work->threads);
@@ -67,7 +67,7 @@ static void work_alone(size_t index, void *shared)
 }
 
 /* Threads that share nothing but the allocator. */
-void run_private(struct work work)
+void run_private(Work work)
 {
     threads_run(work.threads, work_alone, &work);
 }
@@ -76,8 +76,8 @@ enum { TASK_BLOCKS = 1000, TASK_LIVE = 250, TASK_RESULTS = 20 };
 
 static void task(size_t index, void *shared)
 {
-    const struct team *team = shared;
-    struct worker worker = member_start(team, index);
+    const Team *team = shared;
+    Worker worker = member_start(team, index);
     uint64_t *scratch[TASK_LIVE] = {0};
     slots_replace_small(&worker, scratch, TASK_LIVE, TASK_BLOCKS - TASK_RESULTS);
     slots_replace_small(&worker, lane_of(team, index), lane_length(team), TASK_RESULTS);
@@ -86,22 +86,22 @@ static void task(size_t index, void *shared)
 }
 
 /* A thread for each short task. A few of its blocks outlive it. */
-void run_churn(struct work work)
+void run_churn(Work work)
 {
     team_run(work, 1 + work.steps / TASK_BLOCKS / work.threads, task);
 }
 
 enum { COUNTER_WRITES = 100 };
 
-struct counters {
+typedef struct {
     uint64_t *gifts[THREADS_MAX];
     size_t steps_each;
-};
+} Counters;
 
 static void count_up(size_t index, void *shared)
 {
-    const struct counters *counters = shared;
-    struct worker worker = worker_start(index);
+    const Counters *counters = shared;
+    Worker worker = worker_start(index);
     free(counters->gifts[index]);
     for (size_t step = 0; step < counters->steps_each; step++) {
         uint64_t *block = must(malloc(sizeof *block));
@@ -118,9 +118,9 @@ static void count_up(size_t index, void *shared)
 
 /* After Hoard's cache-scratch: each thread frees one of a row of neighbouring blocks, then writes
  * to blocks of its own. It is slow if these share a cache line with another thread's. */
-void run_sharing(struct work work)
+void run_sharing(Work work)
 {
-    struct counters counters = {.steps_each = work.steps / work.threads};
+    Counters counters = {.steps_each = work.steps / work.threads};
     for (size_t i = 0; i < work.threads; i++)
         counters.gifts[i] = must(malloc(sizeof(uint64_t)));
     threads_run(work.threads, count_up, &counters);

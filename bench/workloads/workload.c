@@ -15,14 +15,14 @@ void workload_fail(const char *cause)
     _exit(EXIT_FAILURE);
 }
 
-struct worker worker_start(uint64_t seed)
+Worker worker_start(uint64_t seed)
 {
-    struct worker worker = {.random = seed};
+    Worker worker = {.random = seed};
     worker.random = random_next(&worker);
     return worker;
 }
 
-void worker_retire(struct worker worker)
+void worker_retire(Worker worker)
 {
     total_written += worker.written;
     total_read += worker.read;
@@ -46,25 +46,25 @@ void table_unmap(void *table, size_t count, size_t size)
     munmap(table, count * size);
 }
 
-struct thread {
+typedef struct {
     pthread_t id;
     size_t index;
     void (*body)(size_t index, void *shared);
     void *shared;
-};
+} Thread;
 
 static void *thread_main(void *argument)
 {
-    const struct thread *thread = argument;
+    const Thread *thread = argument;
     thread->body(thread->index, thread->shared);
     return NULL;
 }
 
 void threads_run(size_t count, void (*body)(size_t index, void *shared), void *shared)
 {
-    struct thread threads[THREADS_MAX];
+    Thread threads[THREADS_MAX];
     for (size_t i = 0; i < count; i++) {
-        threads[i] = (struct thread){.index = i, .body = body, .shared = shared};
+        threads[i] = (Thread){.index = i, .body = body, .shared = shared};
         if (pthread_create(&threads[i].id, NULL, thread_main, &threads[i]) != 0)
             workload_fail("cannot start a thread");
     }

@@ -11,24 +11,24 @@
 enum { CACHE_LINE = 64, KIB = 1024, MIB = 1024 * KIB, THREADS_MAX = 64, EXIT_SKIPPED = 77 };
 
 /* `live` and `steps` are totals, so more threads divide the same work. */
-struct work {
+typedef struct {
     size_t threads;
     size_t live;  /* blocks held at once */
     size_t steps; /* blocks allocated in all */
-};
+} Work;
 
 /* One thread's random state, and its sums of the marks that it wrote and read back. */
-struct worker {
+typedef struct {
     uint64_t random;
     uint64_t written;
     uint64_t read;
-};
+} Worker;
 
 __attribute__((noreturn)) void workload_fail(const char *cause);
 
 /* A workload passes if, over all retired workers, what was read is what was written. */
-struct worker worker_start(uint64_t seed);
-void worker_retire(struct worker worker);
+Worker worker_start(uint64_t seed);
+void worker_retire(Worker worker);
 void workers_check(void);
 
 /* Zeroed memory for a workload's own tables, from mmap: it costs the same under any allocator. */
@@ -40,27 +40,27 @@ void threads_run(size_t count, void (*body)(size_t index, void *shared), void *s
 
 uint64_t clock_ns(void);
 
-static inline uint64_t random_next(struct worker *worker)
+static inline uint64_t random_next(Worker *worker)
 {
     worker->random += 0x9e3779b97f4a7c15;
     uint64_t bits = (worker->random ^ worker->random >> 32) * 0xd6e8feb86659fd93;
     return bits ^ bits >> 32;
 }
 
-static inline size_t random_below(struct worker *worker, size_t bound)
+static inline size_t random_below(Worker *worker, size_t bound)
 {
     return (size_t)((random_next(worker) >> 32) * bound >> 32);
 }
 
 /* 8 to 263 bytes, half of them under 56, as in most programs. */
-static inline size_t size_small(struct worker *worker)
+static inline size_t size_small(Worker *worker)
 {
     uint64_t bits = random_next(worker);
     return 8 + ((bits >> 8) & ((32U << (bits & 3)) - 1));
 }
 
 /* From `least` to least << doublings; each doubling is half as likely as the one before. */
-static inline size_t size_heavy_tail(struct worker *worker, size_t least, unsigned doublings)
+static inline size_t size_heavy_tail(Worker *worker, size_t least, unsigned doublings)
 {
     uint64_t bits = random_next(worker);
     size_t floor = least << __builtin_ctzll(bits | 1ULL << (doublings - 1));
@@ -86,7 +86,7 @@ static inline size_t mark_last_word(size_t size)
 }
 
 /* Writes to every cache line, as a program that fills its block would. */
-static inline uint64_t *block_fill(struct worker *worker, uint64_t *block, size_t size)
+static inline uint64_t *block_fill(Worker *worker, uint64_t *block, size_t size)
 {
     uint64_t mark = worker->random << 32 | size;
     size_t last = mark_last_word(size);
@@ -98,12 +98,12 @@ static inline uint64_t *block_fill(struct worker *worker, uint64_t *block, size_
     return block;
 }
 
-static inline uint64_t *block_new(struct worker *worker, size_t size)
+static inline uint64_t *block_new(Worker *worker, size_t size)
 {
     return block_fill(worker, (uint64_t *)must(malloc(size)), size);
 }
 
-static inline void block_read(struct worker *worker, const uint64_t *block)
+static inline void block_read(Worker *worker, const uint64_t *block)
 {
     uint64_t mark = block[0];
     if (block[mark_last_word(mark_size(mark))] != mark)
@@ -111,7 +111,7 @@ static inline void block_read(struct worker *worker, const uint64_t *block)
     worker->read += mark;
 }
 
-static inline void block_delete(struct worker *worker, uint64_t *block)
+static inline void block_delete(Worker *worker, uint64_t *block)
 {
     if (block == NULL)
         return;
@@ -125,14 +125,13 @@ static inline uint64_t **slots_map(size_t count)
     return (uint64_t **)table_map(count, sizeof(uint64_t *));
 }
 
-static inline void slots_fill_small(struct worker *worker, uint64_t **slots, size_t count)
+static inline void slots_fill_small(Worker *worker, uint64_t **slots, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         slots[i] = block_new(worker, size_small(worker));
 }
 
-static inline void slots_replace_small(struct worker *worker, uint64_t **slots, size_t count,
-                                       size_t steps)
+static inline void slots_replace_small(Worker *worker, uint64_t **slots, size_t count, size_t steps)
 {
     for (size_t step = 0; step < steps; step++) {
         uint64_t **slot = &slots[random_below(worker, count)];
@@ -141,7 +140,7 @@ static inline void slots_replace_small(struct worker *worker, uint64_t **slots, 
     }
 }
 
-static inline void slots_clear(struct worker *worker, uint64_t **slots, size_t count)
+static inline void slots_clear(Worker *worker, uint64_t **slots, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         block_delete(worker, slots[i]);
@@ -150,35 +149,35 @@ static inline void slots_clear(struct worker *worker, uint64_t **slots, size_t c
 }
 
 /* small.c */
-void run_stack(struct work work);
-void run_queue(struct work work);
-void run_random(struct work work);
+void run_stack(Work work);
+void run_queue(Work work);
+void run_random(Work work);
 /* sizes.c */
-void run_mixed(struct work work);
-void run_buffers(struct work work);
-void run_realloc(struct work work);
-void run_calloc(struct work work);
-void run_phases(struct work work);
+void run_mixed(Work work);
+void run_buffers(Work work);
+void run_realloc(Work work);
+void run_calloc(Work work);
+void run_phases(Work work);
 /* threads.c, handoff.c */
-void run_private(struct work work);
-void run_server(struct work work);
-void run_churn(struct work work);
-void run_sharing(struct work work);
-void run_handoff(struct work work);
+void run_private(Work work);
+void run_server(Work work);
+void run_churn(Work work);
+void run_sharing(Work work);
+void run_handoff(Work work);
 
 /* These print figures, one "name value" a line. */
 /* latency.c */
-void run_latency(struct work work);
+void run_latency(Work work);
 /* instructions.c */
-void run_pairs(struct work work);
-void run_holes(struct work work);
+void run_pairs(Work work);
+void run_holes(Work work);
 /* resident.c */
-void run_release_trim(struct work work);
-void run_release_unasked(struct work work);
-void run_flat_handoff(struct work work);
-void run_flat_threads(struct work work);
+void run_release_trim(Work work);
+void run_release_unasked(Work work);
+void run_flat_handoff(Work work);
+void run_flat_threads(Work work);
 
 /* Like run_handoff. One consumer or another calls `watch` after each batch, under a lock. */
-void handoff_watched(struct work work, void (*watch)(size_t done, size_t total));
+void handoff_watched(Work work, void (*watch)(size_t done, size_t total));
 
 #endif

@@ -32,25 +32,24 @@ static void base64_write(FILE *out, const uint8_t *bytes, size_t count)
 }
 
 /* Little-endian, like the trace format. */
-struct __attribute__((packed)) bmp_header {
+typedef struct __attribute__((packed)) {
     char magic[2];
     uint32_t file_bytes, reserved, pixels_offset;
     uint32_t info_bytes, width, height;
     uint16_t planes, bits_per_pixel;
     uint32_t compression, pixels_bytes, x_resolution, y_resolution, colours, important_colours;
     uint32_t palette[CELL_VALUES];
-};
+} BmpHeader;
 
-void bitmap_write_url(FILE *out, const struct picture *picture)
+void bitmap_write_url(FILE *out, const Picture *picture)
 {
     size_t stride = (picture->width + 3) & ~3U; /* rows are padded, and go from the bottom up */
-    size_t bytes = sizeof(struct bmp_header) + stride * picture->height;
-    struct bmp_header header = {
+    size_t bytes = sizeof(BmpHeader) + stride * picture->height;
+    BmpHeader header = {
         .magic = {'B', 'M'},
         .file_bytes = (uint32_t)bytes,
         .pixels_offset = sizeof header,
-        .info_bytes =
-            offsetof(struct bmp_header, palette) - offsetof(struct bmp_header, info_bytes),
+        .info_bytes = offsetof(BmpHeader, palette) - offsetof(BmpHeader, info_bytes),
         .width = picture->width,
         .height = picture->height,
         .planes = 1,

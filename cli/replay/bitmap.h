@@ -10,6 +10,6 @@
 uint32_t bitmap_colour(unsigned cell);
 
 /* Writes a data: URL. It is a BMP whose pixels are the cells, so that a script can read them. */
-void bitmap_write_url(FILE *out, const struct picture *picture);
+void bitmap_write_url(FILE *out, const Picture *picture);
 
 #endif

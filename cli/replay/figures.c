@@ -10,15 +10,15 @@
 /* Three panels fill a row of the page. */
 enum { PANEL_LEFT = 52, PANEL_WIDTH = 288, WIDE_LEFT = 110, WIDE_WIDTH = 940, BAR_PITCH = 30 };
 
-static const enum chart_colour part_colours[PARTS] = {CHART_BLUE, CHART_SKY, CHART_BLACK,
-                                                      CHART_PURPLE, CHART_ORANGE};
+static const ChartColour part_colours[PARTS] = {CHART_BLUE, CHART_SKY, CHART_BLACK, CHART_PURPLE,
+                                                CHART_ORANGE};
 
 static void key_entry(FILE *out, const char *colour, const char *meaning)
 {
     fprintf(out, "<span><i style=\"background:%s\"></i>%s</span> ", colour, meaning);
 }
 
-static double largest_arena(const struct replay *replay)
+static double largest_arena(const Replay *replay)
 {
     double most = 0;
     for (size_t i = 0; i < replay->count; i++)
@@ -27,17 +27,17 @@ static double largest_arena(const struct replay *replay)
 }
 
 /* One panel for each policy, all on the same scales. */
-static void panels_write(FILE *out, const struct replay *replay, struct scale y, double height,
-                         void (*draw)(FILE *, const struct plot *, const struct picture *))
+static void panels_write(FILE *out, const Replay *replay, Scale y, double height,
+                         void (*draw)(FILE *, const Plot *, const Picture *))
 {
-    struct plot plot = {.left = PANEL_LEFT,
-                        .width = replay->count == 1 ? WIDE_WIDTH : PANEL_WIDTH,
-                        .height = height,
-                        .x = scale_of_count("calls", (double)replay->trace.calls),
-                        .y = y};
+    Plot plot = {.left = PANEL_LEFT,
+                 .width = replay->count == 1 ? WIDE_WIDTH : PANEL_WIDTH,
+                 .height = height,
+                 .x = scale_of_count("calls", (double)replay->trace.calls),
+                 .y = y};
     fputs("<div class=\"panels\">\n", out);
     for (size_t i = 0; i < replay->count; i++) {
-        const struct outcome *outcome = &replay->outcomes[i];
+        const Outcome *outcome = &replay->outcomes[i];
         fprintf(out, "<figure><figcaption><b>%s</b> peak arena %s</figcaption>", outcome->policy,
                 text_bytes((double)outcome->peak_arena).text);
         plot_begin(out, &plot, outcome->policy);
@@ -48,7 +48,7 @@ static void panels_write(FILE *out, const struct replay *replay, struct scale y,
     fputs("</div>\n", out);
 }
 
-static void heap_draw(FILE *out, const struct plot *plot, const struct picture *picture)
+static void heap_draw(FILE *out, const Plot *plot, const Picture *picture)
 {
     fprintf(out,
             "<image width=\"%g\" height=\"%g\" preserveAspectRatio=\"none\" data-calls=\"%.0f\" "
@@ -58,9 +58,9 @@ static void heap_draw(FILE *out, const struct plot *plot, const struct picture *
     fputs("\"/>", out);
 }
 
-void figure_heaps(FILE *out, const struct replay *replay)
+void figure_heaps(FILE *out, const Replay *replay)
 {
-    const struct picture *picture = &replay->outcomes[0].picture;
+    const Picture *picture = &replay->outcomes[0].picture;
     fputs("<p class=\"key\">", out);
     for (unsigned cell = 0; cell <= 100; cell += 25)
         key_entry(out, text_format("#%06" PRIx32, bitmap_colour(cell)).text,
@@ -72,12 +72,12 @@ void figure_heaps(FILE *out, const struct replay *replay)
                  heap_draw);
 }
 
-static uint64_t column_bytes(const struct column *column, bool live)
+static uint64_t column_bytes(const Column *column, bool live)
 {
     return live ? column->live : column->arena;
 }
 
-static void area_draw(FILE *out, const struct plot *plot, const struct picture *picture, bool live)
+static void area_draw(FILE *out, const Plot *plot, const Picture *picture, bool live)
 {
     fprintf(out, "<path class=\"area\" style=\"fill:%s\" d=\"M0 %g",
             chart_colour(part_colours[live ? PART_LIVE : PART_HOLES]), plot->height);
@@ -87,7 +87,7 @@ static void area_draw(FILE *out, const struct plot *plot, const struct picture *
     fprintf(out, "V%gZ\"/>", plot->height);
 }
 
-static void growth_draw(FILE *out, const struct plot *plot, const struct picture *picture)
+static void growth_draw(FILE *out, const Plot *plot, const Picture *picture)
 {
     area_draw(out, plot, picture, false);
     area_draw(out, plot, picture, true);
@@ -101,7 +101,7 @@ static void growth_draw(FILE *out, const struct plot *plot, const struct picture
     fputs("]\"/>", out);
 }
 
-void figure_growth(FILE *out, const struct replay *replay)
+void figure_growth(FILE *out, const Replay *replay)
 {
     fputs("<p class=\"key\">", out);
     key_entry(out, chart_colour(part_colours[PART_LIVE]), "live bytes");
@@ -111,8 +111,8 @@ void figure_growth(FILE *out, const struct replay *replay)
 }
 
 /* `tip` holds no markup. */
-static void bar_draw(FILE *out, const struct plot *plot, const double x[2], const double y[2],
-                     enum chart_colour colour, const char *what, const char *tip)
+static void bar_draw(FILE *out, const Plot *plot, const double x[2], const double y[2],
+                     ChartColour colour, const char *what, const char *tip)
 {
     fprintf(out,
             "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\" "
@@ -121,8 +121,7 @@ static void bar_draw(FILE *out, const struct plot *plot, const double x[2], cons
             plot_y(plot, y[0]) - plot_y(plot, y[1]), chart_colour(colour), what, tip);
 }
 
-static void waste_bar_draw(FILE *out, const struct plot *plot, const struct outcome *outcome,
-                           double middle)
+static void waste_bar_draw(FILE *out, const Plot *plot, const Outcome *outcome, double middle)
 {
     double start = 0;
     for (int part = 0; part < PARTS; part++) {
@@ -140,31 +139,31 @@ static void waste_bar_draw(FILE *out, const struct plot *plot, const struct outc
     plot_y_label(out, plot, middle, outcome->policy);
 }
 
-void figure_waste(FILE *out, const struct replay *replay)
+void figure_waste(FILE *out, const Replay *replay)
 {
     fputs("<p class=\"key\">", out);
     for (int part = 0; part < PARTS; part++)
         key_entry(out, chart_colour(part_colours[part]), table_heading(TABLE_TOTALS + part));
     fputs("</p>\n", out);
-    struct plot plot = {.left = WIDE_LEFT,
-                        .width = WIDE_WIDTH,
-                        .height = BAR_PITCH * (double)replay->count,
-                        .x = scale_of_bytes("arena at its peak", largest_arena(replay)),
-                        .y = {.most = (double)replay->count, .label = {"policy"}}};
+    Plot plot = {.left = WIDE_LEFT,
+                 .width = WIDE_WIDTH,
+                 .height = BAR_PITCH * (double)replay->count,
+                 .x = scale_of_bytes("arena at its peak", largest_arena(replay)),
+                 .y = {.most = (double)replay->count, .label = {"policy"}}};
     plot_begin(out, &plot, "waste at the peak");
     for (size_t i = 0; i < replay->count; i++)
         waste_bar_draw(out, &plot, &replay->outcomes[i], (double)(replay->count - i) - 0.5);
     plot_end(out, &plot);
 }
 
-static struct short_text bucket_name(int bucket)
+static Label bucket_name(int bucket)
 {
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
     int bits = bucket + SIZE_BUCKET_FIRST_LOG2;
     return text_format("%d %s", 1 << bits % 10, units[bits / 10]);
 }
 
-void figure_requests(FILE *out, const struct replay *replay)
+void figure_requests(FILE *out, const Replay *replay)
 {
     const uint64_t *requests = replay->trace.requests;
     int buckets = 8;
@@ -174,11 +173,11 @@ void figure_requests(FILE *out, const struct replay *replay)
         if (requests[i] && i >= buckets)
             buckets = i + 1;
     }
-    struct plot plot = {.left = PANEL_LEFT,
-                        .width = WIDE_LEFT + WIDE_WIDTH - PANEL_LEFT,
-                        .height = 160,
-                        .x = {.most = buckets, .label = {"request size, up to"}},
-                        .y = scale_of_count("requests", most)};
+    Plot plot = {.left = PANEL_LEFT,
+                 .width = WIDE_LEFT + WIDE_WIDTH - PANEL_LEFT,
+                 .height = 160,
+                 .x = {.most = buckets, .label = {"request size, up to"}},
+                 .y = scale_of_count("requests", most)};
     plot_begin(out, &plot, "request sizes");
     for (int i = 0; i < buckets; i++) {
         /* A bar too low to see or point at is drawn two pixels high. */

@@ -4,9 +4,9 @@
 
 #include "cli/replay/outcome.h"
 
-void figure_heaps(FILE *out, const struct replay *replay);
-void figure_growth(FILE *out, const struct replay *replay);
-void figure_waste(FILE *out, const struct replay *replay);
-void figure_requests(FILE *out, const struct replay *replay);
+void figure_heaps(FILE *out, const Replay *replay);
+void figure_growth(FILE *out, const Replay *replay);
+void figure_waste(FILE *out, const Replay *replay);
+void figure_requests(FILE *out, const Replay *replay);
 
 #endif

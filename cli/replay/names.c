@@ -7,7 +7,7 @@
 enum { FIRST_CAPACITY = 64, HUGE_PAGE_BYTES = 2 << 20 };
 
 /* Two rounds, because addresses come in strides that one multiplication can leave clustered. */
-static size_t home_of(const struct names *names, uint64_t key)
+static size_t home_of(const Names *names, uint64_t key)
 {
     const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
     uint64_t mixed = key * golden_ratio;
@@ -16,7 +16,7 @@ static size_t home_of(const struct names *names, uint64_t key)
 }
 
 /* The entry for `key`, or the unused one where it would go. */
-static struct name *probe(const struct names *names, uint64_t key)
+static Name *probe(const Names *names, uint64_t key)
 {
     size_t at = home_of(names, key);
     while (names->table[at].used && names->table[at].key != key)
@@ -24,13 +24,13 @@ static struct name *probe(const struct names *names, uint64_t key)
     return &names->table[at];
 }
 
-struct name *names_find(const struct names *names, uint64_t key)
+Name *names_find(const Names *names, uint64_t key)
 {
-    struct name *name = names->table ? probe(names, key) : NULL;
+    Name *name = names->table ? probe(names, key) : NULL;
     return name && name->used ? name : NULL;
 }
 
-void names_prefetch(const struct names *names, uint64_t key)
+void names_prefetch(const Names *names, uint64_t key)
 {
     if (names->table)
         __builtin_prefetch(&names->table[home_of(names, key)]);
@@ -42,21 +42,21 @@ static size_t doubled(size_t capacity)
 }
 
 /* Lookups land anywhere, so with small pages a large table costs a TLB miss for each. */
-static struct name *table_make(size_t capacity)
+static Name *table_make(size_t capacity)
 {
-    size_t bytes = capacity * sizeof(struct name);
+    size_t bytes = capacity * sizeof(Name);
     if (bytes < HUGE_PAGE_BYTES)
         return calloc(1, bytes);
-    struct name *table = aligned_alloc(HUGE_PAGE_BYTES, bytes);
+    Name *table = aligned_alloc(HUGE_PAGE_BYTES, bytes);
     if (!table)
         return NULL;
     madvise(table, bytes, MADV_HUGEPAGE);
     return memset(table, 0, bytes);
 }
 
-static bool table_grow(struct names *names)
+static bool table_grow(Names *names)
 {
-    struct name *old = names->table, *table = table_make(doubled(names->capacity));
+    Name *old = names->table, *table = table_make(doubled(names->capacity));
     if (!table)
         return false;
     size_t old_capacity = names->capacity;
@@ -69,21 +69,21 @@ static bool table_grow(struct names *names)
     return true;
 }
 
-struct name *names_add(struct names *names, uint64_t key, bool *added)
+Name *names_add(Names *names, uint64_t key, bool *added)
 {
     if (2 * names->count >= names->capacity && !table_grow(names))
         return NULL;
-    struct name *name = probe(names, key);
+    Name *name = probe(names, key);
     *added = !name->used;
     if (*added) {
-        *name = (struct name){.key = key, .used = true};
+        *name = (Name){.key = key, .used = true};
         names->count++;
     }
     return name;
 }
 
 /* Closes the gap by moving later entries back, so that no tombstones build up. */
-void names_remove(struct names *names, struct name *name)
+void names_remove(Names *names, Name *name)
 {
     size_t mask = names->capacity - 1, gap = (size_t)(name - names->table);
     for (size_t at = (gap + 1) & mask; names->table[at].used; at = (at + 1) & mask) {
@@ -97,7 +97,7 @@ void names_remove(struct names *names, struct name *name)
     names->count--;
 }
 
-bool names_take_slot(struct names *names, uint32_t *slot)
+bool names_take_slot(Names *names, uint32_t *slot)
 {
     if (names->spare_count > 0) {
         *slot = names->spare_slots[--names->spare_count];
@@ -116,14 +116,14 @@ bool names_take_slot(struct names *names, uint32_t *slot)
     return true;
 }
 
-void names_return_slot(struct names *names, uint32_t slot)
+void names_return_slot(Names *names, uint32_t slot)
 {
     names->spare_slots[names->spare_count++] = slot;
 }
 
-void names_clear(struct names *names)
+void names_clear(Names *names)
 {
     free(names->table);
     free(names->spare_slots);
-    *names = (struct names){0};
+    *names = (Names){0};
 }

@@ -7,34 +7,34 @@
 #include <stddef.h>
 #include <stdint.h>
 
-struct name {
+typedef struct {
     uint64_t key;
     uint32_t slot;
     bool used;
     bool null; /* the name stands for a null pointer, and has no slot */
-};
+} Name;
 
 /* All zero is an empty map. */
-struct names {
-    struct name *table; /* linear probing, at most half full */
+typedef struct {
+    Name *table; /* linear probing, at most half full */
     size_t capacity, count;
     uint32_t *spare_slots;
     size_t spare_capacity, spare_count;
     uint32_t slots; /* ever handed out */
-};
+} Names;
 
 /* Entries are valid until the next add or remove. */
-struct name *names_find(const struct names *names, uint64_t key);
+Name *names_find(const Names *names, uint64_t key);
 /* Starts to load the entry for `key` into the cache. */
-void names_prefetch(const struct names *names, uint64_t key);
+void names_prefetch(const Names *names, uint64_t key);
 /* Finds or adds `key`, and says which in `*added`. Returns NULL if memory ran out. */
-struct name *names_add(struct names *names, uint64_t key, bool *added);
-void names_remove(struct names *names, struct name *name);
+Name *names_add(Names *names, uint64_t key, bool *added);
+void names_remove(Names *names, Name *name);
 
 /* Returns false if memory ran out. */
-bool names_take_slot(struct names *names, uint32_t *slot);
-void names_return_slot(struct names *names, uint32_t slot);
+bool names_take_slot(Names *names, uint32_t *slot);
+void names_return_slot(Names *names, uint32_t slot);
 
-void names_clear(struct names *names);
+void names_clear(Names *names);
 
 #endif

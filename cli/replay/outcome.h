@@ -8,10 +8,10 @@
 #include <math.h>
 
 /* What the arena holds at its peak. The parts add up to `peak_arena`. */
-enum part { PART_LIVE, PART_ROUNDING, PART_OVERHEAD, PART_CACHED, PART_HOLES, PARTS };
+typedef enum { PART_LIVE, PART_ROUNDING, PART_OVERHEAD, PART_CACHED, PART_HOLES, PARTS } Part;
 
 /* One trace under one policy. */
-struct outcome {
+typedef struct {
     const char *policy;
     uint64_t failed;
     uint64_t peak_live, peak_arena;
@@ -21,24 +21,24 @@ struct outcome {
     uint64_t index;  /* the share of `peak_arena` that lies outside the arena and the mappings */
     uint64_t extent; /* the highest end of any block, as an offset in the arena */
     double seconds;
-    struct picture picture; /* only for the page */
-};
+    Picture picture; /* only for the page */
+} Outcome;
 
 /* One trace under every policy that was asked for. */
-struct replay {
+typedef struct {
     const char *path;
-    struct trace trace;
-    struct outcome *outcomes;
+    Trace trace;
+    Outcome *outcomes;
     size_t count;
-};
+} Replay;
 
 /* Both are NaN where there is nothing to divide by. */
-static inline double outcome_utilisation(const struct outcome *outcome)
+static inline double outcome_utilisation(const Outcome *outcome)
 {
     return outcome->peak_arena ? (double)outcome->peak_live / (double)outcome->peak_arena : NAN;
 }
 
-static inline double outcome_seconds_per_call(const struct outcome *outcome, uint64_t calls)
+static inline double outcome_seconds_per_call(const Outcome *outcome, uint64_t calls)
 {
     return calls ? outcome->seconds / (double)calls : NAN;
 }

@@ -32,7 +32,7 @@ void page_picture_size(size_t pictures, unsigned *width, unsigned *height)
     *height = share(560000, pictures * *width, 16, 240);
 }
 
-static void table_write(FILE *out, const struct replay *replay)
+static void table_write(FILE *out, const Replay *replay)
 {
     fprintf(out,
             "<div class=\"wide\"><table>\n<tr><td colspan=\"%d\"><th colspan=\"%d\" "
@@ -48,7 +48,7 @@ static void table_write(FILE *out, const struct replay *replay)
     fputs("\n</table></div>\n", out);
 }
 
-static void warnings_write(FILE *out, const struct replay *replay)
+static void warnings_write(FILE *out, const Replay *replay)
 {
     for (int kind = 0; kind < WARNING_KINDS; kind++) {
         if (!replay->trace.warnings[kind].text[0])
@@ -61,11 +61,11 @@ static void warnings_write(FILE *out, const struct replay *replay)
     }
 }
 
-static void replay_write(FILE *out, const struct replay *replay)
+static void replay_write(FILE *out, const Replay *replay)
 {
     static const struct {
         const char *heading, *note;
-        void (*write)(FILE *, const struct replay *);
+        void (*write)(FILE *, const Replay *);
     } figures[] = {
         {"The heap: address against time",
          "Dark is packed; pale is space that the policy holds and does not use. "
@@ -92,7 +92,7 @@ static void replay_write(FILE *out, const struct replay *replay)
     fputs("</section>\n", out);
 }
 
-void page_write(FILE *out, const struct replay *replays, size_t count)
+void page_write(FILE *out, const Replay *replays, size_t count)
 {
     html_begin(out, "fitalloc replay", style);
     for (size_t i = 0; i < count; i++)

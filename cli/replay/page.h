@@ -7,6 +7,6 @@
 /* The most cells that each picture may have, for a page with this many to stay small. */
 void page_picture_size(size_t pictures, unsigned *width, unsigned *height);
 
-void page_write(FILE *out, const struct replay *replays, size_t count);
+void page_write(FILE *out, const Replay *replays, size_t count);
 
 #endif

@@ -12,14 +12,14 @@ static uint64_t divide_up(uint64_t dividend, uint64_t divisor)
     return dividend / divisor + (dividend % divisor != 0);
 }
 
-void picture_init(struct picture *picture, unsigned width, unsigned height, uint64_t calls,
+void picture_init(Picture *picture, unsigned width, unsigned height, uint64_t calls,
                   uint64_t extent)
 {
     uint64_t granules = extent ? divide_up(extent, GRANULE) : 1;
     uint64_t row_granules = divide_up(granules, height);
-    *picture = (struct picture){.width = calls < width ? (unsigned)calls : width,
-                                .height = (unsigned)divide_up(granules, row_granules),
-                                .row_bytes = row_granules * GRANULE};
+    *picture = (Picture){.width = calls < width ? (unsigned)calls : width,
+                         .height = (unsigned)divide_up(granules, row_granules),
+                         .row_bytes = row_granules * GRANULE};
     picture->columns = must_calloc(picture->width, sizeof *picture->columns);
     picture->cells = must_calloc(picture->width, picture->height);
     picture->row_live = must_calloc(picture->height, sizeof *picture->row_live);
@@ -27,14 +27,14 @@ void picture_init(struct picture *picture, unsigned width, unsigned height, uint
         picture->columns[i].call = calls * (i + 1) / picture->width;
 }
 
-void picture_free(struct picture *picture)
+void picture_free(Picture *picture)
 {
     free(picture->columns);
     free(picture->cells);
     free(picture->row_live);
 }
 
-void picture_mark(struct picture *picture, uint64_t offset, uint64_t bytes, bool live)
+void picture_mark(Picture *picture, uint64_t offset, uint64_t bytes, bool live)
 {
     uint64_t end = offset + bytes;
     for (uint64_t row = offset / picture->row_bytes; offset < end && row < picture->height; row++) {
@@ -45,14 +45,14 @@ void picture_mark(struct picture *picture, uint64_t offset, uint64_t bytes, bool
     }
 }
 
-void picture_unmark_all(struct picture *picture)
+void picture_unmark_all(Picture *picture)
 {
     memset(picture->row_live, 0, picture->height * sizeof *picture->row_live);
 }
 
-bool picture_note(struct picture *picture, uint64_t call, uint64_t live, uint64_t arena)
+bool picture_note(Picture *picture, uint64_t call, uint64_t live, uint64_t arena)
 {
-    struct column *column = &picture->columns[picture->drawn];
+    Column *column = &picture->columns[picture->drawn];
     if (live > column->live)
         column->live = live;
     if (arena > column->arena)
@@ -67,7 +67,7 @@ static uint8_t percentage(uint64_t live, uint64_t bytes)
     return (uint8_t)(live > 0 && rounded_down == 0 ? 1 : rounded_down);
 }
 
-void picture_draw_column(struct picture *picture, uint64_t arena_end)
+void picture_draw_column(Picture *picture, uint64_t arena_end)
 {
     for (size_t row = 0; row < picture->height; row++) {
         uint64_t live = picture->row_live[row];

@@ -13,29 +13,29 @@
 enum { BATCHES_PER_PROGRESS = 256 };
 
 /* Null and of size 0 if the request failed. */
-struct slot {
+typedef struct {
     void *block;
     size_t size;
-};
+} Slot;
 
 /* One playing of the tape. */
-struct pass {
+typedef struct {
     Allocator allocator;
-    struct outcome *outcome;
-    struct slot *slots;
+    Outcome *outcome;
+    Slot *slots;
     size_t limit;
     uint64_t calls, failed, live;
     uint64_t peak_footprint, live_at_peak;
-};
+} Pass;
 
-static void heap_start(struct pass *pass)
+static void heap_start(Pass *pass)
 {
     allocator_open(&pass->allocator, policy_find(pass->outcome->policy),
                    (HeapOptions){.limit = pass->limit});
     pass->live = 0;
 }
 
-static inline void *request_serve(Allocator *allocator, const struct call *call, void *old)
+static inline void *request_serve(Allocator *allocator, const Call *call, void *old)
 {
     if (call->kind == CALL_CALLOC)
         return allocator_allocate_zeroed(allocator, call->size);
@@ -47,7 +47,7 @@ static inline void *request_serve(Allocator *allocator, const struct call *call,
     return allocator_reallocate(allocator, old, call->size ? call->size : 1);
 }
 
-static inline void call_play(struct pass *pass, const struct call *call)
+static inline void call_play(Pass *pass, const Call *call)
 {
     if (UNLIKELY(call->kind == CALL_EXEC)) {
         allocator_close(&pass->allocator);
@@ -57,28 +57,28 @@ static inline void call_play(struct pass *pass, const struct call *call)
     pass->calls++;
     if (call->kind == CALL_SKIPPED)
         return;
-    struct slot *slot = &pass->slots[call->slot];
+    Slot *slot = &pass->slots[call->slot];
     if (call->kind == CALL_FREE) {
         if (slot->block)
             allocator_free(&pass->allocator, slot->block);
         pass->live -= slot->size;
         return;
     }
-    struct slot old = call->kind == CALL_REALLOC ? *slot : (struct slot){0};
+    Slot old = call->kind == CALL_REALLOC ? *slot : (Slot){0};
     void *block = request_serve(&pass->allocator, call, old.block);
     pass->failed += !block;
-    *slot = block ? (struct slot){block, call->size} : old;
+    *slot = block ? (Slot){block, call->size} : old;
     pass->live += slot->size - old.size;
 }
 
-typedef void batch_player(struct pass *pass, const struct call *call, const struct call *end);
+typedef void BatchPlayer(Pass *pass, const Call *call, const Call *end);
 
-static void tape_play(struct player *player, struct outcome *outcome, batch_player *batch_play)
+static void tape_play(Player *player, Outcome *outcome, BatchPlayer *batch_play)
 {
-    struct tape *tape = player->tape;
-    struct pass pass = {.outcome = outcome,
-                        .slots = must_calloc(player->trace->slots, sizeof *pass.slots),
-                        .limit = player->limit};
+    Tape *tape = player->tape;
+    Pass pass = {.outcome = outcome,
+                 .slots = must_calloc(player->trace->slots, sizeof *pass.slots),
+                 .limit = player->limit};
     heap_start(&pass);
     bool readable = tape_rewind(tape);
     for (uint64_t batch = 1; readable && (readable = tape_advance(tape)) && tape->count; batch++) {
@@ -97,23 +97,23 @@ static void tape_play(struct player *player, struct outcome *outcome, batch_play
 }
 
 /* The slot that a call leaves filled, or NULL. */
-static const struct slot *slot_filled(const struct pass *pass, const struct call *call)
+static const Slot *slot_filled(const Pass *pass, const Call *call)
 {
     return call->kind < CALL_FREE ? &pass->slots[call->slot] : NULL;
 }
 
-static size_t slot_offset(const struct pass *pass, const struct slot *slot)
+static size_t slot_offset(const Pass *pass, const Slot *slot)
 {
     return slot && slot->block ? allocator_offset(&pass->allocator, slot->block) : ARENA_OUTSIDE;
 }
 
 /* The first pass finds the peak, so that the heap need be walked only once, in the second. */
-static void batch_survey(struct pass *pass, const struct call *call, const struct call *end)
+static void batch_survey(Pass *pass, const Call *call, const Call *end)
 {
-    struct outcome *outcome = pass->outcome;
+    Outcome *outcome = pass->outcome;
     for (; call < end; call++) {
         call_play(pass, call);
-        const struct slot *slot = slot_filled(pass, call);
+        const Slot *slot = slot_filled(pass, call);
         if (!slot)
             continue;
         size_t offset = slot_offset(pass, slot), footprint = allocator_footprint(&pass->allocator);
@@ -129,9 +129,9 @@ static void batch_survey(struct pass *pass, const struct call *call, const struc
     }
 }
 
-static void peak_split(struct pass *pass)
+static void peak_split(Pass *pass)
 {
-    struct outcome *outcome = pass->outcome;
+    Outcome *outcome = pass->outcome;
     Usage usage = allocator_usage(&pass->allocator);
     outcome->index = usage.index;
     outcome->peak_arena = usage.arena + usage.mapped + usage.index;
@@ -150,9 +150,9 @@ static double cpu_seconds(void)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-static void batch_time(struct pass *pass, const struct call *call, const struct call *end)
+static void batch_time(Pass *pass, const Call *call, const Call *end)
 {
-    struct outcome *outcome = pass->outcome;
+    Outcome *outcome = pass->outcome;
     while (call < end) {
         uint64_t pause = pass->calls < outcome->peak_call ? outcome->peak_call : UINT64_MAX;
         double start = cpu_seconds();
@@ -164,22 +164,22 @@ static void batch_time(struct pass *pass, const struct call *call, const struct 
     }
 }
 
-void play_measure(struct player *player, struct outcome *outcome)
+void play_measure(Player *player, Outcome *outcome)
 {
     tape_play(player, outcome, batch_survey);
     tape_play(player, outcome, batch_time);
 }
 
-static void slot_mark(struct pass *pass, const struct slot *slot, bool live)
+static void slot_mark(Pass *pass, const Slot *slot, bool live)
 {
     size_t offset = slot_offset(pass, slot);
     if (offset != ARENA_OUTSIDE)
         picture_mark(&pass->outcome->picture, offset, slot->size, live);
 }
 
-static void batch_draw(struct pass *pass, const struct call *call, const struct call *end)
+static void batch_draw(Pass *pass, const Call *call, const Call *end)
 {
-    struct picture *picture = &pass->outcome->picture;
+    Picture *picture = &pass->outcome->picture;
     for (; call < end; call++) {
         if (call->kind == CALL_REALLOC || call->kind == CALL_FREE)
             slot_mark(pass, &pass->slots[call->slot], false);
@@ -194,7 +194,7 @@ static void batch_draw(struct pass *pass, const struct call *call, const struct 
     }
 }
 
-void play_draw(struct player *player, struct outcome *outcome)
+void play_draw(Player *player, Outcome *outcome)
 {
     tape_play(player, outcome, batch_draw);
 }

@@ -4,20 +4,20 @@
 
 #include "cli/replay/outcome.h"
 
-struct player {
-    struct tape *tape;
-    const struct trace *trace;
+typedef struct {
+    Tape *tape;
+    const Trace *trace;
     size_t limit;
     /* For the progress bar. */
     uint64_t calls_played, calls_to_play;
-};
+} Player;
 
 /* How often each of the functions below plays the tape. */
 enum { PASSES_TO_MEASURE = 2, PASSES_TO_DRAW = 1 };
 
 /* Fills in `outcome`, given its policy. */
-void play_measure(struct player *player, struct outcome *outcome);
+void play_measure(Player *player, Outcome *outcome);
 /* Draws `outcome->picture`, given its size. */
-void play_draw(struct player *player, struct outcome *outcome);
+void play_draw(Player *player, Outcome *outcome);
 
 #endif

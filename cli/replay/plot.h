@@ -7,28 +7,28 @@
 #include <stdio.h>
 
 /* From 0 to `most`. Ticks are round in `unit`; a scale whose `unit` is 0 has none. */
-struct scale {
+typedef struct {
     double most, unit;
-    struct short_text label;
-};
+    Label label;
+} Scale;
 
-struct scale scale_of_bytes(const char *what, double most);
-struct scale scale_of_count(const char *what, double most);
+Scale scale_of_bytes(const char *what, double most);
+Scale scale_of_count(const char *what, double most);
 
-struct plot {
+typedef struct {
     double left, width, height; /* of the area inside the axes */
-    struct scale x, y;
-};
+    Scale x, y;
+} Plot;
 
-double plot_x(const struct plot *plot, double value);
-double plot_y(const struct plot *plot, double value);
+double plot_x(const Plot *plot, double value);
+double plot_y(const Plot *plot, double value);
 
 /* The area's top left corner is the origin of what is written between these two. `name` is for
  * screen readers. */
-void plot_begin(FILE *out, const struct plot *plot, const char *name);
-void plot_end(FILE *out, const struct plot *plot);
+void plot_begin(FILE *out, const Plot *plot, const char *name);
+void plot_end(FILE *out, const Plot *plot);
 
-void plot_x_label(FILE *out, const struct plot *plot, double value, const char *text);
-void plot_y_label(FILE *out, const struct plot *plot, double value, const char *text);
+void plot_x_label(FILE *out, const Plot *plot, double value, const char *text);
+void plot_y_label(FILE *out, const Plot *plot, double value, const char *text);
 
 #endif

@@ -6,23 +6,23 @@
 #include <inttypes.h>
 #include <string.h>
 
-struct record {
+typedef struct {
     unsigned tag; /* without TRACE_FAILED */
     bool failed;
     uint64_t alignment, size, old_block, block, thread;
-};
+} Record;
 
-struct decoder {
+typedef struct {
     const uint8_t *next, *end;
     uint64_t last_block;
-};
+} Decoder;
 
-static bool take_number(struct decoder *decoder, uint64_t *number)
+static bool take_number(Decoder *decoder, uint64_t *number)
 {
     return trace_number_take(&decoder->next, decoder->end, number);
 }
 
-static bool take_block(struct decoder *decoder, uint64_t *address)
+static bool take_block(Decoder *decoder, uint64_t *address)
 {
     uint64_t distance;
     if (!take_number(decoder, &distance))
@@ -38,10 +38,10 @@ static bool tag_is_known(unsigned tag)
            (tag >= TRACE_MALLOC + TRACE_FAILED && tag <= TRACE_REALLOC + TRACE_FAILED);
 }
 
-static bool record_take(struct decoder *decoder, struct record *record)
+static bool record_take(Decoder *decoder, Record *record)
 {
     unsigned tag = *decoder->next++;
-    *record = (struct record){.tag = tag % TRACE_FAILED, .failed = tag > TRACE_FAILED};
+    *record = (Record){.tag = tag % TRACE_FAILED, .failed = tag > TRACE_FAILED};
     if (record->tag == TRACE_EXEC) {
         decoder->last_block = 0;
         return true;
@@ -56,9 +56,9 @@ static bool record_take(struct decoder *decoder, struct record *record)
            (record->failed || take_block(decoder, &record->block));
 }
 
-static bool record_apply(struct reader *reader, const struct record *record)
+static bool record_apply(Reader *reader, const Record *record)
 {
-    struct call call = {.kind = CALL_MALLOC, .size = record->size};
+    Call call = {.kind = CALL_MALLOC, .size = record->size};
     if (record->failed)
         return reader_skip_failed(reader,
                                   record->tag == TRACE_REALLOC ? CALL_REALLOC : CALL_MALLOC);
@@ -85,29 +85,28 @@ static bool record_apply(struct reader *reader, const struct record *record)
     return reader_allocate(reader, record->block, call);
 }
 
-static bool incomplete(struct reader *reader, const char *cause)
+static bool incomplete(Reader *reader, const char *cause)
 {
     reader_warn(reader, WARNING_INCOMPLETE, "%s; replaying its %" PRIu64 " whole calls", cause,
                 reader->trace->calls);
     return true;
 }
 
-static bool cut_short(struct reader *reader)
+static bool cut_short(Reader *reader)
 {
     return incomplete(reader, "the trace is cut short");
 }
 
-static bool damaged(struct reader *reader, const char *cause)
+static bool damaged(Reader *reader, const char *cause)
 {
     return reader_fail(reader, "damaged at byte %" PRIu64 ": %s", source_offset(&reader->source),
                        cause);
 }
 
-enum decoded { DECODED, DECODED_ALL, DECODED_CUT, DECODED_BAD_TAG, DECODED_BAD_NUMBER };
+typedef enum { DECODED, DECODED_ALL, DECODED_CUT, DECODED_BAD_TAG, DECODED_BAD_NUMBER } Decoded;
 
 /* Steps past the record only if it is whole. */
-static enum decoded record_decode(struct source *source, uint64_t length, struct decoder *decoder,
-                                  struct record *record)
+static Decoded record_decode(Source *source, uint64_t length, Decoder *decoder, Record *record)
 {
     uint64_t left = length - source_offset(source);
     if (left == 0)
@@ -127,13 +126,13 @@ static enum decoded record_decode(struct source *source, uint64_t length, struct
 }
 
 /* Looking up a block misses the cache, so records are decoded in groups whose misses overlap. */
-static bool records_read(struct reader *reader, uint64_t length)
+static bool records_read(Reader *reader, uint64_t length)
 {
     enum { GROUP = 32 };
-    struct decoder decoder = {0};
-    enum decoded decoded = DECODED;
+    Decoder decoder = {0};
+    Decoded decoded = DECODED;
     while (decoded == DECODED) {
-        struct record group[GROUP];
+        Record group[GROUP];
         size_t count = 0;
         for (; count < GROUP; count++) {
             decoded = record_decode(&reader->source, length, &decoder, &group[count]);
@@ -153,9 +152,9 @@ static bool records_read(struct reader *reader, uint64_t length)
 }
 
 /* Traces joined with cat would otherwise lose all but the first, without a word. */
-static bool padding_check(struct reader *reader)
+static bool padding_check(Reader *reader)
 {
-    struct source *source = &reader->source;
+    Source *source = &reader->source;
     while (source_peek(source, 1) > 0 && *source->next == 0)
         source->next++;
     if (source_starts_with(source, TRACE_MAGIC, TRACE_MAGIC_BYTES))
@@ -165,9 +164,9 @@ static bool padding_check(struct reader *reader)
     return true;
 }
 
-bool read_fitalloc(struct reader *reader)
+bool read_fitalloc(Reader *reader)
 {
-    struct trace_header header;
+    TraceHeader header;
     reader->trace->format = "fitalloc";
     if (source_peek(&reader->source, sizeof header) < sizeof header)
         return cut_short(reader);

@@ -3,19 +3,19 @@
 
 #include <string.h>
 
-enum sign {
+typedef enum {
     SIGN_MARK = '=',
     SIGN_ALLOCATE = '+',
     SIGN_FREE = '-',
     SIGN_REALLOC_FROM = '<', /* always followed by the next */
     SIGN_REALLOC_TO = '>',
     SIGN_REALLOC_FAILED = '!',
-};
+} Sign;
 
-struct entry {
+typedef struct {
     int sign;
     uint64_t address, size;
-};
+} Entry;
 
 /* A caller may have spaces in its path, but ends with an address in brackets. */
 static const char *caller_skip(const char *at)
@@ -30,11 +30,11 @@ static const char *caller_skip(const char *at)
 }
 
 /* Returns what is wrong with the line, or NULL. */
-static const char *entry_parse(const char *line, struct entry *entry)
+static const char *entry_parse(const char *line, Entry *entry)
 {
     const char *at = caller_skip(line);
     const char sign[] = {*at, '\0'};
-    *entry = (struct entry){.sign = (unsigned char)*at};
+    *entry = (Entry){.sign = (unsigned char)*at};
     if (!*at || !strchr("=+-<>!", *at) || !word_take(&at, sign))
         return "expected one of + - < > ! =";
     if (entry->sign == SIGN_MARK)
@@ -51,8 +51,7 @@ static const char *entry_parse(const char *line, struct entry *entry)
     return *at ? "text after the call" : NULL;
 }
 
-static bool entry_apply(struct reader *reader, const struct entry *entry,
-                        const struct entry *previous)
+static bool entry_apply(Reader *reader, const Entry *entry, const Entry *previous)
 {
     if ((previous->sign == SIGN_REALLOC_FROM) != (entry->sign == SIGN_REALLOC_TO))
         return reader_fail(reader, "a realloc is a < line and then a > line, and one is missing");
@@ -61,7 +60,7 @@ static bool entry_apply(struct reader *reader, const struct entry *entry,
         if (entry->address == 0)
             return reader_skip_failed(reader, CALL_MALLOC);
         return reader_allocate(reader, entry->address,
-                               (struct call){.kind = CALL_MALLOC, .size = entry->size});
+                               (Call){.kind = CALL_MALLOC, .size = entry->size});
     case SIGN_FREE:
         return entry->address ? reader_free(reader, entry->address) : reader_free_null(reader);
     case SIGN_REALLOC_TO:
@@ -76,10 +75,10 @@ static bool entry_apply(struct reader *reader, const struct entry *entry,
     }
 }
 
-bool read_mtrace(struct reader *reader)
+bool read_mtrace(Reader *reader)
 {
-    const struct lines *lines = &reader->lines;
-    struct entry previous = {0}, entry;
+    const Lines *lines = &reader->lines;
+    Entry previous = {0}, entry;
     reader->trace->format = "mtrace";
     do {
         const char *fault = entry_parse(lines->text, &entry);

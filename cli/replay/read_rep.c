@@ -6,20 +6,20 @@
 
 enum { HEADER_MAX_LINES = 4 };
 
-struct rep {
-    struct reader *reader;
+typedef struct {
+    Reader *reader;
     uint64_t header[HEADER_MAX_LINES];
     unsigned header_lines;
     uint64_t last_size;
     bool has_last_size;
-};
+} Rep;
 
-static bool refuse(struct rep *rep, const char *cause)
+static bool refuse(Rep *rep, const char *cause)
 {
     return reader_fail(rep->reader, "%s: \"%.60s\"", cause, rep->reader->lines.text);
 }
 
-static bool header_add(struct rep *rep, const char *at)
+static bool header_add(Rep *rep, const char *at)
 {
     uint64_t number;
     if (rep->reader->trace->calls > 0)
@@ -32,7 +32,7 @@ static bool header_add(struct rep *rep, const char *at)
     return true;
 }
 
-static bool free_read(struct rep *rep, const char *at)
+static bool free_read(Rep *rep, const char *at)
 {
     uint64_t id;
     bool null = word_take(&at, "-1");
@@ -47,7 +47,7 @@ static bool free_read(struct rep *rep, const char *at)
     return reader_free(rep->reader, id);
 }
 
-static bool request_read(struct rep *rep, const char *at, enum call_kind kind)
+static bool request_read(Rep *rep, const char *at, CallKind kind)
 {
     uint64_t id;
     if (!word_take_number(&at, 10, &id))
@@ -63,14 +63,13 @@ static bool request_read(struct rep *rep, const char *at, enum call_kind kind)
     rep->has_last_size = true;
 
     if (kind == CALL_MALLOC)
-        return reader_allocate(rep->reader, id,
-                               (struct call){.kind = kind, .size = rep->last_size});
+        return reader_allocate(rep->reader, id, (Call){.kind = kind, .size = rep->last_size});
     if (rep->last_size == 0)
         return reader_reallocate_to_null(rep->reader, id);
     return reader_reallocate(rep->reader, id, id, rep->last_size);
 }
 
-static bool line_apply(struct rep *rep)
+static bool line_apply(Rep *rep)
 {
     const char *at = rep->reader->lines.text;
     if (*at >= '0' && *at <= '9')
@@ -89,7 +88,7 @@ static bool line_apply(struct rep *rep)
 }
 
 /* Published traces are off by one. More than that suggests a damaged file. */
-static void count_check(struct rep *rep)
+static void count_check(Rep *rep)
 {
     if (rep->header_lines != 2 && rep->header_lines != 4)
         return;
@@ -101,9 +100,9 @@ static void count_check(struct rep *rep)
                     stated, found);
 }
 
-bool read_rep(struct reader *reader)
+bool read_rep(Reader *reader)
 {
-    struct rep rep = {.reader = reader};
+    Rep rep = {.reader = reader};
     reader->trace->format = "rep";
     reader->names_are_ids = true;
     while (line_apply(&rep) && reader_next_line(reader))

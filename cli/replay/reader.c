@@ -9,8 +9,8 @@
 
 enum { CALLS_PER_PROGRESS = 1 << 18 };
 
-__attribute__((format(printf, 3, 0))) static void
-remark_set(const struct reader *reader, struct remark *remark, const char *format, va_list values)
+__attribute__((format(printf, 3, 0))) static void remark_set(const Reader *reader, Remark *remark,
+                                                             const char *format, va_list values)
 {
     if (remark->text[0])
         return;
@@ -18,7 +18,7 @@ remark_set(const struct reader *reader, struct remark *remark, const char *forma
     vsnprintf(remark->text, sizeof remark->text, format, values);
 }
 
-bool reader_fail(struct reader *reader, const char *format, ...)
+bool reader_fail(Reader *reader, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
@@ -27,7 +27,7 @@ bool reader_fail(struct reader *reader, const char *format, ...)
     return false;
 }
 
-void reader_warn(struct reader *reader, enum warning kind, const char *format, ...)
+void reader_warn(Reader *reader, Warning kind, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
@@ -35,20 +35,20 @@ void reader_warn(struct reader *reader, enum warning kind, const char *format, .
     va_end(values);
 }
 
-bool reader_failed(const struct reader *reader)
+bool reader_failed(const Reader *reader)
 {
     return reader->trace->error.text[0] != '\0';
 }
 
-bool reader_fail_tape(struct reader *reader)
+bool reader_fail_tape(Reader *reader)
 {
     return reader_fail(reader, "cannot write a temporary file (TMPDIR says where): %s",
                        strerror(errno));
 }
 
-bool reader_next_line(struct reader *reader)
+bool reader_next_line(Reader *reader)
 {
-    enum line_status status = lines_next(&reader->lines);
+    LineStatus status = lines_next(&reader->lines);
     if (status == LINE_TOO_LONG)
         return reader_fail(reader, "the line is past the limit of %d characters",
                            LINE_MAX_CHARACTERS);
@@ -63,9 +63,9 @@ static unsigned size_bucket(uint64_t size)
 }
 
 /* `tally` counts the call as the trace spelled it, which need not be what it comes to. */
-static bool emit(struct reader *reader, uint64_t *tally, struct call call)
+static bool emit(Reader *reader, uint64_t *tally, Call call)
 {
-    struct trace *trace = reader->trace;
+    Trace *trace = reader->trace;
     ++*tally;
     if (++trace->calls % CALLS_PER_PROGRESS == 0 && reader->on_progress)
         reader->on_progress(trace->calls);
@@ -74,17 +74,17 @@ static bool emit(struct reader *reader, uint64_t *tally, struct call call)
     return tape_append(reader->tape, call) || reader_fail_tape(reader);
 }
 
-static bool fail_memory(struct reader *reader)
+static bool fail_memory(Reader *reader)
 {
     return reader_fail(reader, "out of memory");
 }
 
-static bool fail_live_limit(struct reader *reader)
+static bool fail_live_limit(Reader *reader)
 {
     return reader_fail(reader, "past the limit of %d live blocks", TRACE_MAX_LIVE_BLOCKS);
 }
 
-static bool slot_take(struct reader *reader, uint32_t *slot)
+static bool slot_take(Reader *reader, uint32_t *slot)
 {
     if (!names_take_slot(&reader->names, slot))
         return fail_memory(reader);
@@ -96,7 +96,7 @@ static bool slot_take(struct reader *reader, uint32_t *slot)
 }
 
 /* Settles what became of a live block whose name has gone to another. */
-static bool name_displace(struct reader *reader, const struct name *name)
+static bool name_displace(Reader *reader, const Name *name)
 {
     if (reader->names_are_ids) {
         reader_warn(reader, WARNING_NAME_IN_USE,
@@ -107,15 +107,14 @@ static bool name_displace(struct reader *reader, const struct name *name)
                 "address %#" PRIx64 " is still live; adding the free that the trace lacks",
                 name->key);
     names_return_slot(&reader->names, name->slot);
-    return emit(reader, &reader->trace->frees,
-                (struct call){.kind = CALL_FREE, .slot = name->slot});
+    return emit(reader, &reader->trace->frees, (Call){.kind = CALL_FREE, .slot = name->slot});
 }
 
 /* Returns an entry for `key` that holds no block, or NULL. */
-static struct name *name_claim(struct reader *reader, uint64_t key)
+static Name *name_claim(Reader *reader, uint64_t key)
 {
     bool added;
-    struct name *name = names_add(&reader->names, key, &added);
+    Name *name = names_add(&reader->names, key, &added);
     if (!name) {
         fail_memory(reader);
         return NULL;
@@ -130,9 +129,9 @@ static struct name *name_claim(struct reader *reader, uint64_t key)
     return name;
 }
 
-static bool block_add(struct reader *reader, uint64_t *tally, uint64_t key, struct call call)
+static bool block_add(Reader *reader, uint64_t *tally, uint64_t key, Call call)
 {
-    struct name *name = name_claim(reader, key);
+    Name *name = name_claim(reader, key);
     if (!name || !slot_take(reader, &name->slot))
         return false;
     call.slot = name->slot;
@@ -140,9 +139,9 @@ static bool block_add(struct reader *reader, uint64_t *tally, uint64_t key, stru
 }
 
 /* Forgets the name. Returns whether it held a block, whose slot is then in `*slot`. */
-static bool name_release(struct reader *reader, uint64_t key, uint32_t *slot)
+static bool name_release(Reader *reader, uint64_t key, uint32_t *slot)
 {
-    struct name *name = names_find(&reader->names, key);
+    Name *name = names_find(&reader->names, key);
     if (!name) {
         reader->trace->unknown_blocks += !reader->names_are_ids;
         return false;
@@ -153,9 +152,9 @@ static bool name_release(struct reader *reader, uint64_t key, uint32_t *slot)
     return held;
 }
 
-static bool block_remove(struct reader *reader, uint64_t *tally, uint64_t key)
+static bool block_remove(Reader *reader, uint64_t *tally, uint64_t key)
 {
-    struct call call = {.kind = CALL_SKIPPED};
+    Call call = {.kind = CALL_SKIPPED};
     if (name_release(reader, key, &call.slot)) {
         call.kind = CALL_FREE;
         names_return_slot(&reader->names, call.slot);
@@ -163,56 +162,56 @@ static bool block_remove(struct reader *reader, uint64_t *tally, uint64_t key)
     return emit(reader, tally, call);
 }
 
-bool reader_allocate(struct reader *reader, uint64_t name, struct call call)
+bool reader_allocate(Reader *reader, uint64_t name, Call call)
 {
     return block_add(reader, &reader->trace->allocations, name, call);
 }
 
-bool reader_reallocate(struct reader *reader, uint64_t old_name, uint64_t name, uint64_t size)
+bool reader_reallocate(Reader *reader, uint64_t old_name, uint64_t name, uint64_t size)
 {
     uint64_t *tally = &reader->trace->reallocations;
-    struct call call = {.kind = CALL_REALLOC, .size = size};
+    Call call = {.kind = CALL_REALLOC, .size = size};
     if (!name_release(reader, old_name, &call.slot))
-        return block_add(reader, tally, name, (struct call){.kind = CALL_MALLOC, .size = size});
-    struct name *entry = name_claim(reader, name);
+        return block_add(reader, tally, name, (Call){.kind = CALL_MALLOC, .size = size});
+    Name *entry = name_claim(reader, name);
     if (!entry)
         return false;
     entry->slot = call.slot;
     return emit(reader, tally, call);
 }
 
-bool reader_free(struct reader *reader, uint64_t name)
+bool reader_free(Reader *reader, uint64_t name)
 {
     return block_remove(reader, &reader->trace->frees, name);
 }
 
-bool reader_reallocate_to_null(struct reader *reader, uint64_t name)
+bool reader_reallocate_to_null(Reader *reader, uint64_t name)
 {
     if (!block_remove(reader, &reader->trace->reallocations, name))
         return false;
-    struct name *entry = name_claim(reader, name);
+    Name *entry = name_claim(reader, name);
     if (entry)
         entry->null = true;
     return entry != NULL;
 }
 
-bool reader_free_null(struct reader *reader)
+bool reader_free_null(Reader *reader)
 {
-    return emit(reader, &reader->trace->frees, (struct call){.kind = CALL_SKIPPED});
+    return emit(reader, &reader->trace->frees, (Call){.kind = CALL_SKIPPED});
 }
 
-bool reader_skip_failed(struct reader *reader, enum call_kind kind)
+bool reader_skip_failed(Reader *reader, CallKind kind)
 {
-    struct trace *trace = reader->trace;
+    Trace *trace = reader->trace;
     trace->failed_when_recorded++;
     return emit(reader, kind == CALL_REALLOC ? &trace->reallocations : &trace->allocations,
-                (struct call){.kind = CALL_SKIPPED});
+                (Call){.kind = CALL_SKIPPED});
 }
 
-bool reader_exec(struct reader *reader)
+bool reader_exec(Reader *reader)
 {
     bool heap_is_fresh = reader->names.slots == 0;
     names_clear(&reader->names);
-    return heap_is_fresh || tape_append(reader->tape, (struct call){.kind = CALL_EXEC}) ||
+    return heap_is_fresh || tape_append(reader->tape, (Call){.kind = CALL_EXEC}) ||
            reader_fail_tape(reader);
 }

@@ -8,44 +8,43 @@
 #include "cli/replay/words.h"
 #include "text/lines.h"
 
-struct reader {
-    struct trace *trace;
-    struct tape *tape;
+typedef struct {
+    Trace *trace;
+    Tape *tape;
     void (*on_progress)(uint64_t calls);
-    struct names names;
+    Names names;
     /* A name given to a second block: an id leaves the first one allocated, an address cannot. */
     bool names_are_ids;
-    struct source source;
-    struct lines lines;
-};
+    Source source;
+    Lines lines;
+} Reader;
 
 /* The text readers start with their first line in `lines`. */
-bool read_fitalloc(struct reader *reader);
-bool read_mtrace(struct reader *reader);
-bool read_rep(struct reader *reader);
+bool read_fitalloc(Reader *reader);
+bool read_mtrace(Reader *reader);
+bool read_rep(Reader *reader);
 
 /* `call` gives the kind, size and alignment. */
-bool reader_allocate(struct reader *reader, uint64_t name, struct call call);
+bool reader_allocate(Reader *reader, uint64_t name, Call call);
 /* With an unknown `old_name`, allocates. */
-bool reader_reallocate(struct reader *reader, uint64_t old_name, uint64_t name, uint64_t size);
+bool reader_reallocate(Reader *reader, uint64_t old_name, uint64_t name, uint64_t size);
 /* With an unknown name, skips. */
-bool reader_free(struct reader *reader, uint64_t name);
+bool reader_free(Reader *reader, uint64_t name);
 /* A realloc to size 0: frees the block, and leaves its name standing for a null pointer. */
-bool reader_reallocate_to_null(struct reader *reader, uint64_t name);
-bool reader_free_null(struct reader *reader);
-bool reader_skip_failed(struct reader *reader, enum call_kind kind);
-bool reader_exec(struct reader *reader);
+bool reader_reallocate_to_null(Reader *reader, uint64_t name);
+bool reader_free_null(Reader *reader);
+bool reader_skip_failed(Reader *reader, CallKind kind);
+bool reader_exec(Reader *reader);
 
 /* Returns false at the end of the input too. */
-bool reader_next_line(struct reader *reader);
-bool reader_failed(const struct reader *reader);
+bool reader_next_line(Reader *reader);
+bool reader_failed(const Reader *reader);
 /* Reports errno as a fault of the tape. */
-bool reader_fail_tape(struct reader *reader);
+bool reader_fail_tape(Reader *reader);
 
 /* Both name the current line, if the trace has lines. */
-__attribute__((format(printf, 2, 3))) bool reader_fail(struct reader *reader, const char *format,
-                                                       ...);
-__attribute__((format(printf, 3, 4))) void reader_warn(struct reader *reader, enum warning kind,
+__attribute__((format(printf, 2, 3))) bool reader_fail(Reader *reader, const char *format, ...);
+__attribute__((format(printf, 3, 4))) void reader_warn(Reader *reader, Warning kind,
                                                        const char *format, ...);
 
 #endif

@@ -34,15 +34,15 @@ static const char help[] =
     "  fitalloc replay --html heap.html app.trace\n"
     "  fitalloc replay --policy best --policy worst --json traces/*.rep";
 
-struct request {
+typedef struct {
     const char **paths, **policies;
     size_t path_count, policy_count;
     size_t limit;
     const char *html_path;
     bool wants_json, wants_help;
-};
+} Request;
 
-static void policy_add(struct request *request, const char *name)
+static void policy_add(Request *request, const char *name)
 {
     for (size_t i = 0; i < request->policy_count; i++)
         if (strcmp(request->policies[i], name) == 0)
@@ -50,7 +50,7 @@ static void policy_add(struct request *request, const char *name)
     request->policies[request->policy_count++] = name;
 }
 
-static void option_apply(struct request *request, int letter)
+static void option_apply(Request *request, int letter)
 {
     if (letter == 'p')
         policy_add(request, option_policy("replay", optarg));
@@ -65,7 +65,7 @@ static void option_apply(struct request *request, int letter)
 }
 
 /* Options may come after traces too, up to a "--". */
-static void request_parse(struct request *request, int argc, char **argv)
+static void request_parse(Request *request, int argc, char **argv)
 {
     static const struct option options[] = {
         {"policy", required_argument, NULL, 'p'}, {"limit", required_argument, NULL, 'l'},
@@ -97,13 +97,13 @@ static void reading_show(uint64_t calls)
 }
 
 /* Leaves `tape` open either way. */
-static bool trace_load(struct trace *trace, const char *path, struct tape *tape)
+static bool trace_load(Trace *trace, const char *path, Tape *tape)
 {
     if (!tape_open(tape))
         die("cannot make a temporary file: %s", strerror(errno));
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
     if (!file) {
-        *trace = (struct trace){0};
+        *trace = (Trace){0};
         snprintf(trace->error.text, sizeof trace->error.text, "%s", strerror(errno));
         return false;
     }
@@ -114,10 +114,10 @@ static bool trace_load(struct trace *trace, const char *path, struct tape *tape)
 }
 
 /* "--html *.rep", with the page's name forgotten, must not cost a trace. */
-static void page_path_check(const char *path, struct tape *tape)
+static void page_path_check(const char *path, Tape *tape)
 {
     struct stat status;
-    struct trace trace;
+    Trace trace;
     option_check_output(path);
     if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return;
@@ -127,7 +127,7 @@ static void page_path_check(const char *path, struct tape *tape)
     tape_close(tape);
 }
 
-static void remark_show(const char *path, const char *kind, const struct remark *remark)
+static void remark_show(const char *path, const char *kind, const Remark *remark)
 {
     if (!remark->text[0])
         return;
@@ -137,8 +137,7 @@ static void remark_show(const char *path, const char *kind, const struct remark 
 }
 
 /* Every picture of a trace has the same scale, which is known only once all are measured. */
-static void pictures_draw(const struct request *request, struct player *player,
-                          struct replay *replay)
+static void pictures_draw(const Request *request, Player *player, Replay *replay)
 {
     unsigned width, height;
     page_picture_size(request->path_count * replay->count, &width, &height);
@@ -152,15 +151,15 @@ static void pictures_draw(const struct request *request, struct player *player,
     }
 }
 
-static void policies_play(const struct request *request, struct replay *replay, struct tape *tape)
+static void policies_play(const Request *request, Replay *replay, Tape *tape)
 {
     replay->count = request->policy_count;
     replay->outcomes = must_calloc(replay->count, sizeof *replay->outcomes);
     unsigned passes = PASSES_TO_MEASURE + (request->html_path ? PASSES_TO_DRAW : 0);
-    struct player player = {.tape = tape,
-                            .trace = &replay->trace,
-                            .limit = request->limit,
-                            .calls_to_play = replay->trace.calls * replay->count * passes};
+    Player player = {.tape = tape,
+                     .trace = &replay->trace,
+                     .limit = request->limit,
+                     .calls_to_play = replay->trace.calls * replay->count * passes};
     bool any_failed = false;
     for (size_t i = 0; i < replay->count; i++) {
         replay->outcomes[i].policy = request->policies[i];
@@ -176,7 +175,7 @@ static void policies_play(const struct request *request, struct replay *replay, 
     progress_clear();
 }
 
-static bool replay_run(const struct request *request, struct replay *replay, struct tape *tape)
+static bool replay_run(const Request *request, Replay *replay, Tape *tape)
 {
     bool loaded = trace_load(&replay->trace, replay->path, tape);
     if (loaded) {
@@ -189,7 +188,7 @@ static bool replay_run(const struct request *request, struct replay *replay, str
     return loaded;
 }
 
-static bool page_save(const char *path, const struct replay *replays, size_t count)
+static bool page_save(const char *path, const Replay *replays, size_t count)
 {
     FILE *out = fopen(path, "w");
     if (!out) {
@@ -200,7 +199,7 @@ static bool page_save(const char *path, const struct replay *replays, size_t cou
     return output_close(out, path);
 }
 
-static void replays_free(struct replay *replays, size_t count)
+static void replays_free(Replay *replays, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < replays[i].count; j++)
@@ -211,12 +210,12 @@ static void replays_free(struct replay *replays, size_t count)
 }
 
 /* A trace that cannot be read is left out, and the others still run. */
-static bool request_serve(const struct request *request)
+static bool request_serve(const Request *request)
 {
-    static struct tape tape;
+    static Tape tape;
     if (request->html_path)
         page_path_check(request->html_path, &tape);
-    struct replay *replays = must_calloc(request->path_count, sizeof *replays);
+    Replay *replays = must_calloc(request->path_count, sizeof *replays);
     size_t count = 0;
     for (size_t i = 0; i < request->path_count; i++) {
         replays[count].path = request->paths[i];
@@ -238,9 +237,9 @@ static bool request_serve(const struct request *request)
 
 int replay_main(int argc, char **argv)
 {
-    struct request request = {.paths = must_calloc((size_t)argc, sizeof *request.paths),
-                              .policies = must_calloc(policy_count, sizeof *request.policies),
-                              .limit = DEFAULT_LIMIT};
+    Request request = {.paths = must_calloc((size_t)argc, sizeof *request.paths),
+                       .policies = must_calloc(policy_count, sizeof *request.policies),
+                       .limit = DEFAULT_LIMIT};
     request_parse(&request, argc, argv);
     signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
     bool served = request.wants_help ? puts(help) >= 0 : request_serve(&request);

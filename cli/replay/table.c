@@ -17,7 +17,7 @@ const char *table_heading(int column)
     return headings[column];
 }
 
-struct short_text table_cell(const struct replay *replay, const struct outcome *outcome, int column)
+Label table_cell(const Replay *replay, const Outcome *outcome, int column)
 {
     double utilisation = outcome_utilisation(outcome);
     double seconds = outcome_seconds_per_call(outcome, replay->trace.calls);
@@ -44,7 +44,7 @@ static void count_print(FILE *out, const char *before, uint64_t count, const cha
     fprintf(out, "%s%s %s%s", before, text_count(count).text, noun, count == 1 ? "" : "s");
 }
 
-void table_describe(FILE *out, const struct trace *trace)
+void table_describe(FILE *out, const Trace *trace)
 {
     fprintf(out, "%s trace", trace->format);
     count_print(out, ", ", trace->calls, "call");
@@ -58,7 +58,7 @@ void table_describe(FILE *out, const struct trace *trace)
     }
 }
 
-char *table_remark(const char *path, const char *kind, const struct remark *remark)
+char *table_remark(const char *path, const char *kind, const Remark *remark)
 {
     if (remark->line == 0)
         return must_format("%s: %s%s", path, kind, remark->text);
@@ -71,15 +71,14 @@ static int column_width(int column)
     return 2 + (heading > widest_figure ? heading : widest_figure);
 }
 
-static void columns_print(FILE *out, const struct replay *replay, const char *corner, int first,
-                          int end)
+static void columns_print(FILE *out, const Replay *replay, const char *corner, int first, int end)
 {
     const int name_width = sizeof "boundary-tag";
     fprintf(out, "\n%-*s", name_width, corner);
     for (int column = first; column < end; column++)
         fprintf(out, "%*s", column_width(column), table_heading(column));
     for (size_t i = 0; i < replay->count; i++) {
-        const struct outcome *outcome = &replay->outcomes[i];
+        const Outcome *outcome = &replay->outcomes[i];
         fprintf(out, "\n%-*s", name_width, outcome->policy);
         for (int column = first; column < end; column++)
             fprintf(out, "%*s", column_width(column), table_cell(replay, outcome, column).text);
@@ -87,7 +86,7 @@ static void columns_print(FILE *out, const struct replay *replay, const char *co
     fputc('\n', out);
 }
 
-void table_print(FILE *out, const struct replay *replay)
+void table_print(FILE *out, const Replay *replay)
 {
     fprintf(out, "%s: ", replay->path);
     table_describe(out, &replay->trace);
@@ -101,7 +100,7 @@ static void member_print(FILE *out, const char *key, uint64_t value)
     fprintf(out, ", \"%s\": %" PRIu64, key, value);
 }
 
-static void outcome_print_json(FILE *out, const struct outcome *outcome, uint64_t calls)
+static void outcome_print_json(FILE *out, const Outcome *outcome, uint64_t calls)
 {
     fputs("\n    {\"policy\": ", out);
     json_string(out, outcome->policy);
@@ -121,7 +120,7 @@ static void outcome_print_json(FILE *out, const struct outcome *outcome, uint64_
     fputs("}}", out);
 }
 
-static void warnings_print_json(FILE *out, const struct replay *replay)
+static void warnings_print_json(FILE *out, const Replay *replay)
 {
     const char *separator = "";
     fputs(",\n   \"warnings\": [", out);
@@ -137,9 +136,9 @@ static void warnings_print_json(FILE *out, const struct replay *replay)
     fputc(']', out);
 }
 
-static void replay_print_json(FILE *out, const struct replay *replay)
+static void replay_print_json(FILE *out, const Replay *replay)
 {
-    const struct trace *trace = &replay->trace;
+    const Trace *trace = &replay->trace;
     fputs("\n  {\"file\": ", out);
     json_string(out, replay->path);
     fputs(", \"format\": ", out);
@@ -161,7 +160,7 @@ static void replay_print_json(FILE *out, const struct replay *replay)
     fputs("]}", out);
 }
 
-void table_print_json(FILE *out, const struct replay *replays, size_t count, uint64_t limit)
+void table_print_json(FILE *out, const Replay *replays, size_t count, uint64_t limit)
 {
     fprintf(out, "{\"limit_bytes\": %" PRIu64 ", \"traces\": [", limit);
     for (size_t i = 0; i < count; i++) {

@@ -9,15 +9,14 @@
 enum { TABLE_TOTALS = 6, TABLE_COLUMNS = TABLE_TOTALS + PARTS };
 
 const char *table_heading(int column);
-struct short_text table_cell(const struct replay *replay, const struct outcome *outcome,
-                             int column);
+Label table_cell(const Replay *replay, const Outcome *outcome, int column);
 
 /* One line on what the trace holds. It quotes nothing from the trace. */
-void table_describe(FILE *out, const struct trace *trace);
+void table_describe(FILE *out, const Trace *trace);
 /* "PATH:LINE: KINDTEXT", with no LINE if there is none. The caller frees it. */
-char *table_remark(const char *path, const char *kind, const struct remark *remark);
+char *table_remark(const char *path, const char *kind, const Remark *remark);
 
-void table_print(FILE *out, const struct replay *replay);
-void table_print_json(FILE *out, const struct replay *replays, size_t count, uint64_t limit);
+void table_print(FILE *out, const Replay *replay);
+void table_print_json(FILE *out, const Replay *replays, size_t count, uint64_t limit);
 
 #endif

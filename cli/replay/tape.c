@@ -23,7 +23,7 @@ static int temporary_open(void)
     return memfd_create("fitalloc-replay", MFD_CLOEXEC);
 }
 
-bool tape_open(struct tape *tape)
+bool tape_open(Tape *tape)
 {
     int descriptor = temporary_open();
     if (descriptor < 0)
@@ -35,7 +35,7 @@ bool tape_open(struct tape *tape)
     return tape->file != NULL;
 }
 
-static uint8_t *call_pack(uint8_t *out, const struct call *call)
+static uint8_t *call_pack(uint8_t *out, const Call *call)
 {
     *out++ = call->kind;
     if (call->kind == CALL_ALIGNED)
@@ -45,10 +45,10 @@ static uint8_t *call_pack(uint8_t *out, const struct call *call)
     return call->kind < CALL_FREE ? trace_number_put(out, call->size) : out;
 }
 
-static const uint8_t *call_unpack(const uint8_t *in, const uint8_t *end, struct call *call)
+static const uint8_t *call_unpack(const uint8_t *in, const uint8_t *end, Call *call)
 {
     uint64_t slot = 0;
-    *call = (struct call){.kind = *in++};
+    *call = (Call){.kind = *in++};
     if (call->kind == CALL_ALIGNED)
         call->alignment_log2 = *in++;
     if (call->kind <= CALL_FREE)
@@ -59,7 +59,7 @@ static const uint8_t *call_unpack(const uint8_t *in, const uint8_t *end, struct 
     return in;
 }
 
-static bool batch_write(struct tape *tape)
+static bool batch_write(Tape *tape)
 {
     uint8_t packed[PACKED_MAX_BYTES], *out = packed;
     for (size_t i = 0; i < tape->count; i++)
@@ -70,23 +70,23 @@ static bool batch_write(struct tape *tape)
            fwrite(packed, 1, bytes, tape->file) == bytes;
 }
 
-bool tape_append(struct tape *tape, struct call call)
+bool tape_append(Tape *tape, Call call)
 {
     tape->batch[tape->count++] = call;
     return tape->count < TAPE_BATCH || batch_write(tape);
 }
 
-bool tape_seal(struct tape *tape)
+bool tape_seal(Tape *tape)
 {
     return (tape->count == 0 || batch_write(tape)) && fflush(tape->file) == 0;
 }
 
-bool tape_rewind(struct tape *tape)
+bool tape_rewind(Tape *tape)
 {
     return fseek(tape->file, 0, SEEK_SET) == 0;
 }
 
-bool tape_advance(struct tape *tape)
+bool tape_advance(Tape *tape)
 {
     uint8_t packed[PACKED_MAX_BYTES];
     size_t bytes;
@@ -102,7 +102,7 @@ bool tape_advance(struct tape *tape)
     return true;
 }
 
-void tape_close(struct tape *tape)
+void tape_close(Tape *tape)
 {
     if (tape->file)
         fclose(tape->file);

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum call_kind {
+typedef enum {
     CALL_MALLOC,
     CALL_CALLOC,
     CALL_ALIGNED,
@@ -15,31 +15,31 @@ enum call_kind {
     CALL_FREE,
     CALL_SKIPPED, /* leaves the heap alone, but counts as a call */
     CALL_EXEC,    /* not a call: all blocks are gone, and a fresh heap follows */
-};
+} CallKind;
 
-struct call {
+typedef struct {
     uint64_t size;
     uint32_t slot;
     uint8_t kind;
     uint8_t alignment_log2;
-};
+} Call;
 
 enum { TAPE_BATCH = 2048 };
 
-struct tape {
+typedef struct {
     FILE *file; /* of batches, each packed on its own */
-    struct call batch[TAPE_BATCH];
+    Call batch[TAPE_BATCH];
     size_t count; /* in `batch` */
-};
+} Tape;
 
 /* All return false with errno set. */
-bool tape_open(struct tape *tape);
-bool tape_append(struct tape *tape, struct call call);
-bool tape_seal(struct tape *tape);
-bool tape_rewind(struct tape *tape);
+bool tape_open(Tape *tape);
+bool tape_append(Tape *tape, Call call);
+bool tape_seal(Tape *tape);
+bool tape_rewind(Tape *tape);
 /* Loads the next batch. At the end `count` is 0. */
-bool tape_advance(struct tape *tape);
+bool tape_advance(Tape *tape);
 
-void tape_close(struct tape *tape);
+void tape_close(Tape *tape);
 
 #endif

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *decompressor_for(struct source *source)
+static const char *decompressor_for(Source *source)
 {
     static const struct {
         const char *magic, *command;
@@ -21,7 +21,7 @@ static const char *decompressor_for(struct source *source)
     return NULL;
 }
 
-static bool read_text(struct reader *reader)
+static bool read_text(Reader *reader)
 {
     lines_init(&reader->lines, &reader->source, false);
     if (!reader_next_line(reader))
@@ -35,9 +35,9 @@ static bool read_text(struct reader *reader)
     return reader_fail(reader, "not a fitalloc trace, an mtrace log or a .rep file: \"%.60s\"", at);
 }
 
-static bool read_any(struct reader *reader)
+static bool read_any(Reader *reader)
 {
-    struct source *source = &reader->source;
+    Source *source = &reader->source;
     size_t present = source_peek(source, TRACE_MAGIC_BYTES);
     if (present > TRACE_MAGIC_BYTES)
         present = TRACE_MAGIC_BYTES;
@@ -50,11 +50,10 @@ static bool read_any(struct reader *reader)
     return read_text(reader);
 }
 
-bool trace_read(struct trace *trace, FILE *file, struct tape *tape,
-                void (*on_progress)(uint64_t calls))
+bool trace_read(Trace *trace, FILE *file, Tape *tape, void (*on_progress)(uint64_t calls))
 {
-    *trace = (struct trace){0};
-    struct reader *reader = calloc(1, sizeof *reader);
+    *trace = (Trace){0};
+    Reader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         strcpy(trace->error.text, "out of memory");
         return false;

@@ -12,14 +12,14 @@ enum {
 };
 
 /* A trace has at most one warning of each kind: the first. */
-enum warning { WARNING_INCOMPLETE, WARNING_HEADER, WARNING_NAME_IN_USE, WARNING_KINDS };
+typedef enum { WARNING_INCOMPLETE, WARNING_HEADER, WARNING_NAME_IN_USE, WARNING_KINDS } Warning;
 
-struct remark {
+typedef struct {
     uint64_t line;  /* 0 if it is about no one line */
     char text[256]; /* empty if there is no remark */
-};
+} Remark;
 
-struct trace {
+typedef struct {
     const char *format;
     uint64_t calls; /* the sum of the next three */
     uint64_t allocations, reallocations, frees;
@@ -28,13 +28,12 @@ struct trace {
     uint64_t threads;              /* 0 if the format does not say */
     uint64_t requests[SIZE_BUCKETS];
     uint32_t slots;
-    struct remark warnings[WARNING_KINDS];
-    struct remark error;
-};
+    Remark warnings[WARNING_KINDS];
+    Remark error;
+} Trace;
 
 /* Tells the format by content, and writes the calls to `tape`, which is open and empty. Returns
  * false with `error` set. `on_progress`, if any, is told now and then how many calls are read. */
-bool trace_read(struct trace *trace, FILE *file, struct tape *tape,
-                void (*on_progress)(uint64_t calls));
+bool trace_read(Trace *trace, FILE *file, Tape *tape, void (*on_progress)(uint64_t calls));
 
 #endif

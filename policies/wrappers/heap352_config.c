@@ -13,8 +13,8 @@
 
 typedef struct {
     const char *path;
-    struct source source;
-    struct lines lines;
+    Source source;
+    Lines lines;
 } Reader;
 
 PRINTF_LIKE(3) static bool refuse(const Reader *reader, size_t line, const char *format, ...)
@@ -28,7 +28,7 @@ PRINTF_LIKE(3) static bool refuse(const Reader *reader, size_t line, const char 
     return false;
 }
 
-static bool next_line(struct lines *lines)
+static bool next_line(Lines *lines)
 {
     while (lines_next(lines) == LINE_READ)
         if (strncmp(lines->text, "//", 2) != 0)
@@ -60,7 +60,7 @@ static bool number_goes_on(const char *rest)
 
 static bool read_value(Reader *reader, const char *name, int least, int greatest, int *value)
 {
-    struct lines *lines = &reader->lines;
+    Lines *lines = &reader->lines;
     if (!next_line(lines)) {
         if (reader->source.error)
             return refuse(reader, lines->number + 1, "cannot read: %s",

@@ -11,24 +11,24 @@
 
 enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, COUNT };
 
-static const struct contender contenders[COUNT] = {
+static const Contender contenders[COUNT] = {
     {"glibc", CONTENDER_GLIBC, NULL},   {"pool", CONTENDER_POLICY, NULL},
     {"first", CONTENDER_POLICY, NULL},  {"jemalloc", CONTENDER_PEER, NULL},
     {"mimalloc", CONTENDER_PEER, NULL},
 };
-static struct results results;
+static Results results;
 
 static int results_reset(void **state)
 {
     (void)state;
-    results = (struct results){.contenders = contenders, .contender_count = COUNT};
+    results = (Results){.contenders = contenders, .contender_count = COUNT};
     return 0;
 }
 
 /* The first figure of each contender, where 0 is a failure. The second is its square. */
 static void row_add(const char *name, const double values[COUNT])
 {
-    struct row *row = &results.rows[results.row_count++];
+    Row *row = &results.rows[results.row_count++];
     for (size_t i = 0; i < workload_count; i++) {
         if (strcmp(workloads[i].name, name) == 0)
             row->workload = &workloads[i];
@@ -36,15 +36,15 @@ static void row_add(const char *name, const double values[COUNT])
     assert_non_null(row->workload);
     for (size_t i = 0; i < COUNT; i++) {
         double square = values[i] * values[i];
-        row->cells[i] = (struct cell){
-            .runs = values[i] > 0, .figures = {summary_of(&values[i], 1), summary_of(&square, 1)}};
+        row->cells[i] = (Cell){.runs = values[i] > 0,
+                               .figures = {summary_of(&values[i], 1), summary_of(&square, 1)}};
     }
 }
 #define ROW(name, ...) row_add(name, (const double[COUNT]){__VA_ARGS__})
 
-static struct verdict check(const char *key, const char *policy, double figure, const char *status)
+static Judgement check(const char *key, const char *policy, double figure, const char *status)
 {
-    struct verdict verdicts[VERDICTS_MAX], found = {0};
+    Judgement verdicts[VERDICTS_MAX], found = {0};
     for (size_t i = targets_judge(&results, verdicts); i-- > 0;) {
         if (strcmp(verdicts[i].key, key) == 0 && strcmp(verdicts[i].policy, policy) == 0)
             found = verdicts[i];
@@ -89,7 +89,7 @@ static void a_skipped_program_makes_a_mean_partial(void **state)
     for (size_t i = 0; workloads[i].group == &group_programs; i++)
         ROW(workloads[i].name, 4, 1, 4, 2, 1);
     assert_false(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
-    results.rows[0] = (struct row){.workload = workloads, .skipped = "absent"};
+    results.rows[0] = (Row){.workload = workloads, .skipped = "absent"};
     assert_true(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
 }
 

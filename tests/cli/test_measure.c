@@ -16,25 +16,24 @@
 enum { MEBIBYTE = 1 << 20 };
 
 static const char *subject, *static_subject, *own_malloc_subject, *linked_subject;
-static const struct contender glibc = {"glibc", CONTENDER_GLIBC, NULL};
-static struct contender peer = {"peer", CONTENDER_PEER, NULL};
+static const Contender glibc = {"glibc", CONTENDER_GLIBC, NULL};
+static Contender peer = {"peer", CONTENDER_PEER, NULL};
 
-static struct run run_words(const char *const *argv, const struct contender *contender)
+static Run run_words(const char *const *argv, const Contender *contender)
 {
-    return measure_run(&(struct command){.argv = argv}, contender);
+    return measure_run(&(Command){.argv = argv}, contender);
 }
 
-static void assert_output(struct command command, const struct contender *contender,
-                          const char *part)
+static void assert_output(Command command, const Contender *contender, const char *part)
 {
     command.capture_stdout = true;
-    struct run run = measure_run(&command, contender);
+    Run run = measure_run(&command, contender);
     assert_string_equal(run.problem, "");
     assert_contains(run.output, part);
     free(run.output);
 }
 
-static void assert_problem(struct run run, enum run_status status, int code, const char *part)
+static void assert_problem(Run run, RunStatus status, int code, const char *part)
 {
     assert_contains(run.problem, part);
     assert_int_equal(run.status, status);
@@ -48,7 +47,7 @@ static void peak_rss_is_the_commands_alone(void **state)
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     assert_ptr_not_equal(ballast, MAP_FAILED);
     assert_in_range(run_words(WORDS(subject), &glibc).peak_rss_bytes, 1, 8 * MEBIBYTE);
-    struct run child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
+    Run child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
     assert_in_range(child.peak_rss_bytes, 31 * MEBIBYTE, 40 * MEBIBYTE);
     munmap(ballast, 64 * MEBIBYTE);
 }
@@ -56,7 +55,7 @@ static void peak_rss_is_the_commands_alone(void **state)
 static void sleep_counts_as_time_but_not_as_cpu_time(void **state)
 {
     (void)state;
-    struct run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
+    Run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
     assert_true(asleep.seconds >= 0.2 && asleep.cpu_seconds < 0.1);
     assert_true(run_words(WORDS(subject, "spin", "50"), &glibc).cpu_seconds >= 0.049);
 }
@@ -65,18 +64,18 @@ static void the_command_gets_its_environment_and_allocator(void **state)
 {
     (void)state;
     setenv("DROPPED", "inherited", 1);
-    assert_output((struct command){.argv = WORDS("sh", "-c", "echo \"$ADDED/${DROPPED-unset}\""),
-                                   .environment = WORDS("ADDED=a b", "DROPPED")},
+    assert_output((Command){.argv = WORDS("sh", "-c", "echo \"$ADDED/${DROPPED-unset}\""),
+                            .environment = WORDS("ADDED=a b", "DROPPED")},
                   &glibc, "a b/unset\n");
-    assert_output((struct command){.argv = WORDS(subject, "owner")}, &peer, basename(peer.library));
+    assert_output((Command){.argv = WORDS(subject, "owner")}, &peer, basename(peer.library));
 }
 
 static void glibc_means_glibc(void **state)
 {
     (void)state;
-    assert_output((struct command){.argv = WORDS(linked_subject, "owner")}, &glibc, "/libc.so");
+    assert_output((Command){.argv = WORDS(linked_subject, "owner")}, &glibc, "/libc.so");
     setenv("LD_PRELOAD", peer.library, 1);
-    assert_output((struct command){.argv = WORDS(subject, "owner")}, &glibc, "/libc.so");
+    assert_output((Command){.argv = WORDS(subject, "owner")}, &glibc, "/libc.so");
     unsetenv("LD_PRELOAD");
 }
 
@@ -98,7 +97,7 @@ static void a_timeout_ends_the_commands_children_too(void **state)
     assert_int_equal(pipe(held), 0);
     int writer = fcntl(held[1], F_DUPFD, 20);
     close(held[1]);
-    struct command command = {.argv = WORDS("sh", "-c", "sleep 600 & wait"), .timeout = 0.2};
+    Command command = {.argv = WORDS("sh", "-c", "sleep 600 & wait"), .timeout = 0.2};
     assert_problem(measure_run(&command, &glibc), RUN_TIMED_OUT, 0, "timed out after 0.2 s");
     close(writer);
     char byte;
@@ -109,12 +108,12 @@ static void a_timeout_ends_the_commands_children_too(void **state)
 static void a_run_on_another_allocator_does_not_count(void **state)
 {
     (void)state;
-    const struct contender missing = {"missing", CONTENDER_PEER, "/no/such/library.so"};
+    const Contender missing = {"missing", CONTENDER_PEER, "/no/such/library.so"};
     const char *hidden = "exec \"$0\" sleep 300";
     const char *dropped = "unset LD_PRELOAD; exec \"$0\" sleep 300";
     const struct {
         const char *const *argv;
-        const struct contender *contender;
+        const Contender *contender;
         const char *problem;
     } cases[] = {
         {WORDS(subject), &missing, "the loader refused /no/such/library.so"},
@@ -130,8 +129,7 @@ static void a_run_on_another_allocator_does_not_count(void **state)
                        cases[i].problem);
 }
 
-static bool note_run_and_refuse_second_b(void *context, const struct contender *contender,
-                                         struct run *run)
+static bool note_run_and_refuse_second_b(void *context, const Contender *contender, Run *run)
 {
     char *order = context;
     bool is_refused = contender->name[0] == 'b' && strchr(order, 'b');
@@ -142,14 +140,14 @@ static bool note_run_and_refuse_second_b(void *context, const struct contender *
 static void rounds_rotate_and_drop_a_contender_that_fails(void **state)
 {
     (void)state;
-    const struct contender three[] = {{"a", CONTENDER_POLICY, peer.library},
-                                      {"b", CONTENDER_POLICY, peer.library},
-                                      {"c", CONTENDER_POLICY, peer.library}};
+    const Contender three[] = {{"a", CONTENDER_POLICY, peer.library},
+                               {"b", CONTENDER_POLICY, peer.library},
+                               {"c", CONTENDER_POLICY, peer.library}};
     char order[16] = "";
-    struct series series[3];
-    struct command command = {.argv = WORDS("printenv", "FITALLOC_POLICY"), .capture_stdout = true};
-    measure_rounds(
-        &command, &(struct rounds){three, 3, 3, NULL, note_run_and_refuse_second_b, order}, series);
+    Series series[3];
+    Command command = {.argv = WORDS("printenv", "FITALLOC_POLICY"), .capture_stdout = true};
+    measure_rounds(&command, &(Rounds){three, 3, 3, NULL, note_run_and_refuse_second_b, order},
+                   series);
     assert_string_equal(order, "abcbcaca");
     assert_int_equal(series[1].failure.status, RUN_WRONG_OUTPUT);
     assert_true(series[1].seconds.median == 0);

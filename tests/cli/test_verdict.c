@@ -3,7 +3,7 @@
 #include "cli/util.h"
 #include "tests/cli/testing.h"
 
-static const struct contender contenders[] = {
+static const Contender contenders[] = {
     {"glibc", CONTENDER_GLIBC, NULL},
     {"best", CONTENDER_POLICY, "a"},
     {"pool", CONTENDER_POLICY, "a"},
@@ -13,16 +13,16 @@ static const struct contender contenders[] = {
 /* Each time varies by `noise` either way. A time of zero is a failure. Memory is equal for all. */
 static void assert_verdict(size_t runs, const double *times, double noise, const char *expected)
 {
-    struct comparison comparison = {.runs = runs, .count = COUNT_OF(contenders)};
+    Comparison comparison = {.runs = runs, .count = COUNT_OF(contenders)};
     for (size_t i = 0; i < comparison.count; i++)
-        comparison.series[i] = (struct series){
+        comparison.series[i] = (Series){
             .contender = &contenders[i],
             .failure.status = times[i] > 0 ? RUN_OK : RUN_KILLED,
             .runs = runs,
             .likely_seconds = {times[i], times[i] - noise, times[i] + noise},
             .likely_peak_rss_bytes = {100, 100, 100},
         };
-    struct capture capture;
+    Capture capture;
     comparison_write_verdicts(capture_begin(&capture), &comparison);
     char *written = capture_end(&capture);
     assert_contains(written, expected);
@@ -75,7 +75,7 @@ static void more_runs_outvote_an_outlier(void **state)
     (void)state;
     const double values[] = {1000, 1, 4, 2, 3, 5, 6, 7, 9};
     assert_true(summary_of_median(values, 7).most == 1000);
-    struct summary likely = summary_of_median(values, 9);
+    Summary likely = summary_of_median(values, 9);
     assert_true(likely.least == 2 && likely.median == 5 && likely.most == 9);
 }
 

@@ -12,7 +12,7 @@
 static void assert_escapes(void (*write)(FILE *, const char *), const char *text,
                            const char *expected)
 {
-    struct capture capture;
+    Capture capture;
     write(capture_begin(&capture), text);
     char *written = capture_end(&capture);
     assert_string_equal(written, expected);
@@ -23,7 +23,7 @@ static void numbers_change_unit_where_they_would_round_up(void **state)
 {
     (void)state;
     const struct {
-        struct short_text actual;
+        Label actual;
         const char *expected;
     } cases[] = {
         {text_bytes(0), "0 B"},
@@ -66,7 +66,7 @@ static void json_is_valid_for_any_bytes(void **state)
 static void json_numbers_keep_every_digit_of_a_size(void **state)
 {
     (void)state;
-    struct capture capture;
+    Capture capture;
     FILE *out = capture_begin(&capture);
     const double values[] = {123456789012, 0.25, NAN, INFINITY};
     for (size_t i = 0; i < COUNT_OF(values); i++) {
@@ -93,7 +93,7 @@ static void axes_cover_their_range_in_a_few_distinct_ticks(void **state)
         double scale = pow(10, 15 * drand48() - 5);
         double least = i % 3 ? scale * drand48() : 0;
         double most = i % 5 ? least + scale * drand48() : least;
-        struct axis axis = axis_covering(least, most, 6);
+        Axis axis = axis_covering(least, most, 6);
         assert_true(axis_fraction(&axis, least) > -1e-6 && axis_fraction(&axis, most) < 1 + 1e-6);
         assert_in_range(axis.steps, 3, 12);
         assert_string_not_equal(text_format("%.*f", axis.decimals, axis_tick(&axis, 0)).text,
@@ -107,10 +107,10 @@ static double number_after(const char **cursor, const char *words)
     return strtod(*cursor, NULL);
 }
 
-static void assert_labels_apart(const struct scatter *scatter)
+static void assert_labels_apart(const Scatter *scatter)
 {
     enum { LABEL_WIDTH = 90, LABEL_HEIGHT = 15 }; /* of "boundary-tag" in a wide font */
-    struct capture capture;
+    Capture capture;
     scatter_write(capture_begin(&capture), scatter);
     char *svg = capture_end(&capture);
     assert_null(strstr(svg, "nan"));
@@ -130,16 +130,16 @@ static void labels_never_overlap_even_in_a_crowded_corner(void **state)
 {
     (void)state;
     srand48(2);
-    struct scatter_point points[CONTENDERS_MAX];
+    ScatterPoint points[CONTENDERS_MAX];
     for (int trial = 0; trial < 100; trial++) {
         double crowd = trial % 10 * 0.02;
         for (size_t i = 0; i < COUNT_OF(points); i++)
-            points[i] = (struct scatter_point){.label = "boundary-tag",
-                                               .kind = i % 3,
-                                               .memory.median = 1 + crowd * drand48(),
-                                               .time.median = 1 + crowd * drand48()};
+            points[i] = (ScatterPoint){.label = "boundary-tag",
+                                       .kind = i % 3,
+                                       .memory.median = 1 + crowd * drand48(),
+                                       .time.median = 1 + crowd * drand48()};
         points[0].memory.median = points[0].time.median = trial % 4;
-        assert_labels_apart(&(struct scatter){"title", "x", "y", points, COUNT_OF(points)});
+        assert_labels_apart(&(Scatter){"title", "x", "y", points, COUNT_OF(points)});
     }
 }
 

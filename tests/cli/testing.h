@@ -12,19 +12,19 @@
 
 #include <cmocka.h>
 
-struct capture {
+typedef struct {
     FILE *out;
     char *text;
     size_t size;
-};
+} Capture;
 
-static inline FILE *capture_begin(struct capture *capture)
+static inline FILE *capture_begin(Capture *capture)
 {
     return capture->out = open_memstream(&capture->text, &capture->size);
 }
 
 /* The caller frees the result. */
-static inline char *capture_end(struct capture *capture)
+static inline char *capture_end(Capture *capture)
 {
     assert_int_equal(fclose(capture->out), 0);
     return capture->text;

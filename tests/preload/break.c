@@ -117,7 +117,7 @@ static void refused_shrink_reports_success(void)
     check_calloc_after(trim_while_shrinking_is_refused);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(program_raises_the_break_by_odd_amounts)},
     {CASE(program_lowers_the_break_again)},
     {CASE(calloc_is_zero_above_a_lowered_break), .flags = NOT_GLIBC,

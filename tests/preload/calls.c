@@ -257,7 +257,7 @@ static void blocks_never_overlap(void)
     churn(2, 30000);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(every_block_is_aligned_to_16)},
     {CASE(zero_bytes_give_a_unique_pointer)},
     {CASE(realloc_to_zero_frees)},

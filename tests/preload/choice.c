@@ -49,7 +49,7 @@ static void realloc_shrinks_a_large_block_and_reuses_the_rest(void)
     CHECK_SIZE(mallinfo2().uordblks + mallinfo2().hblkhd, <, 20 * MIB);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(malloc_chooses_as_the_policy_says), .flags = NOT_GLIBC},
     {CASE(so_does_a_second_thread), .flags = NOT_GLIBC},
     {CASE(so_does_a_forked_child), .flags = NOT_GLIBC},

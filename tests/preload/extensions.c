@@ -136,7 +136,7 @@ static void malloc_trim_says_whether_it_gave_back(void)
     free_filled(survivor, 9, 5000);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(aliases_share_the_heap)},
     {CASE(sized_frees_free), .flags = NOT_GLIBC},
     {CASE(mallinfo_follows_the_heap)},

@@ -186,7 +186,7 @@ static void child_of_a_second_thread_starts_threads(void)
         in_thread(fork_from_here, NULL);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(fork_while_threads_allocate)},
     {CASE(fork_while_threads_use_stdio)},
     {CASE(two_threads_fork_at_once)},

@@ -20,7 +20,7 @@ enum { EXIT_SKIPPED = 77, SECONDS_PER_CASE = 60 };
 static const char subject_flag[] = "--subject";
 static char program[PATH_MAX], library[PATH_MAX];
 static const char *policy;
-static const struct test_case *current;
+static const TestCase *current;
 
 /* Neither of these two may allocate: the heap is what is in doubt. */
 void fail_at(const char *file, int line, const char *format, ...)
@@ -114,7 +114,7 @@ static void subject_exec(const char *chosen)
     fail_at(__FILE__, __LINE__, "cannot start %s", program);
 }
 
-static void subject_run(const char *chosen, struct outcome *outcome)
+static void subject_run(const char *chosen, Outcome *outcome)
 {
     int output = memfd_create("output", MFD_CLOEXEC);
     CHECK(output >= 0 && fcntl(output, F_SETFL, O_APPEND) == 0);
@@ -134,7 +134,7 @@ static void subject_run(const char *chosen, struct outcome *outcome)
     close(output);
 }
 
-void rerun_on_glibc(struct outcome *outcome)
+void rerun_on_glibc(Outcome *outcome)
 {
     subject_run("glibc", outcome);
     CHECK(outcome->status == 0);
@@ -145,7 +145,7 @@ static bool exited_with(int status, int code)
     return WIFEXITED(status) && WEXITSTATUS(status) == code;
 }
 
-static bool ended_as_expected(const struct outcome *outcome)
+static bool ended_as_expected(const Outcome *outcome)
 {
     int status = outcome->status;
     bool aborted = WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT;
@@ -154,7 +154,7 @@ static bool ended_as_expected(const struct outcome *outcome)
 }
 
 /* A failed CHECK ends its process, so verify gets one of its own. */
-static bool verified(const struct outcome *outcome)
+static bool verified(const Outcome *outcome)
 {
     if (!current->verify)
         return true;
@@ -167,7 +167,7 @@ static bool verified(const struct outcome *outcome)
     return waitpid(child, &status, 0) == child && exited_with(status, 0);
 }
 
-static void describe(struct outcome *outcome)
+static void describe(Outcome *outcome)
 {
     if (WIFSIGNALED(outcome->status))
         printf("# ended by signal: %s\n", strsignal(WTERMSIG(outcome->status)));
@@ -197,7 +197,7 @@ static const char *reason_to_skip(void)
 static bool case_passes(int number)
 {
     const char *skipped = reason_to_skip();
-    struct outcome outcome;
+    Outcome outcome;
     bool passed = true;
     if (!skipped) {
         char directory[] = "/tmp/fitalloc-test.XXXXXX";

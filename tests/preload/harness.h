@@ -17,32 +17,32 @@
 extern "C" {
 #endif
 
-struct outcome {
+typedef struct {
     pid_t pid;
     int status;
     char output[8192]; /* stdout and stderr */
-};
+} Outcome;
 
-enum case_flags {
+enum {
     ABORTS = 1,       /* the subject must die of SIGABRT, and not exit with 0 */
     NOT_GLIBC = 2,    /* fitalloc promises more than glibc here */
     NOT_EMULATED = 4, /* needs seccomp, memory limits, or the figures in /proc */
     NO_RIVAL = 8      /* lets fitalloc's constructor run before .preinit_array: see rival.c */
 };
 
-struct test_case {
+typedef struct {
     const char *name;
     void (*run)(void); /* in the subject, as its main */
     unsigned flags;
-    const char *output;                     /* extended regular expression; NULL: no output */
-    const char *setting;                    /* NAME=VALUE for the subject's environment */
-    void (*before_exec)(void);              /* in the subject, before it is loaded */
-    void (*before_constructors)(void);      /* in the subject, from .preinit_array */
-    void (*verify)(const struct outcome *); /* outside the subject, after it has ended */
-};
+    const char *output;                /* extended regular expression; NULL: no output */
+    const char *setting;               /* NAME=VALUE for the subject's environment */
+    void (*before_exec)(void);         /* in the subject, before it is loaded */
+    void (*before_constructors)(void); /* in the subject, from .preinit_array */
+    void (*verify)(const Outcome *);   /* outside the subject, after it has ended */
+} TestCase;
 
 /* Each topic defines this, ended by a row of zeros. */
-extern const struct test_case test_cases[];
+extern const TestCase test_cases[];
 
 #define CASE(function) .name = #function, .run = function
 /* The output for a bad setting: one line that names the variable. */
@@ -65,7 +65,7 @@ bool policy_is(const char *name);
 bool matches(const char *text, const char *pattern);
 
 /* For a verify function: the same case once more, with nothing preloaded. */
-void rerun_on_glibc(struct outcome *outcome);
+void rerun_on_glibc(Outcome *outcome);
 
 #ifdef __cplusplus
 }

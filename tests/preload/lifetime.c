@@ -224,7 +224,7 @@ static void main_thread_ends_first(void)
 #define FIRST_CALL(function)                                                                       \
     .name = "first_call_is_to_" #function, .run = carry_on, .before_constructors = (function)
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(malloc_before_any_constructor), .before_constructors = allocate_early},
     {FIRST_CALL(set_a_variable)},
     {FIRST_CALL(register_exit_handlers)},

@@ -54,9 +54,9 @@ static void reserves_little_up_front(void)
     dprintf(STDOUT_FILENO, "size %zu", mapped_bytes());
 }
 
-static void compare_reservation(const struct outcome *outcome)
+static void compare_reservation(const Outcome *outcome)
 {
-    struct outcome glibc;
+    Outcome glibc;
     rerun_on_glibc(&glibc);
     CHECK_SIZE(number_after(outcome->output, "size"), <, number_after(glibc.output, "size") + MIB);
 }
@@ -198,7 +198,7 @@ static void use_every_path(void)
     .name = #function "_after_" #restriction, .run = (function), .flags = NOT_EMULATED,            \
     .before_constructors = (restriction)
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {UNDER(limit_address_space, exhaust_and_recover)},
     {UNDER(limit_data, exhaust_and_recover)},
     {CASE(starts_wherever_glibc_starts), .flags = NOT_EMULATED,

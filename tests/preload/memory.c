@@ -143,15 +143,15 @@ static void small_program_stays_small(void)
     dprintf(STDOUT_FILENO, "resident %zu", resident_bytes());
 }
 
-static void compare_with_glibc(const struct outcome *outcome)
+static void compare_with_glibc(const Outcome *outcome)
 {
-    struct outcome glibc;
+    Outcome glibc;
     rerun_on_glibc(&glibc);
     CHECK_SIZE(number_after(outcome->output, "resident"), <,
                number_after(glibc.output, "resident") + 600 * KIB);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(trim_gives_a_burst_back_at_once), .flags = NOT_EMULATED},
     {CASE(burst_goes_back_unasked), .flags = NOT_GLIBC | NOT_EMULATED},
     {CASE(trim_gives_back_the_burst_of_a_finished_thread), .flags = NOT_EMULATED},

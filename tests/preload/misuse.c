@@ -294,7 +294,7 @@ static void live_block_that_looks_freed_is_no_double_free(void)
 #define MISTAKE(function, expectation)                                                             \
     CASE(function), .flags = NOT_GLIBC, .before_constructors = (expectation)
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {MISTAKE(free_twice, expect_double_free)},
     {MISTAKE(free_twice_with_others_between, expect_either)},
     {MISTAKE(free_twice_with_a_trim_between, expect_either)},

@@ -76,7 +76,7 @@ static void handler_may_make_room()
     }
 }
 
-const test_case test_cases[] = {
+const TestCase test_cases[] = {
     CPP_CASE(every_form_allocates_and_frees, 0),
     CPP_CASE(zero_bytes_give_distinct_objects, 0),
     CPP_CASE(no_memory_is_bad_alloc_or_null, 0),

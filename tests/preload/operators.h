@@ -48,9 +48,9 @@ inline bool refuses(const Form &form, size_t size)
 }
 
 // C++17 has no designated initialisers.
-constexpr test_case plain_case(const char *name, void (*run)(), unsigned flags = 0)
+constexpr TestCase plain_case(const char *name, void (*run)(), unsigned flags = 0)
 {
-    test_case row{};
+    TestCase row{};
     row.name = name;
     row.run = run;
     row.flags = flags;

@@ -94,7 +94,7 @@ static void nothrow_new_catches_in_a_late_cpp_library(void)
     CHECK(survives(SIZE_MAX / 2));
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(glibc_blocks_go_back_to_glibc)},
     {CASE(glibc_blocks_can_be_resized)},
     {CASE(glibc_block_that_is_its_only_mapping)},

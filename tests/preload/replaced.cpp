@@ -56,7 +56,7 @@ static void nothrow_forms_catch_what_the_replacement_throws()
         CHECK(refuses(form, SIZE_MAX / 2));
 }
 
-const test_case test_cases[] = {
+const TestCase test_cases[] = {
     CPP_CASE(derived_forms_reach_the_replacements, 0),
     CPP_CASE(nothrow_forms_catch_what_the_replacement_throws, 0),
     {},

@@ -31,19 +31,19 @@ static void set_id_program_ignores_it(void)
     CHECK(strcmp(policy_observed(), "pool") == 0);
 }
 
-static void files_are_written(const struct outcome *outcome)
+static void files_are_written(const Outcome *outcome)
 {
     (void)outcome;
     CHECK(access("stats.json", F_OK) == 0 && access("calls.trace", F_OK) == 0);
 }
 
-static void no_file_is_written(const struct outcome *outcome)
+static void no_file_is_written(const Outcome *outcome)
 {
     (void)outcome;
     CHECK(access("stats.json", F_OK) != 0 && access("calls.trace", F_OK) != 0);
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {CASE(plain_program_obeys_the_environment), .before_exec = set_every_variable,
      .verify = files_are_written},
     {CASE(set_id_program_ignores_it), .before_exec = also_become_set_id,

@@ -114,7 +114,7 @@ static void there_is_no_limit(void)
     CHECK(malloc(GIB + MIB));
 }
 
-static void nothing_is_written(const struct outcome *outcome)
+static void nothing_is_written(const Outcome *outcome)
 {
     (void)outcome;
     struct dirent **entries;
@@ -128,7 +128,7 @@ static void nothing_is_written(const struct outcome *outcome)
     .name = #preparation, .run = (function), .before_exec = (preparation)
 #define WITH(text, function) .name = #text, .run = (function), .setting = (text)
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {AFTER(spell_in_capitals, asked_policy_applies)},
     {AFTER(spell_with_spaces, asked_policy_applies)},
     {AFTER(spell_with_dash_fit, asked_policy_applies)},

@@ -39,13 +39,13 @@ static void check_two_bursts_in(const char *path)
     check_figure(path, "\"peak_arena_bytes\"", BLOCKS * KIB, 2 * MIB);
 }
 
-static void check_two_bursts(const struct outcome *outcome)
+static void check_two_bursts(const Outcome *outcome)
 {
     (void)outcome;
     check_two_bursts_in("stats.json");
 }
 
-static void check_summary(const struct outcome *outcome)
+static void check_summary(const Outcome *outcome)
 {
     CHECK(strstr(outcome->output, policy_asked()) && !strstr(outcome->output + 1, "fitalloc:"));
     CHECK_SIZE(number_after(outcome->output, " allocations") - (BLOCKS + BLOCKS / 2), <=, SLACK);
@@ -75,7 +75,7 @@ static void every_call_of_every_thread_counts(void)
         thread_finish(threads[i]);
 }
 
-static void check_thread_counts(const struct outcome *outcome)
+static void check_thread_counts(const Outcome *outcome)
 {
     (void)outcome;
     check_figure("stats.json", "\"allocations\"", THREADS * BLOCKS, SLACK);
@@ -88,7 +88,7 @@ static void own_mappings_and_realloc_count(void)
         free(realloc(realloc(malloc(100), 40 * MIB), 60 * MIB));
 }
 
-static void check_large_peaks(const struct outcome *outcome)
+static void check_large_peaks(const Outcome *outcome)
 {
     (void)outcome;
     check_figure("stats.json", "\"peak_live_bytes\"", 60 * MIB, MIB);
@@ -108,7 +108,7 @@ static void each_process_gets_a_file(void)
     make_two_bursts();
 }
 
-static void check_file_of_process(const struct outcome *outcome)
+static void check_file_of_process(const Outcome *outcome)
 {
     char path[32];
     snprintf(path, sizeof path, "stats.%d.json", outcome->pid);
@@ -154,7 +154,7 @@ static void stdout_is_closed(void)
     CHECK(puts("own") >= 0 && fclose(stdout) == 0);
 }
 
-static void check_figures_follow_the_output(const struct outcome *outcome)
+static void check_figures_follow_the_output(const Outcome *outcome)
 {
     (void)outcome;
     CHECK(matches(file_text("out"), "^own\n\\{\"version\"[^\n]*\\}\n$"));
@@ -176,7 +176,7 @@ static void file_of_that_name_exists(void)
     CHECK(mkdir("fd", 0700) == 0 && dprintf(creat("fd/1", 0600), "old") > 0);
 }
 
-static void check_file_of_that_name(const struct outcome *outcome)
+static void check_file_of_that_name(const Outcome *outcome)
 {
     (void)outcome;
     check_two_bursts_in("fd/1");
@@ -215,7 +215,7 @@ static void spare_descriptors_are_closed(void)
     closefrom(STDERR_FILENO + 1);
 }
 
-static void check_own_file_is_empty(const struct outcome *outcome)
+static void check_own_file_is_empty(const Outcome *outcome)
 {
     (void)outcome;
     CHECK(*file_text("own") == '\0');
@@ -233,7 +233,7 @@ static void program_sees_no_extra_descriptor(void)
         CHECK(fcntl(file, F_GETFD) != 0); /* closed, or closed on exec */
 }
 
-const struct test_case test_cases[] = {
+const TestCase test_cases[] = {
     {.name = "file_holds_the_figures", .run = make_two_bursts, TO_FILE, .verify = check_two_bursts},
     {.name = "summary_holds_the_figures",
      .run = make_two_bursts,

@@ -89,13 +89,13 @@ void chain_free(void *chain)
     }
 }
 
-struct slot {
+typedef struct {
     void *block;
     size_t size;
     int byte;
-};
+} Slot;
 
-static void slot_renew(struct slot *slot, uint64_t *state)
+static void slot_renew(Slot *slot, uint64_t *state)
 {
     size_t bits = random_below(state, 16) ? 9 : 10 + random_below(state, 10);
     size_t size = 1 + random_below(state, (size_t)1 << bits);
@@ -125,7 +125,7 @@ static void slot_renew(struct slot *slot, uint64_t *state)
 
 void churn(uint64_t seed, size_t steps)
 {
-    struct slot slots[256] = {0};
+    Slot slots[256] = {0};
     while (steps-- > 0)
         slot_renew(&slots[random_below(&seed, COUNT(slots))], &seed);
     for (size_t i = 0; i < COUNT(slots); i++)

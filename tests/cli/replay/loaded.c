@@ -12,7 +12,7 @@ static void require(bool holds, const char *rule)
     }
 }
 
-static void call_spell(FILE *out, const struct call *call)
+static void call_spell(FILE *out, const Call *call)
 {
     if (call->kind >= CALL_SKIPPED) {
         fputs(call->kind == CALL_EXEC ? "exec" : "-", out);
@@ -25,7 +25,7 @@ static void call_spell(FILE *out, const struct call *call)
         fprintf(out, "@%u", call->alignment_log2);
 }
 
-static void call_check(const struct call *call, bool *live, uint32_t slots)
+static void call_check(const Call *call, bool *live, uint32_t slots)
 {
     if (call->kind == CALL_EXEC)
         memset(live, 0, slots);
@@ -38,9 +38,9 @@ static void call_check(const struct call *call, bool *live, uint32_t slots)
     live[call->slot] = call->kind != CALL_FREE;
 }
 
-static void tape_spell(struct loaded *loaded, struct tape *tape)
+static void tape_spell(Loaded *loaded, Tape *tape)
 {
-    const struct trace *trace = &loaded->trace;
+    const Trace *trace = &loaded->trace;
     bool *live = calloc(trace->slots + 1, 1);
     FILE *out = fmemopen(loaded->calls, sizeof loaded->calls - 1, "w");
     require(live && out && tape_rewind(tape), "the tape rewinds");
@@ -61,10 +61,10 @@ static void tape_spell(struct loaded *loaded, struct tape *tape)
     free(live);
 }
 
-static struct loaded load_and_close(FILE *file)
+static Loaded load_and_close(FILE *file)
 {
-    static struct tape tape;
-    struct loaded loaded = {0};
+    static Tape tape;
+    Loaded loaded = {0};
     require(file && tape_open(&tape), "the trace and the tape open");
     loaded.ok = trace_read(&loaded.trace, file, &tape, NULL);
     require(loaded.ok == (loaded.trace.error.text[0] == '\0'), "a refusal has a cause");
@@ -75,17 +75,17 @@ static struct loaded load_and_close(FILE *file)
     return loaded;
 }
 
-struct loaded load_path(const char *path)
+Loaded load_path(const char *path)
 {
     return load_and_close(fopen(path, "r"));
 }
 
-struct loaded load_bytes(const void *bytes, size_t count)
+Loaded load_bytes(const void *bytes, size_t count)
 {
     return count ? load_and_close(fmemopen((void *)bytes, count, "r")) : load_path("/dev/null");
 }
 
-struct loaded load_text(const char *text)
+Loaded load_text(const char *text)
 {
     return load_bytes(text, strlen(text));
 }

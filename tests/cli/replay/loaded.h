@@ -4,16 +4,16 @@
 
 #include "cli/replay/trace.h"
 
-struct loaded {
+typedef struct {
     bool ok;
-    struct trace trace;
+    Trace trace;
     /* The first calls, as in "m0:16 c1:8 a2:64@6 r0:32 f0 - exec": kind, slot, size, alignment. */
     char calls[512];
-};
+} Loaded;
 
 /* These abort if the tape breaks a rule that the replay relies on. */
-struct loaded load_path(const char *path);
-struct loaded load_bytes(const void *bytes, size_t count);
-struct loaded load_text(const char *text);
+Loaded load_path(const char *path);
+Loaded load_bytes(const void *bytes, size_t count);
+Loaded load_text(const char *text);
 
 #endif

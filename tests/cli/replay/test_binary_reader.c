@@ -20,7 +20,7 @@ static int fixture_load(void **state)
 static void version_1_opens(void **state)
 {
     (void)state;
-    struct loaded loaded = load_bytes(bytes, count);
+    Loaded loaded = load_bytes(bytes, count);
     assert_string_equal(loaded.calls, all_calls);
     assert_string_equal(loaded.trace.warnings[WARNING_INCOMPLETE].text, "");
     assert_int_equal(loaded.trace.threads, 2);
@@ -34,7 +34,7 @@ static void a_cut_anywhere_opens_with_a_warning(void **state)
     (void)state;
     uint64_t calls = 0;
     for (size_t kept = 1; kept < count; kept++) {
-        struct loaded loaded = load_bytes(bytes, kept);
+        Loaded loaded = load_bytes(bytes, kept);
         assert_true(loaded.ok);
         assert_contains(loaded.trace.warnings[WARNING_INCOMPLETE].text, "cut short");
         assert_int_equal(strncmp(loaded.calls, all_calls, strlen(loaded.calls)), 0);
@@ -47,7 +47,7 @@ static void a_cut_anywhere_opens_with_a_warning(void **state)
 static void a_later_version_is_named(void **state)
 {
     (void)state;
-    bytes[offsetof(struct trace_header, version)] = 2;
+    bytes[offsetof(TraceHeader, version)] = 2;
     assert_contains(load_bytes(bytes, count).trace.error.text, "version 2");
 }
 
@@ -58,7 +58,7 @@ static void damage_is_located(void **state)
     assert_contains(load_bytes(bytes, count).trace.error.text, "byte 42: a number");
     bytes[42] = 0x63;
     assert_contains(load_bytes(bytes, count).trace.error.text, "byte 42: no record");
-    bytes[offsetof(struct trace_header, length)] = 1;
+    bytes[offsetof(TraceHeader, length)] = 1;
     assert_contains(load_bytes(bytes, count).trace.error.text, "header");
 }
 

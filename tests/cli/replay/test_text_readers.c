@@ -7,13 +7,13 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-struct example {
+typedef struct {
     const char *text, *calls; /* `calls` is NULL if the text is refused */
     uint64_t line;
     const char *remark; /* part of the one warning, or of the error */
-};
+} Example;
 
-static const struct example examples[] = {
+static const Example examples[] = {
     /* .rep */
     {"20000\n2\n4\n1\na 0 512\na 1 128\nr 0 640\nf 1\n", "m0:512 m1:128 r0:640 f1", 0, NULL},
     {"1\n2\na 7 5\nf 7\n", "m0:5 f0", 0, NULL},
@@ -81,13 +81,13 @@ static const struct example examples[] = {
     {"\x1f\x8b\x08", NULL, 0, "zcat"},
 };
 
-static void loaded_check(const struct loaded *loaded, const struct example *example)
+static void loaded_check(const Loaded *loaded, const Example *example)
 {
     if (loaded->ok != (example->calls != NULL))
         fail_msg("%s: \"%s\"", loaded->ok ? "accepted" : loaded->trace.error.text, example->text);
     if (example->calls)
         assert_string_equal(loaded->calls, example->calls);
-    const struct remark *remark = &loaded->trace.error;
+    const Remark *remark = &loaded->trace.error;
     for (int kind = 0; loaded->ok && kind < WARNING_KINDS; kind++)
         if (loaded->trace.warnings[kind].text[0])
             remark = &loaded->trace.warnings[kind];
@@ -102,7 +102,7 @@ static void each_example_reads_as_stated(void **state)
 {
     (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++) {
-        struct loaded loaded = load_text(examples[i].text);
+        Loaded loaded = load_text(examples[i].text);
         loaded_check(&loaded, &examples[i]);
     }
 }
@@ -115,7 +115,7 @@ static size_t unit_put(uint8_t *out, uint32_t unit, unsigned width, bool big_end
 }
 
 /* In capitals, with `space` for each space, and with CR for line ends unless it has some. */
-static void encoded_check(const struct example *example, unsigned width, bool big_endian, bool mark,
+static void encoded_check(const Example *example, unsigned width, bool big_endian, bool mark,
                           uint32_t space)
 {
     uint8_t bytes[1024] = "\xef\xbb\xbf";
@@ -125,7 +125,7 @@ static void encoded_check(const struct example *example, unsigned width, bool bi
         uint32_t unit = *at == ' ' ? space : *at == '\n' ? line_end : (uint32_t)toupper(*at);
         count += unit_put(bytes + count, unit, width, big_endian);
     }
-    struct loaded loaded = load_bytes(bytes, count);
+    Loaded loaded = load_bytes(bytes, count);
     loaded_check(&loaded, example);
 }
 
@@ -142,7 +142,7 @@ static void encodings_tabs_and_case_change_nothing(void **state)
 static void skipped_calls_are_counted(void **state)
 {
     (void)state;
-    struct trace trace = load_text("+ (nil) 0x8\n! 0xa0 0x8\n- 0xb0\n- (nil)\n").trace;
+    Trace trace = load_text("+ (nil) 0x8\n! 0xa0 0x8\n- 0xb0\n- (nil)\n").trace;
     assert_int_equal(trace.calls, 4);
     assert_int_equal(trace.failed_when_recorded, 2);
     assert_int_equal(trace.unknown_blocks, 1);
@@ -151,7 +151,7 @@ static void skipped_calls_are_counted(void **state)
 static void request_sizes_fall_in_buckets_that_end_on_powers_of_two(void **state)
 {
     (void)state;
-    struct trace trace = load_text("a 0 0\na 1 16\na 2 17\nr 2 32\na 3 33\n").trace;
+    Trace trace = load_text("a 0 0\na 1 16\na 2 17\nr 2 32\na 3 33\n").trace;
     assert_memory_equal(trace.requests, ((uint64_t[]){2, 2, 1, 0}), 4 * sizeof(uint64_t));
 }
 
@@ -190,7 +190,7 @@ static void slots_follow_the_live_set(void **state)
         most = count > most ? count : most;
     }
     fclose(out);
-    struct loaded loaded = load_text(text);
+    Loaded loaded = load_text(text);
     free(text);
     assert_true(loaded.ok);
     assert_int_equal(loaded.trace.calls, CALLS);

@@ -66,19 +66,19 @@ static const char *contents(const char *path)
     return text;
 }
 
-static struct loaded load_only_match(const char *pattern)
+static Loaded load_only_match(const char *pattern)
 {
     glob_t found;
     assert_int_equal(glob(pattern, 0, NULL, &found), 0);
     assert_int_equal(found.gl_pathc, 1);
-    struct loaded loaded = load_path(found.gl_pathv[0]);
+    Loaded loaded = load_path(found.gl_pathv[0]);
     globfree(&found);
     return loaded;
 }
 
 static void assert_trace(const char *path, uint64_t calls, const char *warning)
 {
-    struct trace trace = load_only_match(path).trace;
+    Trace trace = load_only_match(path).trace;
     assert_int_equal(trace.calls, calls);
     if (warning)
         assert_contains(trace.warnings[WARNING_INCOMPLETE].text, warning);
@@ -183,7 +183,7 @@ static void a_size_limit_stops_the_trace_and_not_the_program(void **state)
 {
     (void)state;
     assert_int_equal(record("t", size_limited), 0);
-    struct trace trace = load_path("t").trace;
+    Trace trace = load_path("t").trace;
     assert_contains(trace.warnings[WARNING_INCOMPLETE].text, "could not grow");
     assert_in_range(trace.calls, 19900, 20000); /* a pair takes five bytes */
     assert_contains(contents("stderr"), "stopped recording");

@@ -1,6 +1,6 @@
 #include "bench/catalogue.h"
 
-#include "cli/util.h"
+#include "cli/errors.h"
 
 const Group group_programs = {"programs", "Real programs", true};
 const Group group_bound = {"bound", "Allocator-bound workloads", true};

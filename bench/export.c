@@ -1,9 +1,9 @@
 #include "bench/export.h"
 
 #include "bench/targets.h"
+#include "cli/errors.h"
 #include "cli/json.h"
 #include "cli/scatter.h"
-#include "cli/util.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,9 @@
 /* Runs heap352's test engine under each of its policies, on the same calls. */
+#include "cli/clock.h"
+#include "cli/errors.h"
+#include "cli/label.h"
+#include "cli/output.h"
 #include "cli/summary.h"
-#include "cli/text.h"
-#include "cli/util.h"
 #include "policies/wrappers/heap352_engine.h"
 
 #include <errno.h>
@@ -9,7 +11,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { ROUNDS = 5 };
@@ -27,20 +28,13 @@ typedef struct {
     size_t sbrk_bytes, peak_live_bytes;
 } Result;
 
-static double cpu_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 /* Nothing but malloc352 moves the break while the engine runs. */
 static bool measure(const EngineConfig *config, Result *result, int round)
 {
     const char *start = sbrk(0);
-    double began = cpu_seconds();
+    double began = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
     bool served = fitalloc_heap352_run(config, &result->peak_live_bytes);
-    result->seconds[round] = cpu_seconds() - began;
+    result->seconds[round] = clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - began;
     result->sbrk_bytes = (size_t)((char *)sbrk(0) - start);
     return served;
 }
@@ -61,7 +55,7 @@ static void run(const char *policy, const EngineConfig *config, Result *result, 
 static void print_table(const EngineConfig *config, const Result *results)
 {
     printf("%s calls: %d%% of %d to %d bytes, the rest up to %d\n\n",
-           text_count((uint64_t)config->calls).text, config->regular_percent, config->regular_min,
+           label_count((uint64_t)config->calls).text, config->regular_percent, config->regular_min,
            config->regular_max, config->irregular_max);
     printf("%-6s %10s %14s %14s %12s\n", "policy", "CPU time", "sbrk bytes", "peak live",
            "utilisation");
@@ -69,9 +63,9 @@ static void print_table(const EngineConfig *config, const Result *results)
         const Result *result = &results[i];
         double used = (double)result->peak_live_bytes, taken = (double)result->sbrk_bytes;
         printf("%-6s %10s %14zu %14zu %12s\n", policies[i],
-               text_seconds(summary_of(result->seconds, ROUNDS).median).text, result->sbrk_bytes,
+               label_seconds(summary_of(result->seconds, ROUNDS).median).text, result->sbrk_bytes,
                result->peak_live_bytes,
-               taken ? text_format("%.1f%%", 100 * used / taken).text : "-");
+               taken ? label_format("%.1f%%", 100 * used / taken).text : "-");
     }
 }
 

@@ -4,11 +4,10 @@
 #include "bench/tables.h"
 #include "bench/trial.h"
 #include "bench/workdir.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/output.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 static void list_print(const Options *options)
@@ -19,27 +18,14 @@ static void list_print(const Options *options)
     }
 }
 
-static FILE *output_open(const char *path, const char *mode)
-{
-    FILE *out = fopen(path, mode);
-    if (out == NULL)
-        die("cannot write %s: %s", path, strerror(errno));
-    return out;
-}
-
-/* Before the runs, and without harm to the results that the file may hold. */
-static void output_check(const char *path)
-{
-    if (path)
-        fclose(output_open(path, "a"));
-}
-
-static bool output_write(const char *path, void (*export)(FILE *, const Results *),
-                         const Results *results)
+static bool file_write(const char *path, void (*export)(FILE *, const Results *),
+                       const Results *results)
 {
     if (path == NULL)
         return true;
-    FILE *out = output_open(path, "w");
+    FILE *out = output_open(path);
+    if (!out)
+        return false;
     export(out, results);
     return output_close(out, path);
 }
@@ -103,8 +89,10 @@ int main(int argc, char **argv)
         list_print(&options);
         return EXIT_SUCCESS;
     }
-    output_check(options.json_path);
-    output_check(options.svg_path);
+    if (options.json_path)
+        output_check(options.json_path);
+    if (options.svg_path)
+        output_check(options.svg_path);
     results.contenders = options.contenders;
     results.contender_count = options.contender_count;
 
@@ -120,8 +108,8 @@ int main(int argc, char **argv)
 
     tables_targets(&results);
     fflush(stdout);
-    bool is_written = output_write(options.json_path, export_json, &results);
-    is_written &= output_write(options.svg_path, export_svg, &results);
+    bool is_written = file_write(options.json_path, export_json, &results);
+    is_written &= file_write(options.svg_path, export_svg, &results);
     size_t failures = failures_count(&results);
     if (failures)
         complain("failed runs: %zu; the tables give each cause", failures);

@@ -1,8 +1,8 @@
 #include "bench/served.h"
 
 #include "bench/workdir.h"
-#include "cli/library.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/preload.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -46,7 +46,7 @@ static void probe_preload(void)
     static Preload preload;
     if (preload.preload == NULL) {
         char *probe = workdir_path("bench/probe.so");
-        preload = library_preload(probe, NULL);
+        preload = preload_of(probe, NULL);
         free(probe);
     }
     putenv(preload.preload);

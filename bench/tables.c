@@ -1,7 +1,7 @@
 #include "bench/tables.h"
 
 #include "bench/targets.h"
-#include "cli/text.h"
+#include "cli/label.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -22,14 +22,14 @@ static void column_print(const Results *results, size_t contender, const char *v
     if (isnan(spread))
         printf("%*s", SPREAD_WIDTH, "");
     else
-        printf(" ±%-3s", spread < 0.995 ? text_format("%.0f%%", 100 * spread).text : "big");
+        printf(" ±%-3s", spread < 0.995 ? label_format("%.0f%%", 100 * spread).text : "big");
 }
 
 static Label number_text(double number)
 {
     if (isnan(number))
-        return text_format("-");
-    return text_format("%.*f", number < 10 ? 2 : number < 1000 ? 1 : 0, number);
+        return label_format("-");
+    return label_format("%.*f", number < 10 ? 2 : number < 1000 ? 1 : 0, number);
 }
 
 void tables_heading(const Results *results, const Group *group)
@@ -38,7 +38,7 @@ void tables_heading(const Results *results, const Group *group)
     line_start("", "");
     for (size_t i = 0; i < results->contender_count; i++)
         printf(" %-*s", i == GLIBC ? 14 : 10,
-               text_format("%*s", i == GLIBC ? 9 : 5, results->contenders[i].name).text);
+               label_format("%*s", i == GLIBC ? 9 : 5, results->contenders[i].name).text);
     putchar('\n');
 }
 
@@ -46,12 +46,12 @@ static Label cell_text(const Row *row, size_t contender, size_t figure)
 {
     double median = row_median(row, contender, figure);
     if (row->cells[contender].failure.status != RUN_OK)
-        return text_format("FAIL");
+        return label_format("FAIL");
     if (!workload_is_timed(row->workload) || isnan(median))
         return number_text(median);
     if (contender != GLIBC)
         return number_text(row_ratio(row, contender, figure).median);
-    return figure == FIGURE_TIME ? text_seconds(median) : text_bytes(median);
+    return figure == FIGURE_TIME ? label_seconds(median) : label_bytes(median);
 }
 
 void tables_row(const Results *results, const Row *row)
@@ -91,7 +91,7 @@ void tables_means(const Results *results, const Group *group)
                                results_against_best_peer(results, group, i),
                                means.against_each_fastest};
             column_print(results, i,
-                         isnan(values[line]) ? "-" : text_format("%.3f", values[line]).text, NAN);
+                         isnan(values[line]) ? "-" : label_format("%.3f", values[line]).text, NAN);
         }
         putchar('\n');
     }

@@ -1,7 +1,7 @@
 #include "bench/targets.h"
 
-#include "cli/text.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/label.h"
 
 #include <math.h>
 #include <string.h>
@@ -100,7 +100,7 @@ FIGURE(worst_contention)
         const char *name = workloads[i].name, *suffix = strrchr(name, '-');
         if (suffix == NULL || strcmp(suffix, "-16") != 0)
             continue;
-        Label alone = text_format("%.*s-1", (int)(suffix - name), name);
+        Label alone = label_format("%.*s-1", (int)(suffix - name), name);
         double ratio = median_of(question, name) / median_of(question, alone.text);
         if (isnan(ratio)) {
             verdict->is_partial = true;

@@ -2,8 +2,9 @@
 
 #include "bench/served.h"
 #include "bench/workdir.h"
+#include "cli/errors.h"
+#include "cli/exec.h"
 #include "cli/progress.h"
-#include "cli/util.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -33,22 +34,6 @@ static void words_split(Words *words, const char *text)
         words->list[i] = strsep(&rest, " ");
 }
 
-static bool is_installed(const char *program)
-{
-    if (*program == '/')
-        return access(program, X_OK) == 0;
-    const char *search = getenv("PATH");
-    char *directories = must_format("%s", search ? search : "/usr/bin"), *rest = directories;
-    bool is_found = false;
-    for (const char *directory; !is_found && (directory = strsep(&rest, ":"));) {
-        char *path = must_format("%s/%s", directory, program);
-        is_found = access(path, X_OK) == 0;
-        free(path);
-    }
-    free(directories);
-    return is_found;
-}
-
 static const char *reason_to_skip(const Workload *workload)
 {
     if (workload->needs == NULL)
@@ -56,7 +41,8 @@ static const char *reason_to_skip(const Workload *workload)
     Words needs;
     words_split(&needs, workload->needs);
     for (const char **program = needs.list; *program; program++) {
-        if (!is_installed(*program))
+        char path[PATH_MAX];
+        if (!exec_find(*program, path))
             return must_format("%s is not installed", *program);
     }
     return NULL;

@@ -1,7 +1,8 @@
 #include "bench/workdir.h"
 
+#include "cli/errors.h"
+#include "cli/exec.h"
 #include "cli/progress.h"
-#include "cli/util.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -49,12 +50,8 @@ void workdir_enter(void)
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGPIPE, &action, NULL);
 
-    char own[PATH_MAX];
-    if (realpath("/proc/self/exe", own) == NULL)
-        die("cannot find the workloads without /proc/self/exe: %s", strerror(errno));
-    *strrchr(own, '/') = '\0';
     origin = open(".", O_PATH | O_CLOEXEC);
-    if (chdir(directory) != 0 || symlink(own, "bench") != 0)
+    if (chdir(directory) != 0 || symlink(exec_own_directory(), "bench") != 0)
         die("cannot set up %s: %s", directory, strerror(errno));
 }
 

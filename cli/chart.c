@@ -2,12 +2,13 @@
 
 #include <math.h>
 
-const char *chart_colour(size_t index)
+const char *chart_colour(ChartColour colour)
 {
-    static const char *const colours[CHART_COLOURS] = {
-        "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#f0e442", "#000000",
+    static const char *const colours[] = {
+        [CHART_BLUE] = "#0072b2",   [CHART_ORANGE] = "#e69f00", [CHART_SKY] = "#56b4e9",
+        [CHART_PURPLE] = "#cc79a7", [CHART_BLACK] = "#000000",
     };
-    return colours[index % CHART_COLOURS];
+    return colours[colour];
 }
 
 static double round_step(double rough)

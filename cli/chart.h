@@ -2,23 +2,11 @@
 #ifndef FITALLOC_CLI_CHART_H
 #define FITALLOC_CLI_CHART_H
 
-#include <stddef.h>
+/* From Okabe and Ito's palette, which colour-blind readers can tell apart. */
+typedef enum { CHART_BLUE, CHART_ORANGE, CHART_SKY, CHART_PURPLE, CHART_BLACK } ChartColour;
 
-/* Okabe and Ito's palette, which colour-blind readers can tell apart. */
-typedef enum {
-    CHART_BLUE,
-    CHART_ORANGE,
-    CHART_GREEN,
-    CHART_VERMILION,
-    CHART_SKY,
-    CHART_PURPLE,
-    CHART_YELLOW,
-    CHART_BLACK,
-    CHART_COLOURS
-} ChartColour;
-
-/* "#rrggbb". The index wraps around. */
-const char *chart_colour(size_t index);
+/* "#rrggbb" */
+const char *chart_colour(ChartColour colour);
 
 /* Tick i, from 0 to `steps`, lies at low + i * step. */
 typedef struct {

@@ -1,12 +1,14 @@
 #include "cli/compare.h"
 
 #include "cli/comparison.h"
+#include "cli/errors.h"
+#include "cli/exec.h"
 #include "cli/input.h"
 #include "cli/library.h"
 #include "cli/options.h"
+#include "cli/output.h"
 #include "cli/program.h"
 #include "cli/progress.h"
-#include "cli/util.h"
 
 #include <errno.h>
 #include <math.h>
@@ -88,11 +90,9 @@ static void show_progress(void *context, const Contender *contender, size_t roun
 
 static bool write_page(const char *path, const Comparison *comparison)
 {
-    FILE *out = fopen(path, "w");
-    if (!out) {
-        complain("cannot write %s: %s", path, strerror(errno));
+    FILE *out = output_open(path);
+    if (!out)
         return false;
-    }
     comparison_write_html(out, comparison);
     return output_close(out, path);
 }
@@ -122,7 +122,7 @@ static int compare(const Request *request, const char *library)
     Run warm_up = measure_run(&request->command, &contenders[0]);
     if (warm_up.status == RUN_NOT_STARTED) {
         complain("%s", warm_up.problem);
-        return exit_status_for_exec(warm_up.code);
+        return exec_exit_status(warm_up.code);
     }
     Rounds rounds = {
         .contenders = contenders,
@@ -144,7 +144,7 @@ int compare_main(int argc, char **argv)
         return EXIT_SUCCESS;
     }
     if (request.html_path)
-        option_check_output(request.html_path);
+        output_check(request.html_path);
     const char *library = library_find();
     if (!library)
         return EXIT_FAILURE;

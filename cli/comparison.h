@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_COMPARISON_H
 #define FITALLOC_CLI_COMPARISON_H
 
+#include "cli/label.h"
 #include "cli/measure.h"
-#include "cli/text.h"
 
 #include <stdio.h>
 

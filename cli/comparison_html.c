@@ -1,9 +1,10 @@
 /* A comparison as a page: time against memory, and the table. */
 #include "cli/comparison.h"
 
+#include "cli/errors.h"
 #include "cli/html.h"
 #include "cli/scatter.h"
-#include "cli/util.h"
+#include "cli/shell.h"
 
 #include <stdlib.h>
 
@@ -11,9 +12,9 @@ static char *hover_text(const Series *series)
 {
     Summary time = series->seconds, memory = series->peak_rss_bytes;
     return must_format("%s\ntime %s (%s to %s)\npeak RSS %s (%s to %s)", series->contender->name,
-                       text_seconds(time.median).text, text_seconds(time.least).text,
-                       text_seconds(time.most).text, text_bytes(memory.median).text,
-                       text_bytes(memory.least).text, text_bytes(memory.most).text);
+                       label_seconds(time.median).text, label_seconds(time.least).text,
+                       label_seconds(time.most).text, label_bytes(memory.median).text,
+                       label_bytes(memory.least).text, label_bytes(memory.most).text);
 }
 
 static void write_chart(FILE *out, const Comparison *comparison)
@@ -63,7 +64,7 @@ static void write_row(FILE *out, const Comparison *comparison, const Series *ser
 
 void comparison_write_html(FILE *out, const Comparison *comparison)
 {
-    char *command = text_command_line(comparison->argv);
+    char *command = shell_line(comparison->argv);
     html_begin(out, "fitalloc compare",
                "body{max-width:760px}.problem{text-align:left;color:#a33c00;overflow-wrap:anywhere}"
                "#command{max-height:12em;overflow:auto}#verdicts{background:#e8f2f8}\n");

@@ -7,25 +7,26 @@ const char *const comparison_headings[COMPARISON_COLUMNS] = {
 
 static Label spread_cell(const Series *series, Summary value)
 {
-    return series->runs > 1 ? text_format("%.1f%%", 100 * summary_spread(value)) : text_format("-");
+    return series->runs > 1 ? label_format("%.1f%%", 100 * summary_spread(value))
+                            : label_format("-");
 }
 
 static Label ratio_cell(Summary value, Summary base)
 {
-    return base.median > 0 ? text_format("%.2fx", value.median / base.median) : text_format("-");
+    return base.median > 0 ? label_format("%.2fx", value.median / base.median) : label_format("-");
 }
 
 void comparison_cells(const Comparison *comparison, const Series *series,
                       Label cells[COMPARISON_COLUMNS])
 {
     const Series *glibc = &comparison->series[0];
-    *cells++ = text_seconds(series->seconds.median);
+    *cells++ = label_seconds(series->seconds.median);
     *cells++ = spread_cell(series, series->seconds);
     *cells++ = ratio_cell(series->seconds, glibc->seconds);
-    *cells++ = text_bytes(series->peak_rss_bytes.median);
+    *cells++ = label_bytes(series->peak_rss_bytes.median);
     *cells++ = spread_cell(series, series->peak_rss_bytes);
     *cells++ = ratio_cell(series->peak_rss_bytes, glibc->peak_rss_bytes);
-    *cells = text_seconds(series->cpu_seconds.median);
+    *cells = label_seconds(series->cpu_seconds.median);
 }
 
 void comparison_write_method(FILE *out, const Comparison *comparison)

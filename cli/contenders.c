@@ -1,7 +1,7 @@
 #include "cli/contenders.h"
 
-#include "cli/text.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/label.h"
 #include "policies/policy.h"
 
 #include <dlfcn.h>
@@ -69,7 +69,7 @@ size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_lib
 bool contenders_include(const char *library)
 {
     for (size_t i = 0; i < COUNT_OF(peers); i++) {
-        if (strstr(basename(library), text_format("lib%s", peers[i].name).text))
+        if (strstr(basename(library), label_format("lib%s", peers[i].name).text))
             return true;
     }
     return strstr(basename(library), "libfitalloc.so") != NULL;

@@ -45,8 +45,7 @@ void html_begin(FILE *out, const char *title, const char *extra_style)
           "style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n<title>",
           out);
     html_text(out, title);
-    fprintf(out, "</title>\n<style>\n%s%s</style>\n</head>\n<body>\n<h1>", base_style,
-            extra_style ? extra_style : "");
+    fprintf(out, "</title>\n<style>\n%s%s</style>\n</head>\n<body>\n<h1>", base_style, extra_style);
     html_text(out, title);
     fputs("</h1>\n", out);
 }

@@ -7,7 +7,7 @@
 /* Safe as an element's content and inside a quoted attribute, whatever the bytes. */
 void html_text(FILE *out, const char *text);
 
-/* Everything up to and including <h1>title</h1>. `extra_style` is CSS, or NULL. The page may
+/* Everything up to and including <h1>title</h1>. `extra_style` is CSS. The page may
  * hold inline styles, inline scripts and data: images; the browser refuses all else. */
 void html_begin(FILE *out, const char *title, const char *extra_style);
 void html_end(FILE *out);

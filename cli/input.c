@@ -1,7 +1,7 @@
 #include "cli/input.h"
 
-#include "cli/text.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/label.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -34,7 +34,7 @@ static void copy_input(int copy)
             die("cannot read standard input: %s", strerror(errno));
         if ((total += got) > MOST_BYTES_KEPT)
             die("standard input is over %s: put it in a file, and use <FILE",
-                text_bytes(MOST_BYTES_KEPT).text);
+                label_bytes(MOST_BYTES_KEPT).text);
         if (write(copy, buffer, (size_t)got) != got)
             die("cannot keep standard input: %s", strerror(errno));
     }
@@ -56,6 +56,6 @@ const char *input_keep(void)
     if (copy < 0)
         die("cannot keep standard input: %s", strerror(errno));
     copy_input(copy);
-    path = text_format("/proc/self/fd/%d", copy);
+    path = label_format("/proc/self/fd/%d", copy);
     return path.text;
 }

@@ -1,9 +1,12 @@
 #include "cli/launch.h"
 
+#include "cli/errors.h"
+#include "cli/exec.h"
 #include "cli/library.h"
 #include "cli/options.h"
+#include "cli/output.h"
+#include "cli/preload.h"
 #include "cli/program.h"
-#include "cli/util.h"
 #include "policies/policy.h"
 #include "preload/path.h"
 
@@ -64,7 +67,7 @@ static void set_path(const char *variable, const char *pattern)
 {
     const char *percent = strchr(pattern, '%');
     if (!percent || !strchr(percent, '/'))
-        option_check_output(pattern);
+        output_check(pattern);
     char absolute[PATH_MAX];
     if (!path_absolute(absolute, pattern))
         die("cannot write %s: %s", pattern, strerror(ENAMETOOLONG));
@@ -106,12 +109,12 @@ static int become(const char *const *command)
     if (!library)
         return EXIT_FAILURE;
     warn_of_obstacle(command);
-    Preload preload = library_preload(library, getenv("LD_PRELOAD"));
+    Preload preload = preload_of(library, getenv("LD_PRELOAD"));
     if (putenv(preload.preload) != 0 || (preload.search_path && putenv(preload.search_path) != 0))
         die("out of memory");
-    int error = program_exec(command);
+    int error = exec_command(command);
     complain("cannot run %s: %s", command[0], strerror(error));
-    return exit_status_for_exec(error);
+    return exec_exit_status(error);
 }
 
 static int launch(int argc, char **argv, bool is_recording)

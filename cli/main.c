@@ -1,9 +1,10 @@
 /* The fitalloc command: picks the subcommand. */
 #include "cli/compare.h"
+#include "cli/errors.h"
 #include "cli/launch.h"
 #include "cli/measure.h"
+#include "cli/output.h"
 #include "cli/replay/replay.h"
-#include "cli/util.h"
 
 #include <stdlib.h>
 #include <string.h>

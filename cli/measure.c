@@ -1,11 +1,11 @@
 #include "cli/measure.h"
 
-#include "cli/library.h"
+#include "cli/errors.h"
+#include "cli/label.h"
+#include "cli/lookout.h"
+#include "cli/preload.h"
 #include "cli/program.h"
 #include "cli/stopwatch.h"
-#include "cli/text.h"
-#include "cli/util.h"
-#include "cli/watch.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -89,9 +89,9 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
                              const char *library, const int *fds)
 {
     char *others = contenders_other_preloads();
-    Preload preload = library_preload(library, others);
-    Label timeout = text_format("%.17g", command->timeout);
-    Label policy = text_format("FITALLOC_POLICY=%s", contender->name);
+    Preload preload = preload_of(library, others);
+    Label timeout = label_format("%.17g", command->timeout);
+    Label policy = label_format("FITALLOC_POLICY=%s", contender->name);
     const char *head[] = {
         STOPWATCH_NAME,
         timeout.text,
@@ -200,21 +200,21 @@ static void drop_old_errors(int fd)
                   status.st_size - STDERR_BYTES_KEPT);
 }
 
-/* Looks ever more rarely, so as not to disturb the command. Returns as watch_end does. */
+/* Looks ever more rarely, so as not to disturb the command. Returns as lookout_end does. */
 static const char *await_report(int reports, const char *library, int stderr_fd,
                                 StopwatchReport *report)
 {
     pid_t pid;
     receive(reports, &pid, sizeof pid);
-    Lookout watch = watch_begin(pid, library);
+    Lookout lookout = lookout_begin(pid, library);
     struct pollfd ended = {.fd = reports, .events = POLLIN};
     for (int pause = FIRST_LOOK_MS; poll(&ended, 1, pause) == 0;) {
-        watch_look(&watch);
+        lookout_look(&lookout);
         drop_old_errors(stderr_fd);
         pause = 2 * pause < LONGEST_PAUSE_MS ? 2 * pause : LONGEST_PAUSE_MS;
     }
     receive(reports, report, sizeof *report);
-    return watch_end(&watch);
+    return lookout_end(&lookout);
 }
 
 static double timeval_seconds(struct timeval time)

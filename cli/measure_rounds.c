@@ -1,7 +1,7 @@
 /* Repeats runs, interleaved, and sums them up. */
 #include "cli/measure.h"
 
-#include "cli/util.h"
+#include "cli/errors.h"
 
 #include <stdlib.h>
 #include <string.h>

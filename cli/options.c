@@ -1,21 +1,16 @@
 #include "cli/options.h"
 
-#include "cli/text.h"
-#include "cli/util.h"
+#include "cli/errors.h"
+#include "cli/label.h"
 #include "policies/policy.h"
 #include "src/settings.h"
 
-#include <errno.h>
-#include <libgen.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 int option_next(int argc, char **argv, const char *letters, const struct option *options)
 {
     const char *word = argv[optind];
-    int letter = getopt_long(argc, argv, text_format("+:%s", letters).text, options, NULL);
+    int letter = getopt_long(argc, argv, label_format("+:%s", letters).text, options, NULL);
     if (letter == '?')
         die_usage(argv[0], "unknown option '%s'", word);
     if (letter == ':' || (letter != -1 && optarg && (!*optarg || strcmp(optarg, "--") == 0)))
@@ -47,16 +42,4 @@ size_t option_limit(const char *subcommand, const char *text)
     if (!settings_parse_size(text, &bytes))
         die_usage(subcommand, "--limit takes a size such as 512M, not '%s'", text);
     return bytes;
-}
-
-void option_check_output(const char *path)
-{
-    struct stat status;
-    char *copy = must_format("%s", path);
-    bool exists = stat(path, &status) == 0;
-    if (exists ? S_ISDIR(status.st_mode) : path[strlen(path) - 1] == '/')
-        die("cannot write %s: %s", path, strerror(EISDIR));
-    if ((!exists && errno != ENOENT) || access(exists ? path : dirname(copy), W_OK) != 0)
-        die("cannot write %s: %s", path, strerror(errno));
-    free(copy);
 }

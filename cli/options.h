@@ -16,7 +16,4 @@ const char *option_policy(const char *subcommand, const char *text);
 /* The value of --limit, in bytes. */
 size_t option_limit(const char *subcommand, const char *text);
 
-/* Fails now if `path` could not be written later. Changes nothing. */
-void option_check_output(const char *path);
-
 #endif

@@ -1,11 +1,8 @@
 #include "cli/program.h"
 
-#include "cli/util.h"
+#include "cli/exec.h"
 
-#include <elf.h>
-#include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -23,53 +20,6 @@ const char *program_obstacle(ElfFacts facts)
     if (facts.has_other_libc)
         return "is built for another C library";
     return facts.has_own_malloc ? "brings its own malloc" : NULL;
-}
-
-static bool is_executable(const char *path, struct stat *status)
-{
-    return stat(path, status) == 0 && S_ISREG(status->st_mode) && access(path, X_OK) == 0;
-}
-
-/* The same file as execvp would choose. */
-static bool find_in_path(const char *name, char path[PATH_MAX], struct stat *status)
-{
-    if (strchr(name, '/'))
-        return snprintf(path, PATH_MAX, "%s", name) < PATH_MAX && is_executable(path, status);
-    const char *directory = getenv("PATH");
-    for (directory = directory ? directory : "/bin:/usr/bin";; directory++) {
-        int length = (int)strcspn(directory, ":");
-        int needed =
-            snprintf(path, PATH_MAX, "%.*s%s%s", length, directory, length ? "/" : "", name);
-        if (needed < PATH_MAX && is_executable(path, status))
-            return true;
-        directory += length;
-        if (*directory == '\0')
-            return false;
-    }
-}
-
-static void read_head(const char *path, char *head, size_t size)
-{
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0)
-        return;
-    if (read(fd, head, size) < 0)
-        head[0] = '\0';
-    close(fd);
-}
-
-int program_exec(const char *const *argv)
-{
-    char path[PATH_MAX], magic[SELFMAG] = "";
-    struct stat status;
-    if (find_in_path(argv[0], path, &status))
-        read_head(path, magic, sizeof magic);
-    /* execvp would hand a binary that the kernel refuses to sh, as a script. */
-    if (memcmp(magic, ELFMAG, SELFMAG) == 0)
-        execv(path, (char *const *)argv);
-    else
-        execvp(argv[0], (char *const *)argv);
-    return errno;
 }
 
 /* The loader ignores LD_PRELOAD in a process that exec gave other rights. */
@@ -139,12 +89,13 @@ static void examine(Program *program, const char *const *argv, int steps)
 {
     struct stat status;
     *program = (Program){0};
-    if (steps == MOST_STEPS || !find_in_path(argv[0], program->path, &status)) {
+    if (steps == MOST_STEPS || !exec_find(argv[0], program->path) ||
+        stat(program->path, &status) != 0) {
         program->path[0] = '\0';
         return;
     }
     char line[SCRIPT_LINE_BYTES + 1] = "";
-    read_head(program->path, line, SCRIPT_LINE_BYTES);
+    exec_read_head(program->path, line, SCRIPT_LINE_BYTES);
     if (line[0] == '#' && line[1] == '!') {
         follow_script(program, line + 2, steps + 1);
     } else if (strcmp(basename(program->path), "env") == 0) {

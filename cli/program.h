@@ -1,4 +1,4 @@
-/* Finds the executable behind a command, and whether a preloaded malloc can reach it. */
+/* Whether a preloaded malloc can reach the executable behind a command. */
 #ifndef FITALLOC_CLI_PROGRAM_H
 #define FITALLOC_CLI_PROGRAM_H
 
@@ -14,9 +14,6 @@ typedef struct {
 } Program;
 
 Program program_examine(const char *const *argv);
-
-/* Executes the command as a shell would. Returns only on failure, with an errno value. */
-int program_exec(const char *const *argv);
 
 /* As in Program, or NULL. */
 const char *program_obstacle(ElfFacts facts);

@@ -2,8 +2,10 @@
 #ifndef FITALLOC_CLI_PROGRESS_H
 #define FITALLOC_CLI_PROGRESS_H
 
+#include "src/base.h"
+
 /* `fraction` runs from 0 to 1. */
-__attribute__((format(printf, 2, 3))) void progress_show(double fraction, const char *format, ...);
+PRINTF_LIKE(2) void progress_show(double fraction, const char *format, ...);
 
 /* Removes the line. Call it before printing anything else. */
 void progress_clear(void);

@@ -1,8 +1,8 @@
 #include "cli/scatter.h"
 
 #include "cli/chart.h"
+#include "cli/errors.h"
 #include "cli/html.h"
-#include "cli/util.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 #include "cli/stopwatch.h"
 
-#include "cli/util.h"
+#include "cli/clock.h"
+#include "cli/exec.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -64,7 +65,7 @@ static bool await_end(pid_t pid, double deadline)
         siginfo_t info = {0};
         if (waitid(P_PID, (id_t)pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0 && info.si_pid)
             return true;
-        double left = fmin(deadline - monotonic_seconds(), 3600);
+        double left = fmin(deadline - clock_seconds(CLOCK_MONOTONIC), 3600);
         if (left <= 0)
             return false;
         struct timespec pause = {(time_t)left, (long)(fmod(left, 1) * 1e9)};
@@ -84,13 +85,13 @@ void stopwatch_main(char **argv)
     fcntl(STOPWATCH_FD, F_SETFD, FD_CLOEXEC);
 
     StopwatchReport report = {0};
-    double begin = monotonic_seconds();
+    double begin = clock_seconds(CLOCK_MONOTONIC);
     pid_t pid = start(command, &inherited, &report.start_error);
     bool is_heard = write(STOPWATCH_FD, &pid, sizeof pid) == sizeof pid;
     if (pid > 0) {
         double deadline = timeout > 0 ? begin + timeout : INFINITY;
         report.timed_out = !is_heard || !await_end(pid, deadline);
-        report.seconds = monotonic_seconds() - begin;
+        report.seconds = clock_seconds(CLOCK_MONOTONIC) - begin;
         /* Also after a clean end: what it left running would slow the next run. */
         kill(-pid, SIGKILL);
         wait4(pid, &report.wait_status, 0, &report.usage);

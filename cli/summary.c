@@ -1,6 +1,6 @@
 #include "cli/summary.h"
 
-#include "cli/util.h"
+#include "cli/errors.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "cli/replay/bitmap.h"
 
-#include "cli/util.h"
+#include "cli/errors.h"
 
 #include <stdlib.h>
 #include <string.h>

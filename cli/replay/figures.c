@@ -39,7 +39,7 @@ static void panels_write(FILE *out, const Replay *replay, Scale y, double height
     for (size_t i = 0; i < replay->count; i++) {
         const Outcome *outcome = &replay->outcomes[i];
         fprintf(out, "<figure><figcaption><b>%s</b> peak arena %s</figcaption>", outcome->policy,
-                text_bytes((double)outcome->peak_arena).text);
+                label_bytes((double)outcome->peak_arena).text);
         plot_begin(out, &plot, outcome->policy);
         draw(out, &plot, &outcome->picture);
         plot_end(out, &plot);
@@ -63,8 +63,8 @@ void figure_heaps(FILE *out, const Replay *replay)
     const Picture *picture = &replay->outcomes[0].picture;
     fputs("<p class=\"key\">", out);
     for (unsigned cell = 0; cell <= 100; cell += 25)
-        key_entry(out, text_format("#%06" PRIx32, bitmap_colour(cell)).text,
-                  cell ? text_format("%u%% live", cell).text : "free");
+        key_entry(out, label_format("#%06" PRIx32, bitmap_colour(cell)).text,
+                  cell ? label_format("%u%% live", cell).text : "free");
     key_entry(out, "#fff", "outside the arena");
     fputs("</p>\n", out);
     panels_write(out, replay,
@@ -130,9 +130,9 @@ static void waste_bar_draw(FILE *out, const Plot *plot, const Outcome *outcome, 
             continue;
         bar_draw(out, plot, (double[]){start, start + bytes},
                  (double[]){middle - 0.35, middle + 0.35}, part_colours[part],
-                 text_format("%s, %s", outcome->policy, table_heading(TABLE_TOTALS + part)).text,
-                 text_format("%s (%.1f%% of the arena)", text_bytes(bytes).text,
-                             100 * bytes / (double)outcome->peak_arena)
+                 label_format("%s, %s", outcome->policy, table_heading(TABLE_TOTALS + part)).text,
+                 label_format("%s (%.1f%% of the arena)", label_bytes(bytes).text,
+                              100 * bytes / (double)outcome->peak_arena)
                      .text);
         start += bytes;
     }
@@ -160,7 +160,7 @@ static Label bucket_name(int bucket)
 {
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
     int bits = bucket + SIZE_BUCKET_FIRST_LOG2;
-    return text_format("%d %s", 1 << bits % 10, units[bits / 10]);
+    return label_format("%d %s", 1 << bits % 10, units[bits / 10]);
 }
 
 void figure_requests(FILE *out, const Replay *replay)
@@ -184,8 +184,8 @@ void figure_requests(FILE *out, const Replay *replay)
         double height = fmax((double)requests[i], 2 * plot.y.most / plot.height);
         if (requests[i])
             bar_draw(out, &plot, (double[]){i + 0.1, i + 0.9}, (double[]){0, height}, CHART_BLUE,
-                     text_format("requests of up to %s", bucket_name(i).text).text,
-                     text_count(requests[i]).text);
+                     label_format("requests of up to %s", bucket_name(i).text).text,
+                     label_count(requests[i]).text);
         if (i % (1 + buckets / 18) == 0)
             plot_x_label(out, &plot, i + 0.5, bucket_name(i).text);
     }

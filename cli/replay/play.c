@@ -1,14 +1,14 @@
 /* Nothing here calls allocator_tick(): it acts on the clock, and would make results vary. */
 #include "cli/replay/play.h"
 
+#include "cli/clock.h"
+#include "cli/errors.h"
 #include "cli/progress.h"
-#include "cli/util.h"
 #include "policies/allocator.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum { BATCHES_PER_PROGRESS = 256 };
 
@@ -143,22 +143,15 @@ static void peak_split(Pass *pass)
 }
 
 /* CPU time, which other work on the machine disturbs less than it does the clock. */
-static double cpu_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static void batch_time(Pass *pass, const Call *call, const Call *end)
 {
     Outcome *outcome = pass->outcome;
     while (call < end) {
         uint64_t pause = pass->calls < outcome->peak_call ? outcome->peak_call : UINT64_MAX;
-        double start = cpu_seconds();
+        double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         for (; call < end && pass->calls != pause; call++)
             call_play(pass, call);
-        outcome->seconds += cpu_seconds() - start;
+        outcome->seconds += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start;
         if (pass->calls == pause)
             peak_split(pass);
     }

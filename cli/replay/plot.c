@@ -1,7 +1,7 @@
 #include "cli/replay/plot.h"
 
 #include "cli/chart.h"
-#include "cli/util.h"
+#include "cli/errors.h"
 
 enum { MARGIN_TOP = 8, MARGIN_RIGHT = 14, MARGIN_BOTTOM = 42, TICK = 4, TICK_SPACING = 56 };
 
@@ -11,7 +11,7 @@ static Scale scale_in_units(const char *what, double most, double base, const ch
     int power = 0;
     for (; power < 3 && scale.most >= 2 * base * scale.unit; power++)
         scale.unit *= base;
-    scale.label = text_format("%s%s", what, names[power]);
+    scale.label = label_format("%s%s", what, names[power]);
     return scale;
 }
 
@@ -69,7 +69,7 @@ static void ticks_write(FILE *out, const Plot *plot, const Scale *scale, double 
     Axis axis = axis_covering(0, scale->most / scale->unit, wanted);
     for (int i = 0; i <= axis.steps && axis_tick(&axis, i) * scale->unit <= scale->most; i++)
         label(out, plot, axis_tick(&axis, i) * scale->unit,
-              text_format("%.*f", axis.decimals, axis_tick(&axis, i)).text);
+              label_format("%.*f", axis.decimals, axis_tick(&axis, i)).text);
 }
 
 void plot_end(FILE *out, const Plot *plot)

@@ -1,7 +1,6 @@
 /* The format that FITALLOC_TRACE writes: see preload/trace_format.h. */
 #include "cli/replay/reader.h"
 #include "preload/trace_format.h"
-#include "src/base.h"
 
 #include <inttypes.h>
 #include <string.h>

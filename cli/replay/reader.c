@@ -1,7 +1,5 @@
 #include "cli/replay/reader.h"
 
-#include "src/base.h"
-
 #include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>

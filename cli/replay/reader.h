@@ -6,6 +6,7 @@
 #include "cli/replay/names.h"
 #include "cli/replay/trace.h"
 #include "cli/replay/words.h"
+#include "src/base.h"
 #include "text/lines.h"
 
 typedef struct {
@@ -43,8 +44,7 @@ bool reader_failed(const Reader *reader);
 bool reader_fail_tape(Reader *reader);
 
 /* Both name the current line, if the trace has lines. */
-__attribute__((format(printf, 2, 3))) bool reader_fail(Reader *reader, const char *format, ...);
-__attribute__((format(printf, 3, 4))) void reader_warn(Reader *reader, Warning kind,
-                                                       const char *format, ...);
+PRINTF_LIKE(2) bool reader_fail(Reader *reader, const char *format, ...);
+PRINTF_LIKE(3) void reader_warn(Reader *reader, Warning kind, const char *format, ...);
 
 #endif

@@ -1,12 +1,13 @@
 /* The replay subcommand: its options, and the order of the work. */
 #include "cli/replay/replay.h"
 
+#include "cli/errors.h"
 #include "cli/options.h"
+#include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/replay/page.h"
 #include "cli/replay/play.h"
 #include "cli/replay/table.h"
-#include "cli/util.h"
 #include "policies/policy.h"
 
 #include <errno.h>
@@ -93,7 +94,7 @@ static void request_parse(Request *request, int argc, char **argv)
 
 static void reading_show(uint64_t calls)
 {
-    progress_show(0, "reading: %s calls", text_count(calls).text);
+    progress_show(0, "reading: %s calls", label_count(calls).text);
 }
 
 /* Leaves `tape` open either way. */
@@ -118,7 +119,7 @@ static void page_path_check(const char *path, Tape *tape)
 {
     struct stat status;
     Trace trace;
-    option_check_output(path);
+    output_check(path);
     if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return;
     bool loaded = trace_load(&trace, path, tape);
@@ -171,7 +172,7 @@ static void policies_play(const Request *request, Replay *replay, Tape *tape)
     if (any_failed)
         complain("%s: warning: requests that did not fit in --limit (%s) or in the machine count "
                  "as failed",
-                 replay->path, text_bytes((double)request->limit).text);
+                 replay->path, label_bytes((double)request->limit).text);
     progress_clear();
 }
 
@@ -190,11 +191,9 @@ static bool replay_run(const Request *request, Replay *replay, Tape *tape)
 
 static bool page_save(const char *path, const Replay *replays, size_t count)
 {
-    FILE *out = fopen(path, "w");
-    if (!out) {
-        complain("cannot write %s: %s", path, strerror(errno));
+    FILE *out = output_open(path);
+    if (!out)
         return false;
-    }
     page_write(out, replays, count);
     return output_close(out, path);
 }

@@ -1,7 +1,7 @@
 #include "cli/replay/table.h"
 
+#include "cli/errors.h"
 #include "cli/json.h"
-#include "cli/util.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -23,25 +23,25 @@ Label table_cell(const Replay *replay, const Outcome *outcome, int column)
     double seconds = outcome_seconds_per_call(outcome, replay->trace.calls);
     switch (column) {
     case POLICY:
-        return text_format("%s", outcome->policy);
+        return label_format("%s", outcome->policy);
     case PEAK_LIVE:
-        return text_bytes((double)outcome->peak_live);
+        return label_bytes((double)outcome->peak_live);
     case PEAK_ARENA:
-        return text_bytes((double)outcome->peak_arena);
+        return label_bytes((double)outcome->peak_arena);
     case UTILISATION:
-        return isnan(utilisation) ? text_format("-") : text_format("%.1f%%", 100 * utilisation);
+        return isnan(utilisation) ? label_format("-") : label_format("%.1f%%", 100 * utilisation);
     case TIME:
-        return isnan(seconds) ? text_format("-") : text_seconds(seconds);
+        return isnan(seconds) ? label_format("-") : label_seconds(seconds);
     case FAILED:
-        return text_count(outcome->failed);
+        return label_count(outcome->failed);
     default:
-        return text_bytes((double)outcome->parts[column - TABLE_TOTALS]);
+        return label_bytes((double)outcome->parts[column - TABLE_TOTALS]);
     }
 }
 
 static void count_print(FILE *out, const char *before, uint64_t count, const char *noun)
 {
-    fprintf(out, "%s%s %s%s", before, text_count(count).text, noun, count == 1 ? "" : "s");
+    fprintf(out, "%s%s %s%s", before, label_count(count).text, noun, count == 1 ? "" : "s");
 }
 
 void table_describe(FILE *out, const Trace *trace)
@@ -51,7 +51,7 @@ void table_describe(FILE *out, const Trace *trace)
     if (trace->threads > 1)
         count_print(out, " from ", trace->threads, "thread");
     if (trace->failed_when_recorded)
-        fprintf(out, ", %s failed when recorded", text_count(trace->failed_when_recorded).text);
+        fprintf(out, ", %s failed when recorded", label_count(trace->failed_when_recorded).text);
     if (trace->unknown_blocks) {
         count_print(out, ", ", trace->unknown_blocks, "block");
         fputs(" from before it began", out);

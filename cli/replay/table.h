@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_REPLAY_TABLE_H
 #define FITALLOC_CLI_REPLAY_TABLE_H
 
+#include "cli/label.h"
 #include "cli/replay/outcome.h"
-#include "cli/text.h"
 
 /* The columns: the policy and its totals, then each part of the arena. */
 enum { TABLE_TOTALS = 6, TABLE_COLUMNS = TABLE_TOTALS + PARTS };

@@ -1,8 +1,8 @@
 /* Measuring real processes. Arguments: the subject, a static one, one with its own malloc, and
  * one linked with the stand-in peer, then that peer. */
 #include "cli/elf_file.h"
+#include "cli/errors.h"
 #include "cli/measure.h"
-#include "cli/util.h"
 #include "tests/cli/testing.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* What is concluded from given measurements. */
 #include "cli/comparison.h"
-#include "cli/util.h"
+#include "cli/errors.h"
 #include "tests/cli/testing.h"
 
 static const Contender contenders[] = {

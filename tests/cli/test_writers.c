@@ -1,10 +1,11 @@
 /* Numbers, escaping and charts. */
 #include "cli/chart.h"
+#include "cli/errors.h"
 #include "cli/html.h"
 #include "cli/json.h"
+#include "cli/label.h"
 #include "cli/scatter.h"
-#include "cli/text.h"
-#include "cli/util.h"
+#include "cli/shell.h"
 #include "tests/cli/testing.h"
 
 #include <math.h>
@@ -26,18 +27,18 @@ static void numbers_change_unit_where_they_would_round_up(void **state)
         Label actual;
         const char *expected;
     } cases[] = {
-        {text_bytes(0), "0 B"},
-        {text_bytes(1023), "1023 B"},
-        {text_bytes(1536), "1.50 KiB"},
-        {text_bytes(1048575), "1.00 MiB"},
-        {text_bytes(0x1p64), "16.0 EiB"},
-        {text_seconds(35e-9), "35.0 ns"},
-        {text_seconds(0.009999), "10.0 ms"},
-        {text_seconds(0.9999), "1.00 s"},
-        {text_seconds(4321), "4321 s"},
-        {text_count(999), "999"},
-        {text_count(1000005), "1,000,005"},
-        {text_count(UINT64_MAX), "18,446,744,073,709,551,615"},
+        {label_bytes(0), "0 B"},
+        {label_bytes(1023), "1023 B"},
+        {label_bytes(1536), "1.50 KiB"},
+        {label_bytes(1048575), "1.00 MiB"},
+        {label_bytes(0x1p64), "16.0 EiB"},
+        {label_seconds(35e-9), "35.0 ns"},
+        {label_seconds(0.009999), "10.0 ms"},
+        {label_seconds(0.9999), "1.00 s"},
+        {label_seconds(4321), "4321 s"},
+        {label_count(999), "999"},
+        {label_count(1000005), "1,000,005"},
+        {label_count(UINT64_MAX), "18,446,744,073,709,551,615"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_string_equal(cases[i].actual.text, cases[i].expected);
@@ -46,7 +47,7 @@ static void numbers_change_unit_where_they_would_round_up(void **state)
 static void command_lines_are_quoted_for_a_shell(void **state)
 {
     (void)state;
-    char *line = text_command_line((const char *[]){"a/b", "", "it's", "$x y", NULL});
+    char *line = shell_line((const char *[]){"a/b", "", "it's", "$x y", NULL});
     assert_string_equal(line, "a/b '' 'it'\\''s' '$x y'");
     free(line);
 }
@@ -96,8 +97,8 @@ static void axes_cover_their_range_in_a_few_distinct_ticks(void **state)
         Axis axis = axis_covering(least, most, 6);
         assert_true(axis_fraction(&axis, least) > -1e-6 && axis_fraction(&axis, most) < 1 + 1e-6);
         assert_in_range(axis.steps, 3, 12);
-        assert_string_not_equal(text_format("%.*f", axis.decimals, axis_tick(&axis, 0)).text,
-                                text_format("%.*f", axis.decimals, axis_tick(&axis, 1)).text);
+        assert_string_not_equal(label_format("%.*f", axis.decimals, axis_tick(&axis, 0)).text,
+                                label_format("%.*f", axis.decimals, axis_tick(&axis, 1)).text);
     }
 }
 

@@ -1,5 +1,5 @@
 /* The .rep and mtrace readers: each quirk, each refusal, and each encoding. */
-#include "cli/util.h"
+#include "cli/errors.h"
 #include "tests/cli/replay/loaded.h"
 #include "tests/cli/testing.h"
 #include "text/lines.h"

@@ -1,12 +1,12 @@
-/* Messages, exit codes, memory and the clock, for the command and the benchmark. */
-#ifndef FITALLOC_CLI_UTIL_H
-#define FITALLOC_CLI_UTIL_H
+/* How the command and the benchmark report a failure. */
+#ifndef FITALLOC_CLI_ERRORS_H
+#define FITALLOC_CLI_ERRORS_H
 
 #include "src/base.h"
 
 #include <stdio.h>
 
-enum { EXIT_USAGE = 2, EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
+enum { EXIT_USAGE = 2 };
 
 /* One line on stderr, after "fitalloc: ". */
 PRINTF_LIKE(1) void complain(const char *format, ...);
@@ -18,13 +18,5 @@ PRINTF_LIKE(2) _Noreturn void die_usage(const char *command, const char *format,
 /* These die when memory ends. The caller frees the result. */
 __attribute__((returns_nonnull)) void *must_calloc(size_t count, size_t size);
 __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *must_format(const char *format, ...);
-
-/* Closes a stream that was written to. False, after a message, if any write failed. */
-bool output_close(FILE *out, const char *name);
-
-/* The exit status that a shell gives when exec fails with `error`. */
-int exit_status_for_exec(int error);
-
-double monotonic_seconds(void);
 
 #endif

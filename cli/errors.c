@@ -1,12 +1,9 @@
-#include "cli/util.h"
+#include "cli/errors.h"
 
 #include "cli/progress.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <string.h>
-#include <time.h>
 
 __attribute__((format(printf, 1, 0))) static void say(const char *format, va_list args)
 {
@@ -61,25 +58,4 @@ char *must_format(const char *format, ...)
     if (length < 0)
         die("out of memory");
     return text;
-}
-
-bool output_close(FILE *out, const char *name)
-{
-    bool failed_earlier = ferror(out);
-    if (fclose(out) == 0 && !failed_earlier)
-        return true;
-    complain("cannot write %s: %s", name, strerror(errno));
-    return false;
-}
-
-int exit_status_for_exec(int error)
-{
-    return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
-}
-
-double monotonic_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }

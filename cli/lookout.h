@@ -1,7 +1,7 @@
 /* Looks at a running command, to see that it is on the allocator that it was given. A wrapper
  * script may have dropped LD_PRELOAD, or executed a program that preloading cannot reach. */
-#ifndef FITALLOC_CLI_WATCH_H
-#define FITALLOC_CLI_WATCH_H
+#ifndef FITALLOC_CLI_LOOKOUT_H
+#define FITALLOC_CLI_LOOKOUT_H
 
 #include <stdbool.h>
 #include <sys/types.h>
@@ -13,10 +13,10 @@ typedef struct {
     int executable;     /* as of the last look, or -1 */
 } Lookout;
 
-Lookout watch_begin(pid_t pid, const char *library);
+Lookout lookout_begin(pid_t pid, const char *library);
 /* Costs tens of microseconds. */
-void watch_look(Lookout *watch);
+void lookout_look(Lookout *lookout);
 /* NULL, or how a sentence about the command goes on: "is statically linked". */
-const char *watch_end(Lookout *watch);
+const char *lookout_end(Lookout *lookout);
 
 #endif

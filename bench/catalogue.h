@@ -13,7 +13,7 @@ typedef enum {
     METHOD_COUNTED, /* callgrind: instructions per malloc and free pair */
 } Method;
 
-enum { FIGURE_TIME, FIGURE_RSS, FIGURES_MAX = 4, WORKLOADS_MAX = 64 };
+enum { WORKLOADS_MAX = 64 };
 
 typedef struct {
     const char *key, *label;

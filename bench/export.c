@@ -40,7 +40,7 @@ static void summary_write(FILE *out, const char *key, Summary summary)
 
 static void cell_write(FILE *out, const Row *row, size_t contender)
 {
-    const Cell *cell = &row->cells[contender];
+    const Series *cell = &row->cells[contender];
     text_write(out, "{", "status", run_status_name(cell->failure.status));
     number_write(out, ", ", "runs", (double)cell->runs);
     if (cell->failure.status != RUN_OK)
@@ -88,18 +88,18 @@ static void means_write(FILE *out, const Results *results, const Group *group)
 
 static void targets_write(FILE *out, const Results *results)
 {
-    Judgement verdicts[VERDICTS_MAX];
-    size_t count = targets_judge(results, verdicts);
+    Judgement judgements[JUDGEMENTS_MAX];
+    size_t count = targets_judge(results, judgements);
     for (size_t i = 0; i < count; i++) {
-        const Judgement *verdict = &verdicts[i];
-        text_write(out, i ? ",\n    {" : "\n    {", "name", verdict->key);
-        text_write(out, ", ", "policy", verdict->policy);
-        text_write(out, ", ", "description", verdict->text);
-        number_write(out, ", ", "figure", verdict->figure);
-        number_write(out, ", ", "bound", verdict->bound);
-        text_write(out, ", ", "status", verdict_status(verdict));
-        text_write(out, ", ", "workload", verdict->workload);
-        fprintf(out, ", \"partial\": %s}", verdict->is_partial ? "true" : "false");
+        const Judgement *judgement = &judgements[i];
+        text_write(out, i ? ",\n    {" : "\n    {", "name", judgement->key);
+        text_write(out, ", ", "policy", judgement->policy);
+        text_write(out, ", ", "description", judgement->text);
+        number_write(out, ", ", "figure", judgement->figure);
+        number_write(out, ", ", "bound", judgement->bound);
+        text_write(out, ", ", "status", judgement_status(judgement));
+        text_write(out, ", ", "workload", judgement->workload);
+        fprintf(out, ", \"partial\": %s}", judgement->is_partial ? "true" : "false");
     }
 }
 

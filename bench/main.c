@@ -5,6 +5,7 @@
 #include "bench/trial.h"
 #include "bench/workdir.h"
 #include "cli/errors.h"
+#include "cli/measure.h"
 #include "cli/output.h"
 
 #include <stdlib.h>

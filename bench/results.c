@@ -19,7 +19,7 @@ double row_median(const Row *row, size_t contender, size_t figure)
 
 Summary row_ratio(const Row *row, size_t contender, size_t figure)
 {
-    const Cell *cell = &row->cells[contender];
+    const Series *cell = &row->cells[contender];
     return summary_divided(cell->figures[figure],
                            cell->runs ? row_median(row, GLIBC, figure) : NAN);
 }

@@ -4,21 +4,14 @@
 #define FITALLOC_BENCH_RESULTS_H
 
 #include "bench/catalogue.h"
-#include "cli/measure.h"
+#include "cli/series.h"
 
 enum { GLIBC = 0 }; /* its index among the contenders */
 
-/* One contender on one workload. */
-typedef struct {
-    size_t runs; /* 0 if it did not take part, or failed */
-    Run failure; /* status RUN_OK, or the run that put it out */
-    Summary figures[FIGURES_MAX];
-} Cell;
-
 typedef struct {
     const Workload *workload;
-    const char *skipped; /* why, or NULL */
-    Cell cells[CONTENDERS_MAX];
+    const char *skipped;          /* why, or NULL */
+    Series cells[CONTENDERS_MAX]; /* `runs` is 0 for one that took no part, or failed */
 } Row;
 
 typedef struct {

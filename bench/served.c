@@ -24,16 +24,11 @@ static void log_check(const char *path, const char *library, Run *run)
     while (log && run->status == RUN_OK && getdelim(&program, &program_size, '\0', log) > 0 &&
            getdelim(&server, &server_size, '\0', log) > 0) {
         processes++;
-        if (!is_same_file(server, library)) {
-            run->status = RUN_NOT_LOADED;
-            snprintf(run->problem, sizeof run->problem, "%s got its malloc from %s", program,
-                     server);
-        }
+        if (!is_same_file(server, library))
+            run_fail(run, RUN_NOT_LOADED, "%s got its malloc from %s", program, server);
     }
-    if (processes == 0) {
-        run->status = RUN_NOT_LOADED;
-        snprintf(run->problem, sizeof run->problem, "no process took the preloaded libraries");
-    }
+    if (processes == 0)
+        run_fail(run, RUN_NOT_LOADED, "no process took the preloaded libraries");
     free(program);
     free(server);
     if (log)
@@ -54,12 +49,6 @@ static void probe_preload(void)
         putenv(preload.search_path);
 }
 
-/* "pool@old" is the policy "pool". */
-static char *policy_of(const Contender *contender)
-{
-    return must_format("%.*s", (int)strcspn(contender->name, "@"), contender->name);
-}
-
 static Run run_with(const char *const *argv, const Contender *contender, const char *entry)
 {
     enum { TIMEOUT_SECONDS = 60 };
@@ -68,10 +57,7 @@ static Run run_with(const char *const *argv, const Contender *contender, const c
                        .environment = environment,
                        .timeout = TIMEOUT_SECONDS,
                        .capture_stdout = true};
-    char *policy = policy_of(contender);
-    Contender named = {policy, contender->kind, contender->library};
-    Run run = measure_run(&command, &named);
-    free(policy);
+    Run run = measure_run(&command, contender);
     workdir_exit_if_interrupted();
     return run;
 }
@@ -108,12 +94,11 @@ void served_require_policy(const Contender *contender)
     Run run = run_with(argv, contender, "FITALLOC_STATS=./stats.json");
     if (run.status != RUN_OK)
         die("%s: %s", contender->name, run.problem);
-    char *stats = workdir_read("stats.json"), *policy = policy_of(contender);
-    char *quoted = must_format("\"%s\"", policy);
+    char *stats = workdir_read("stats.json");
+    char *quoted = must_format("\"%s\"", contender_policy(contender).text);
     if (strstr(stats, quoted) == NULL)
         die("the statistics of %s do not show the policy %s", contender->library, quoted);
     free(quoted);
-    free(policy);
     free(stats);
     free(run.output);
 }

@@ -65,7 +65,7 @@ void tables_row(const Results *results, const Row *row)
     for (size_t f = 0; figures[f].key; f++) {
         line_start(f == 0 ? name : "", figures[f].label);
         for (size_t i = 0; i < results->contender_count; i++) {
-            const Cell *cell = &row->cells[i];
+            const Series *cell = &row->cells[i];
             column_print(results, i, cell_text(row, i, f).text,
                          cell->runs > 1 ? summary_spread(cell->figures[f]) : NAN);
         }
@@ -99,20 +99,20 @@ void tables_means(const Results *results, const Group *group)
 
 void tables_targets(const Results *results)
 {
-    Judgement verdicts[VERDICTS_MAX];
-    size_t count = targets_judge(results, verdicts), met = 0, unmeasured = 0;
+    Judgement judgements[JUDGEMENTS_MAX];
+    size_t count = targets_judge(results, judgements), met = 0, unmeasured = 0;
     printf("\n%-67s %7s %7s\n", "Targets", "figure", "at most");
-    for (const Judgement *verdict = verdicts; verdict < verdicts + count; verdict++) {
-        if (isnan(verdict->figure)) {
+    for (const Judgement *judgement = judgements; judgement < judgements + count; judgement++) {
+        if (isnan(judgement->figure)) {
             unmeasured++;
             continue;
         }
-        met += verdict->figure <= verdict->bound;
-        printf("%-13s %-53s %7.3f %7.2f  %s", verdict->policy, verdict->text, verdict->figure,
-               verdict->bound, verdict_status(verdict));
-        if (verdict->workload)
-            printf(" (%s)", verdict->workload);
-        puts(verdict->is_partial ? ", on some of its workloads only" : "");
+        met += judgement->figure <= judgement->bound;
+        printf("%-13s %-53s %7.3f %7.2f  %s", judgement->policy, judgement->text, judgement->figure,
+               judgement->bound, judgement_status(judgement));
+        if (judgement->workload)
+            printf(" (%s)", judgement->workload);
+        puts(judgement->is_partial ? ", on some of its workloads only" : "");
     }
     printf("%zu met, %zu missed, %zu not measured\n", met, count - met - unmeasured, unmeasured);
 }

@@ -2,6 +2,7 @@
 
 #include "cli/errors.h"
 #include "cli/label.h"
+#include "policies/policy.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,7 +19,7 @@ struct Target {
     const char *key, *text;
     const char *const *policies;
     double bound;
-    double (*figure)(const Question *question, Judgement *verdict);
+    double (*figure)(const Question *question, Judgement *judgement);
     const Group *group;   /* for a mean */
     const char *workload; /* for a single figure */
 };
@@ -42,7 +43,7 @@ static double median_of(const Question *question, const char *workload)
 }
 
 #define FIGURE(name)                                                                               \
-    static double name(const Question *question, __attribute__((unused)) Judgement *verdict)
+    static double name(const Question *question, __attribute__((unused)) Judgement *judgement)
 
 FIGURE(time_to_glibc)
 {
@@ -72,7 +73,7 @@ FIGURE(time_to_jemalloc)
 FIGURE(worst_to_own_peer)
 {
     Means means = means_of(question);
-    verdict->workload = means.worst_workload;
+    judgement->workload = means.worst_workload;
     return means.worst_against_fastest;
 }
 
@@ -103,17 +104,17 @@ FIGURE(worst_contention)
         Label alone = label_format("%.*s-1", (int)(suffix - name), name);
         double ratio = median_of(question, name) / median_of(question, alone.text);
         if (isnan(ratio)) {
-            verdict->is_partial = true;
+            judgement->is_partial = true;
         } else if (isnan(worst) || ratio > worst) {
             worst = ratio;
-            verdict->workload = name;
+            judgement->workload = name;
         }
     }
     return worst;
 }
 
 #define POLICIES(...) ((const char *const[]){__VA_ARGS__, NULL})
-#define EVERY_POLICY POLICIES("first", "best", "worst", "quick", "boundary-tag", "pool")
+#define EVERY_POLICY NULL
 #define PROGRAMS &group_programs, NULL
 #define BOUND &group_bound, NULL
 #define ON(workload) NULL, workload
@@ -170,36 +171,44 @@ static size_t group_size(const Group *group)
 
 static Judgement judge(const Results *results, const Target *target, const char *policy)
 {
-    Judgement verdict = {.key = target->key,
-                         .policy = policy,
-                         .text = target->text,
-                         .figure = NAN,
-                         .bound = target->bound};
+    Judgement judgement = {.key = target->key,
+                           .policy = policy,
+                           .text = target->text,
+                           .figure = NAN,
+                           .bound = target->bound};
     Question question = {results, target, contender_named(results, policy)};
     if (question.contender == results->contender_count)
-        return verdict;
-    verdict.figure = target->figure(&question, &verdict);
+        return judgement;
+    judgement.figure = target->figure(&question, &judgement);
     if (target->group)
-        verdict.is_partial = means_of(&question).workloads < group_size(target->group);
-    return verdict;
+        judgement.is_partial = means_of(&question).workloads < group_size(target->group);
+    return judgement;
 }
 
-size_t targets_judge(const Results *results, Judgement verdicts[VERDICTS_MAX])
+/* NULL after the last. */
+static const char *target_policy(const Target *target, size_t index)
+{
+    if (target->policies != EVERY_POLICY)
+        return target->policies[index];
+    return index < policy_count ? policies[index]->name : NULL;
+}
+
+size_t targets_judge(const Results *results, Judgement judgements[JUDGEMENTS_MAX])
 {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        for (const char *const *policy = targets[i].policies; *policy; policy++) {
-            if (count == VERDICTS_MAX)
-                die("there are more than %d targets", VERDICTS_MAX);
-            verdicts[count++] = judge(results, &targets[i], *policy);
+        for (size_t p = 0; target_policy(&targets[i], p); p++) {
+            if (count == JUDGEMENTS_MAX)
+                die("there are more than %d targets", JUDGEMENTS_MAX);
+            judgements[count++] = judge(results, &targets[i], target_policy(&targets[i], p));
         }
     }
     return count;
 }
 
-const char *verdict_status(const Judgement *verdict)
+const char *judgement_status(const Judgement *judgement)
 {
-    if (isnan(verdict->figure))
+    if (isnan(judgement->figure))
         return "not measured";
-    return verdict->figure <= verdict->bound ? "met" : "missed";
+    return judgement->figure <= judgement->bound ? "met" : "missed";
 }

@@ -12,12 +12,12 @@ typedef struct {
     bool is_partial;      /* some of its workloads were left out or skipped */
 } Judgement;
 
-enum { VERDICTS_MAX = 96 };
+enum { JUDGEMENTS_MAX = 96 };
 
-/* One verdict for each target and policy. Returns how many. */
-size_t targets_judge(const Results *results, Judgement verdicts[VERDICTS_MAX]);
+/* One judgement for each target and policy. Returns how many. */
+size_t targets_judge(const Results *results, Judgement judgements[JUDGEMENTS_MAX]);
 
 /* "met", "missed" or "not measured". */
-const char *verdict_status(const Judgement *verdict);
+const char *judgement_status(const Judgement *judgement);
 
 #endif

@@ -5,6 +5,7 @@
 #include "cli/errors.h"
 #include "cli/exec.h"
 #include "cli/progress.h"
+#include "policies/policy.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -20,6 +21,7 @@ typedef struct {
 
 typedef struct {
     const Options *options;
+    size_t index; /* among the chosen workloads */
     const Workload *workload;
     Words command;
     Run reference; /* a real program's output on glibc */
@@ -50,8 +52,8 @@ static const char *reason_to_skip(const Workload *workload)
 
 static bool is_exact(const Contender *contender)
 {
-    return contender->kind == CONTENDER_POLICY && strncmp(contender->name, "pool", 4) != 0 &&
-           strncmp(contender->name, "quick", 5) != 0;
+    const Policy *policy = policy_find(contender_policy(contender).text);
+    return contender->kind == CONTENDER_POLICY && !(policy && policy->layout.thread_kind);
 }
 
 static size_t runs_wanted(const Trial *trial, const Contender *contender)
@@ -89,19 +91,16 @@ static double dump_take(const char *name)
     return instructions;
 }
 
-static double figure_read(const Workload *workload, size_t figure, const Run *run)
+static void figures_read(const Workload *workload, const Run *run, double figures[FIGURES_MAX])
 {
     if (workload_is_timed(workload))
-        return figure == FIGURE_TIME ? run->seconds : run->peak_rss_bytes;
-    if (workload->method == METHOD_PRINTED)
-        return value_after(run->output, workload->figures[figure].key);
-    return (dump_take("counts.2") - dump_take("counts.1")) / value_after(run->output, "pairs");
-}
-
-static void run_reject(Run *run, const char *problem)
-{
-    run->status = RUN_WRONG_OUTPUT;
-    snprintf(run->problem, sizeof run->problem, "%s", problem);
+        series_figures_of(run, figures);
+    else if (workload->method == METHOD_COUNTED)
+        figures[0] =
+            (dump_take("counts.2") - dump_take("counts.1")) / value_after(run->output, "pairs");
+    else
+        for (size_t f = 0; workload->figures[f].key; f++)
+            figures[f] = value_after(run->output, workload->figures[f].key);
 }
 
 static bool has_same_output(const Run *run, const Run *other)
@@ -110,51 +109,39 @@ static bool has_same_output(const Run *run, const Run *other)
            memcmp(run->output, other->output, run->output_size) == 0;
 }
 
-/* Figure f goes to values[f * stride]. */
-static Run sample(const Trial *trial, const Contender *contender, double *values, size_t stride)
+static Run sample(void *context, const Contender *contender, size_t round, double done,
+                  double figures[FIGURES_MAX])
 {
+    const Trial *trial = context;
     const Workload *workload = trial->workload;
+    progress_show(((double)trial->index + done) / (double)trial->options->chosen_count,
+                  "%s under %s, run %zu", workload->name, contender->name, round + 1);
     Run run = workload->method == METHOD_STARTUP ? bare_run(trial->command.list, contender)
                                                  : served_run(trial->command.list, contender);
     if (run.status == RUN_OK && trial->reference.output &&
         !has_same_output(&run, &trial->reference))
-        run_reject(&run, "its output differs from that on glibc");
-    for (size_t f = 0; run.status == RUN_OK && workload_figures(workload)[f].key; f++) {
-        values[f * stride] = figure_read(workload, f, &run);
-        if (isnan(values[f * stride]))
-            run_reject(&run, "a figure is missing from its output");
-    }
+        run_fail(&run, RUN_WRONG_OUTPUT, "its output differs from that on glibc");
+    if (run.status == RUN_OK)
+        figures_read(workload, &run, figures);
+    for (size_t f = 0; f < FIGURES_MAX; f++)
+        if (isnan(figures[f]))
+            run_fail(&run, RUN_WRONG_OUTPUT, "a figure is missing from its output");
     free(run.output);
     run.output = NULL;
     return run;
 }
 
-/* Each round starts one contender further along, so that drift falls on all alike. */
-static void rounds_run(const Trial *trial, size_t index, Row *row)
+static void rounds_run(Trial *trial, Row *row)
 {
     const Options *options = trial->options;
-    size_t count = options->contender_count;
-    size_t rounds = runs_wanted(trial, &options->contenders[GLIBC]);
-    rounds = rounds ? rounds : 1;
-    double *values = must_calloc(count * FIGURES_MAX * rounds, sizeof *values);
-    for (size_t step = 0; step < rounds * count; step++) {
-        size_t round = step / count, i = (step + round) % count;
-        const Contender *contender = &options->contenders[i];
-        Cell *cell = &row->cells[i];
-        if (cell->failure.status != RUN_OK || round >= runs_wanted(trial, contender))
-            continue;
-        double done = (double)index + (double)step / (double)(rounds * count);
-        progress_show(done / (double)options->chosen_count, "%s under %s, run %zu",
-                      trial->workload->name, contender->name, round + 1);
-        cell->failure = sample(trial, contender, values + i * FIGURES_MAX * rounds + round, rounds);
-        cell->runs = cell->failure.status == RUN_OK ? round + 1 : 0;
+    for (size_t i = 0; i < options->contender_count; i++) {
+        row->cells[i].contender = &options->contenders[i];
+        row->cells[i].runs_wanted = runs_wanted(trial, &options->contenders[i]);
     }
-    for (size_t i = 0; i < count; i++) {
-        Cell *cell = &row->cells[i];
-        for (size_t f = 0; f < FIGURES_MAX; f++)
-            cell->figures[f] = summary_of(values + (i * FIGURES_MAX + f) * rounds, cell->runs);
-    }
-    free(values);
+    series_measure(row->cells, options->contender_count, sample, trial);
+    for (size_t i = 0; i < options->contender_count; i++)
+        if (row->cells[i].failure.status != RUN_OK)
+            row->cells[i].runs = 0;
 }
 
 /* Writes a real program's input, and runs it once unmeasured: that fills the page cache, and
@@ -196,7 +183,7 @@ static void skip_if_asked(Row *row)
 
 void trial_run(const Options *options, size_t index, Row *row)
 {
-    Trial trial = {.options = options, .workload = options->chosen[index]};
+    Trial trial = {.options = options, .index = index, .workload = options->chosen[index]};
     *row = (Row){.workload = trial.workload, .skipped = reason_to_skip(trial.workload)};
     if (row->skipped)
         return;
@@ -206,7 +193,7 @@ void trial_run(const Options *options, size_t index, Row *row)
     if (trial.workload->method == METHOD_STARTUP)
         startup_check(&trial, row);
     if (trial.reference.status == RUN_OK)
-        rounds_run(&trial, index, row);
+        rounds_run(&trial, row);
     else
         row->cells[GLIBC].failure = trial.reference;
     free(trial.reference.output);

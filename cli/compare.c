@@ -5,12 +5,12 @@
 #include "cli/exec.h"
 #include "cli/input.h"
 #include "cli/library.h"
+#include "cli/measure.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/program.h"
 #include "cli/progress.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,13 +82,17 @@ static Request parse_request(int argc, char **argv)
     return request;
 }
 
-static void show_progress(void *context, const Contender *contender, size_t round, double done)
+static Run sample(void *context, const Contender *contender, size_t round, double done,
+                  double figures[FIGURES_MAX])
 {
-    const Comparison *comparison = context;
-    progress_show(done, "round %zu of %zu: %s", round + 1, comparison->runs, contender->name);
+    const Request *request = context;
+    progress_show(done, "round %zu of %zu: %s", round + 1, request->runs, contender->name);
+    Run run = measure_run(&request->command, contender);
+    series_figures_of(&run, figures);
+    return run;
 }
 
-static bool write_page(const char *path, const Comparison *comparison)
+static bool write_html(const char *path, const Comparison *comparison)
 {
     FILE *out = output_open(path);
     if (!out)
@@ -99,7 +103,7 @@ static bool write_page(const char *path, const Comparison *comparison)
 
 static int report(const Request *request, const Comparison *comparison)
 {
-    bool is_good = !request->html_path || write_page(request->html_path, comparison);
+    bool is_good = !request->html_path || write_html(request->html_path, comparison);
     if (request->wants_json)
         comparison_write_json(stdout, comparison);
     else
@@ -109,7 +113,7 @@ static int report(const Request *request, const Comparison *comparison)
     return is_good ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static int compare(const Request *request, const char *library)
+static int compare(Request *request, const char *library)
 {
     Contender contenders[CONTENDERS_MAX];
     Comparison comparison = {
@@ -124,14 +128,9 @@ static int compare(const Request *request, const char *library)
         complain("%s", warm_up.problem);
         return exec_exit_status(warm_up.code);
     }
-    Rounds rounds = {
-        .contenders = contenders,
-        .contender_count = comparison.count,
-        .runs = request->runs,
-        .before = show_progress,
-        .context = &comparison,
-    };
-    measure_rounds(&request->command, &rounds, comparison.series);
+    for (size_t i = 0; i < comparison.count; i++)
+        comparison.series[i] = (Series){.contender = &contenders[i], .runs_wanted = request->runs};
+    series_measure(comparison.series, comparison.count, sample, request);
     progress_clear();
     return report(request, &comparison);
 }

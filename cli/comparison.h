@@ -3,7 +3,7 @@
 #define FITALLOC_CLI_COMPARISON_H
 
 #include "cli/label.h"
-#include "cli/measure.h"
+#include "cli/series.h"
 
 #include <stdio.h>
 
@@ -14,8 +14,6 @@ typedef struct {
     size_t count;
 } Comparison;
 
-typedef enum { QUANTITY_TIME, QUANTITY_MEMORY } Quantity;
-
 enum { LEAST_RUNS_FOR_VERDICT = 3 };
 
 typedef struct {
@@ -24,7 +22,8 @@ typedef struct {
     size_t tied_count, beaten_count;
 } Verdict;
 
-Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool policies_only);
+/* On FIGURE_TIME or FIGURE_RSS. */
+Verdict comparison_verdict(const Comparison *comparison, size_t figure, bool policies_only);
 
 /* The verdicts in words, one a line. They hold nothing of the user's. */
 void comparison_write_verdicts(FILE *out, const Comparison *comparison);

@@ -10,7 +10,7 @@
 
 static char *hover_text(const Series *series)
 {
-    Summary time = series->seconds, memory = series->peak_rss_bytes;
+    Summary time = series->figures[FIGURE_TIME], memory = series->figures[FIGURE_RSS];
     return must_format("%s\ntime %s (%s to %s)\npeak RSS %s (%s to %s)", series->contender->name,
                        label_seconds(time.median).text, label_seconds(time.least).text,
                        label_seconds(time.most).text, label_bytes(memory.median).text,
@@ -19,10 +19,10 @@ static char *hover_text(const Series *series)
 
 static void write_chart(FILE *out, const Comparison *comparison)
 {
-    const Series *fastest = comparison_verdict(comparison, QUANTITY_TIME, false).leader;
+    const Series *fastest = comparison_verdict(comparison, FIGURE_TIME, false).leader;
     if (!fastest)
         return;
-    bool in_seconds = fastest->seconds.median >= 1;
+    bool in_seconds = fastest->figures[FIGURE_TIME].median >= 1;
     ScatterPoint points[CONTENDERS_MAX];
     Scatter scatter = {"Time against memory", "peak RSS (MiB)",
                        in_seconds ? "time (s)" : "time (ms)", points, 0};
@@ -34,8 +34,8 @@ static void write_chart(FILE *out, const Comparison *comparison)
             .label = series->contender->name,
             .hover = hover_text(series),
             .kind = series->contender->kind,
-            .memory = summary_divided(series->peak_rss_bytes, 1024 * 1024),
-            .time = summary_divided(series->seconds, in_seconds ? 1 : 1e-3),
+            .memory = summary_divided(series->figures[FIGURE_RSS], MIB),
+            .time = summary_divided(series->figures[FIGURE_TIME], in_seconds ? 1 : 1e-3),
         };
     }
     scatter_write(out, &scatter);

@@ -34,9 +34,9 @@ static void write_series(FILE *out, const Series *series)
         fprintf(out, ", \"exit_status\": %d", failure->code);
     if (failure->status == RUN_KILLED)
         fprintf(out, ", \"signal\": %d", failure->code);
-    write_summary(out, "seconds", series, series->seconds);
-    write_summary(out, "cpu_seconds", series, series->cpu_seconds);
-    write_summary(out, "peak_rss_bytes", series, series->peak_rss_bytes);
+    write_summary(out, "seconds", series, series->figures[FIGURE_TIME]);
+    write_summary(out, "cpu_seconds", series, series->figures[FIGURE_CPU_TIME]);
+    write_summary(out, "peak_rss_bytes", series, series->figures[FIGURE_RSS]);
     fputc('}', out);
 }
 
@@ -66,9 +66,9 @@ void comparison_write_json(FILE *out, const Comparison *comparison)
         write_series(out, &comparison->series[i]);
     }
     fputs("\n  ]", out);
-    write_verdict(out, "fastest", comparison_verdict(comparison, QUANTITY_TIME, false));
-    write_verdict(out, "smallest", comparison_verdict(comparison, QUANTITY_MEMORY, false));
-    write_verdict(out, "fastest_policy", comparison_verdict(comparison, QUANTITY_TIME, true));
-    write_verdict(out, "smallest_policy", comparison_verdict(comparison, QUANTITY_MEMORY, true));
+    write_verdict(out, "fastest", comparison_verdict(comparison, FIGURE_TIME, false));
+    write_verdict(out, "smallest", comparison_verdict(comparison, FIGURE_RSS, false));
+    write_verdict(out, "fastest_policy", comparison_verdict(comparison, FIGURE_TIME, true));
+    write_verdict(out, "smallest_policy", comparison_verdict(comparison, FIGURE_RSS, true));
     fputs("\n}\n", out);
 }

@@ -20,13 +20,13 @@ void comparison_cells(const Comparison *comparison, const Series *series,
                       Label cells[COMPARISON_COLUMNS])
 {
     const Series *glibc = &comparison->series[0];
-    *cells++ = label_seconds(series->seconds.median);
-    *cells++ = spread_cell(series, series->seconds);
-    *cells++ = ratio_cell(series->seconds, glibc->seconds);
-    *cells++ = label_bytes(series->peak_rss_bytes.median);
-    *cells++ = spread_cell(series, series->peak_rss_bytes);
-    *cells++ = ratio_cell(series->peak_rss_bytes, glibc->peak_rss_bytes);
-    *cells = label_seconds(series->cpu_seconds.median);
+    *cells++ = label_seconds(series->figures[FIGURE_TIME].median);
+    *cells++ = spread_cell(series, series->figures[FIGURE_TIME]);
+    *cells++ = ratio_cell(series->figures[FIGURE_TIME], glibc->figures[FIGURE_TIME]);
+    *cells++ = label_bytes(series->figures[FIGURE_RSS].median);
+    *cells++ = spread_cell(series, series->figures[FIGURE_RSS]);
+    *cells++ = ratio_cell(series->figures[FIGURE_RSS], glibc->figures[FIGURE_RSS]);
+    *cells = label_seconds(series->figures[FIGURE_CPU_TIME].median);
 }
 
 void comparison_write_method(FILE *out, const Comparison *comparison)

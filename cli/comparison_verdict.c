@@ -9,19 +9,14 @@ enum { LABEL_WIDTH = 17, LINE_WIDTH = 78 };
 /* Runs can agree closely by chance, and a smaller difference decides nothing anyway. */
 static const double least_real_ratio = 1.01;
 
-static Summary likely(const Series *series, Quantity quantity)
+static bool clearly_beats(const Series *winner, const Series *loser, size_t figure)
 {
-    return quantity == QUANTITY_TIME ? series->likely_seconds : series->likely_peak_rss_bytes;
-}
-
-static bool clearly_beats(const Series *winner, const Series *loser, Quantity quantity)
-{
-    Summary low = likely(winner, quantity), high = likely(loser, quantity);
+    Summary low = winner->likely[figure], high = loser->likely[figure];
     return winner->runs >= LEAST_RUNS_FOR_VERDICT && low.most < high.least &&
            low.median * least_real_ratio < high.median;
 }
 
-Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool policies_only)
+Verdict comparison_verdict(const Comparison *comparison, size_t figure, bool policies_only)
 {
     const Series *ranked[CONTENDERS_MAX] = {0};
     size_t count = 0;
@@ -31,15 +26,15 @@ Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool
             (policies_only && series->contender->kind != CONTENDER_POLICY))
             continue;
         size_t place = count++;
-        double median = likely(series, quantity).median;
-        for (; place > 0 && likely(ranked[place - 1], quantity).median > median; place--)
+        double median = series->likely[figure].median;
+        for (; place > 0 && ranked[place - 1]->likely[figure].median > median; place--)
             ranked[place] = ranked[place - 1];
         ranked[place] = series;
     }
 
     Verdict verdict = {.leader = ranked[0]};
     for (size_t i = 1; i < count; i++) {
-        if (clearly_beats(ranked[0], ranked[i], quantity))
+        if (clearly_beats(ranked[0], ranked[i], figure))
             verdict.beaten_count++;
         else
             verdict.tied[verdict.tied_count++] = ranked[i];
@@ -47,15 +42,14 @@ Verdict comparison_verdict(const Comparison *comparison, Quantity quantity, bool
     return verdict;
 }
 
-static void write_against_glibc(FILE *out, const Series *glibc, const Series *leader,
-                                Quantity quantity)
+static void write_against_glibc(FILE *out, const Series *glibc, const Series *leader, size_t figure)
 {
-    bool is_less = clearly_beats(leader, glibc, quantity);
-    if (glibc->failure.status != RUN_OK || !(is_less || clearly_beats(glibc, leader, quantity)))
+    bool is_less = clearly_beats(leader, glibc, figure);
+    if (glibc->failure.status != RUN_OK || !(is_less || clearly_beats(glibc, leader, figure)))
         return;
-    double ratio = likely(leader, quantity).median / likely(glibc, quantity).median;
+    double ratio = leader->likely[figure].median / glibc->likely[figure].median;
     fprintf(out, ", with %.0f%% %s %s than glibc", fabs(ratio - 1) * 100, is_less ? "less" : "more",
-            quantity == QUANTITY_TIME ? "time" : "memory");
+            figure == FIGURE_TIME ? "time" : "memory");
 }
 
 static void write_ties(FILE *out, const Verdict *verdict)
@@ -70,7 +64,7 @@ static void write_ties(FILE *out, const Verdict *verdict)
 }
 
 static void write_verdict(FILE *out, const char *label, const Comparison *comparison,
-                          const Verdict *verdict, Quantity quantity)
+                          const Verdict *verdict, size_t figure)
 {
     fprintf(out, "%-*s", LABEL_WIDTH, label);
     if (verdict->beaten_count == 0) {
@@ -80,31 +74,31 @@ static void write_verdict(FILE *out, const char *label, const Comparison *compar
         return;
     }
     fputs(verdict->leader->contender->name, out);
-    write_against_glibc(out, &comparison->series[0], verdict->leader, quantity);
+    write_against_glibc(out, &comparison->series[0], verdict->leader, figure);
     fputc('\n', out);
     if (verdict->tied_count > 0)
         write_ties(out, verdict);
 }
 
-static void write_quantity(FILE *out, const Comparison *comparison, Quantity quantity,
-                           const char *label, const char *policy_label)
+static void write_figure(FILE *out, const Comparison *comparison, size_t figure, const char *label,
+                         const char *policy_label)
 {
-    Verdict all = comparison_verdict(comparison, quantity, false);
-    Verdict policies = comparison_verdict(comparison, quantity, true);
-    write_verdict(out, label, comparison, &all, quantity);
+    Verdict all = comparison_verdict(comparison, figure, false);
+    Verdict policies = comparison_verdict(comparison, figure, true);
+    write_verdict(out, label, comparison, &all, figure);
     if (policies.leader && policies.leader != all.leader && all.beaten_count > 0)
-        write_verdict(out, policy_label, comparison, &policies, quantity);
+        write_verdict(out, policy_label, comparison, &policies, figure);
 }
 
 void comparison_write_verdicts(FILE *out, const Comparison *comparison)
 {
-    if (!comparison_verdict(comparison, QUANTITY_TIME, false).leader) {
+    if (!comparison_verdict(comparison, FIGURE_TIME, false).leader) {
         fputs("The command did not succeed under any allocator.\n", out);
     } else if (comparison->runs < LEAST_RUNS_FOR_VERDICT) {
         fprintf(out, "It takes --runs %d or more to tell a difference from noise.\n",
                 LEAST_RUNS_FOR_VERDICT);
     } else {
-        write_quantity(out, comparison, QUANTITY_TIME, "Fastest:", "Fastest policy:");
-        write_quantity(out, comparison, QUANTITY_MEMORY, "Smallest:", "Smallest policy:");
+        write_figure(out, comparison, FIGURE_TIME, "Fastest:", "Fastest policy:");
+        write_figure(out, comparison, FIGURE_RSS, "Smallest:", "Smallest policy:");
     }
 }

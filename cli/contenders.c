@@ -1,7 +1,6 @@
 #include "cli/contenders.h"
 
 #include "cli/errors.h"
-#include "cli/label.h"
 #include "policies/policy.h"
 
 #include <dlfcn.h>
@@ -64,6 +63,11 @@ size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_lib
             found[count++] = (Contender){peers[i].name, CONTENDER_PEER, peer_paths[i]};
     }
     return count;
+}
+
+Label contender_policy(const Contender *contender)
+{
+    return label_format("%.*s", (int)strcspn(contender->name, "@"), contender->name);
 }
 
 bool contenders_include(const char *library)

@@ -2,8 +2,7 @@
 #ifndef FITALLOC_CLI_CONTENDERS_H
 #define FITALLOC_CLI_CONTENDERS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "cli/label.h"
 
 typedef enum { CONTENDER_GLIBC, CONTENDER_POLICY, CONTENDER_PEER } ContenderKind;
 
@@ -18,6 +17,9 @@ enum { CONTENDERS_MAX = 16 };
 /* glibc first, then the policies, then the installed peers. Returns how many.
  * `fitalloc_library` usually comes from library_find(); NULL leaves the policies out. */
 size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_library);
+
+/* The policy that a contender of that kind runs: a second build of pool may be called pool@old. */
+Label contender_policy(const Contender *contender);
 
 /* Whether this path or soname is fitalloc's or a peer's. */
 bool contenders_include(const char *library);

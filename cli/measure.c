@@ -30,29 +30,6 @@ void measure_init(char **argv)
     is_initialised = true;
 }
 
-const char *run_status_name(RunStatus status)
-{
-    static const char *const names[] = {
-        [RUN_OK] = "ok",
-        [RUN_FAILED] = "failed",
-        [RUN_KILLED] = "killed",
-        [RUN_TIMED_OUT] = "timed-out",
-        [RUN_NOT_STARTED] = "not-started",
-        [RUN_NOT_LOADED] = "not-loaded",
-        [RUN_WRONG_OUTPUT] = "wrong-output",
-    };
-    return names[status];
-}
-
-/* Takes `problem`, which came from malloc. */
-static void run_fail(Run *run, RunStatus status, int code, char *problem)
-{
-    run->status = status;
-    run->code = code;
-    snprintf(run->problem, sizeof run->problem, "%s", problem);
-    free(problem);
-}
-
 static size_t list_length(const char *const *list)
 {
     size_t length = 0;
@@ -91,7 +68,7 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
     char *others = contenders_other_preloads();
     Preload preload = preload_of(library, others);
     Label timeout = label_format("%.17g", command->timeout);
-    Label policy = label_format("FITALLOC_POLICY=%s", contender->name);
+    Label policy = label_format("FITALLOC_POLICY=%s", contender_policy(contender).text);
     const char *head[] = {
         STOPWATCH_NAME,
         timeout.text,
@@ -137,54 +114,6 @@ static char *read_tail(int fd, size_t limit, size_t *size)
     return text;
 }
 
-/* The last line with anything on it, made safe for a terminal. */
-static const char *last_line(char *text, size_t size)
-{
-    while (size > 0 && (unsigned char)text[size - 1] <= ' ')
-        text[--size] = '\0';
-    for (; size > 0 && text[size - 1] != '\n'; size--) {
-        if ((unsigned char)text[size - 1] < ' ')
-            text[size - 1] = ' ';
-    }
-    return text + size;
-}
-
-/* The loader says so, and then runs the program all the same. */
-static bool loader_refused(const char *library, const char *errors, size_t size)
-{
-    if (!library)
-        return false;
-    char *words = must_format("%s' from LD_PRELOAD cannot be preloaded", basename(library));
-    bool refused = memmem(errors, size, words, strlen(words)) != NULL;
-    free(words);
-    return refused;
-}
-
-static void judge_ending(Run *run, const Command *command, const char *library,
-                         const StopwatchReport *report, int stderr_fd)
-{
-    size_t size;
-    char *errors = read_tail(stderr_fd, STDERR_BYTES_KEPT, &size);
-    bool is_refused = loader_refused(library, errors, size);
-    const char *said = last_line(errors, size), *colon = *said ? ": " : "";
-    int status = report->wait_status;
-    if (report->start_error)
-        run_fail(run, RUN_NOT_STARTED, report->start_error,
-                 must_format("cannot run %s: %s", command->argv[0], strerror(report->start_error)));
-    else if (report->timed_out)
-        run_fail(run, RUN_TIMED_OUT, 0, must_format("timed out after %g s", command->timeout));
-    else if (WIFSIGNALED(status))
-        run_fail(run, RUN_KILLED, WTERMSIG(status),
-                 must_format("killed by signal %d (%s)%s%s", WTERMSIG(status),
-                             strsignal(WTERMSIG(status)), colon, said));
-    else if (WEXITSTATUS(status) != 0)
-        run_fail(run, RUN_FAILED, WEXITSTATUS(status),
-                 must_format("failed with exit status %d%s%s", WEXITSTATUS(status), colon, said));
-    else if (is_refused)
-        run_fail(run, RUN_NOT_LOADED, 0, must_format("not loaded: the loader refused %s", library));
-    free(errors);
-}
-
 static void receive(int fd, void *data, size_t size)
 {
     if (TEMP_FAILURE_RETRY(read(fd, data, size)) != (ssize_t)size)
@@ -217,11 +146,6 @@ static const char *await_report(int reports, const char *library, int stderr_fd,
     return lookout_end(&lookout);
 }
 
-static double timeval_seconds(struct timeval time)
-{
-    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
-}
-
 static Run run_preloaded(const Command *command, const Contender *contender, const char *library)
 {
     const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
@@ -244,15 +168,13 @@ static Run run_preloaded(const Command *command, const Contender *contender, con
     const char *obstacle = await_report(reports, library, fds[STDERR_FILENO], &report);
     TEMP_FAILURE_RETRY(waitpid(stopwatch, NULL, 0));
 
-    Run run = {
-        .seconds = report.seconds,
-        .cpu_seconds =
-            timeval_seconds(report.usage.ru_utime) + timeval_seconds(report.usage.ru_stime),
-        .peak_rss_bytes = (double)report.usage.ru_maxrss * 1024,
-    };
-    judge_ending(&run, command, library, &report, fds[STDERR_FILENO]);
+    size_t errors_size;
+    char *errors = read_tail(fds[STDERR_FILENO], STDERR_BYTES_KEPT, &errors_size);
+    Run run =
+        run_from_report(&report, command->argv[0], command->timeout, library, errors, errors_size);
+    free(errors);
     if (run.status == RUN_OK && obstacle)
-        run_fail(&run, RUN_NOT_LOADED, 0, must_format("not loaded: the program %s", obstacle));
+        run_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
     if (command->capture_stdout)
         run.output = read_tail(fds[STDOUT_FILENO], SIZE_MAX, &run.output_size);
     for (int fd = 0; fd < STOPWATCH_FD; fd++)
@@ -271,7 +193,6 @@ Run measure_run(const Command *command, const Contender *contender)
     Run run = run_preloaded(command, contender,
                             needs_libc_first ? contenders_libc() : contender->library);
     if (run.status == RUN_OK && program.obstacle)
-        run_fail(&run, RUN_NOT_LOADED, 0,
-                 must_format("not loaded: %s %s", program.path, program.obstacle));
+        run_fail(&run, RUN_NOT_LOADED, "not loaded: %s %s", program.path, program.obstacle);
     return run;
 }

@@ -19,8 +19,8 @@ cli_common_deps = [policies_dep, cc.find_library('m', required: false), dependen
 cli_common = static_library('cli-common',
   'chart.c', 'comparison_html.c', 'comparison_json.c', 'comparison_text.c', 'comparison_verdict.c',
   'contenders.c', 'elf_file.c', 'errors.c', 'exec.c', 'html.c', 'json.c', 'label.c', 'library.c',
-  'lookout.c', 'measure.c', 'measure_rounds.c', 'options.c', 'output.c', 'preload.c', 'program.c',
-  'progress.c', 'scatter.c', 'shell.c', 'stopwatch.c', 'summary.c', text_sources,
+  'lookout.c', 'measure.c', 'options.c', 'output.c', 'preload.c', 'program.c', 'progress.c',
+  'run.c', 'scatter.c', 'series.c', 'shell.c', 'stopwatch.c', 'summary.c', text_sources,
   c_args: '-DLIBDIR_FROM_BINDIR="@0@"'.format('/'.join(['.'] + way_up + way_down)),
   include_directories: root_include,
   dependencies: cli_common_deps)

@@ -1,4 +1,4 @@
-/* Means and verdicts, from results small enough to work out by hand. */
+/* Means and judgements, from results small enough to work out by hand. */
 #include "bench/targets.h"
 
 #include <math.h>
@@ -36,22 +36,22 @@ static void row_add(const char *name, const double values[COUNT])
     assert_non_null(row->workload);
     for (size_t i = 0; i < COUNT; i++) {
         double square = values[i] * values[i];
-        row->cells[i] = (Cell){.runs = values[i] > 0,
-                               .figures = {summary_of(&values[i], 1), summary_of(&square, 1)}};
+        row->cells[i] = (Series){.runs = values[i] > 0,
+                                 .figures = {summary_of(&values[i], 1), summary_of(&square, 1)}};
     }
 }
 #define ROW(name, ...) row_add(name, (const double[COUNT]){__VA_ARGS__})
 
 static Judgement check(const char *key, const char *policy, double figure, const char *status)
 {
-    Judgement verdicts[VERDICTS_MAX], found = {0};
-    for (size_t i = targets_judge(&results, verdicts); i-- > 0;) {
-        if (strcmp(verdicts[i].key, key) == 0 && strcmp(verdicts[i].policy, policy) == 0)
-            found = verdicts[i];
+    Judgement judgements[JUDGEMENTS_MAX], found = {0};
+    for (size_t i = targets_judge(&results, judgements); i-- > 0;) {
+        if (strcmp(judgements[i].key, key) == 0 && strcmp(judgements[i].policy, policy) == 0)
+            found = judgements[i];
     }
     assert_non_null(found.key);
     assert_true(isnan(figure) ? isnan(found.figure) : fabs(found.figure - figure) < 1e-9);
-    assert_string_equal(verdict_status(&found), status);
+    assert_string_equal(judgement_status(&found), status);
     return found;
 }
 

@@ -3,6 +3,7 @@
 #include "cli/elf_file.h"
 #include "cli/errors.h"
 #include "cli/measure.h"
+#include "cli/series.h"
 #include "tests/cli/testing.h"
 
 #include <errno.h>
@@ -12,8 +13,6 @@
 #include <unistd.h>
 
 #define WORDS(...) ((const char *[]){__VA_ARGS__, NULL})
-
-enum { MEBIBYTE = 1 << 20 };
 
 static const char *subject, *static_subject, *own_malloc_subject, *linked_subject;
 static const Contender glibc = {"glibc", CONTENDER_GLIBC, NULL};
@@ -43,13 +42,13 @@ static void assert_problem(Run run, RunStatus status, int code, const char *part
 static void peak_rss_is_the_commands_alone(void **state)
 {
     (void)state;
-    char *ballast = mmap(NULL, 64 * MEBIBYTE, PROT_READ | PROT_WRITE,
+    char *ballast = mmap(NULL, 64 * MIB, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     assert_ptr_not_equal(ballast, MAP_FAILED);
-    assert_in_range(run_words(WORDS(subject), &glibc).peak_rss_bytes, 1, 8 * MEBIBYTE);
+    assert_in_range(run_words(WORDS(subject), &glibc).peak_rss_bytes, 1, 8 * MIB);
     Run child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
-    assert_in_range(child.peak_rss_bytes, 31 * MEBIBYTE, 40 * MEBIBYTE);
-    munmap(ballast, 64 * MEBIBYTE);
+    assert_in_range(child.peak_rss_bytes, 31 * MIB, 40 * MIB);
+    munmap(ballast, 64 * MIB);
 }
 
 static void sleep_counts_as_time_but_not_as_cpu_time(void **state)
@@ -129,35 +128,37 @@ static void a_run_on_another_allocator_does_not_count(void **state)
                        cases[i].problem);
 }
 
-static bool note_run_and_refuse_second_b(void *context, const Contender *contender, Run *run)
+/* The second run of b fails. A run's time is its round. */
+static Run note_run(void *context, const Contender *contender, size_t round, double done,
+                    double figures[FIGURES_MAX])
 {
     char *order = context;
-    bool is_refused = contender->name[0] == 'b' && strchr(order, 'b');
-    order[strlen(order)] = run->output[0];
-    return !is_refused;
+    assert_true(done >= 0 && done < 1);
+    order[strlen(order)] = contender->name[0];
+    figures[FIGURE_TIME] = (double)round + 1;
+    return (Run){.status = contender->name[0] == 'b' && round == 1 ? RUN_FAILED : RUN_OK};
 }
 
 static void rounds_rotate_and_drop_a_contender_that_fails(void **state)
 {
     (void)state;
-    const Contender three[] = {{"a", CONTENDER_POLICY, peer.library},
-                               {"b", CONTENDER_POLICY, peer.library},
-                               {"c", CONTENDER_POLICY, peer.library}};
+    const Contender named[] = {{.name = "a"}, {.name = "b"}, {.name = "c"}, {.name = "d"}};
+    Series series[COUNT_OF(named)];
+    for (size_t i = 0; i < COUNT_OF(named); i++)
+        series[i] = (Series){.contender = &named[i], .runs_wanted = i ? 3 : 1};
     char order[16] = "";
-    Series series[3];
-    Command command = {.argv = WORDS("printenv", "FITALLOC_POLICY"), .capture_stdout = true};
-    measure_rounds(&command, &(Rounds){three, 3, 3, NULL, note_run_and_refuse_second_b, order},
-                   series);
-    assert_string_equal(order, "abcbcaca");
-    assert_int_equal(series[1].failure.status, RUN_WRONG_OUTPUT);
-    assert_true(series[1].seconds.median == 0);
-    assert_true(series[2].runs == 3 && series[2].seconds.least > 0);
+    series_measure(series, COUNT_OF(series), note_run, order);
+    assert_string_equal(order, "abcdbcdcd");
+    assert_int_equal(series[1].failure.status, RUN_FAILED);
+    assert_true(series[1].runs == 1 && series[1].figures[FIGURE_TIME].median == 0);
+    assert_true(series[0].runs == 1 && series[0].figures[FIGURE_TIME].most == 1);
+    assert_true(series[2].runs == 3 && series[2].figures[FIGURE_TIME].median == 2);
 }
 
 static void a_damaged_executable_is_examined_safely(void **state)
 {
     (void)state;
-    static char whole[MEBIBYTE];
+    static char whole[MIB];
     int original = open(own_malloc_subject, O_RDONLY), copy = memfd_create("damaged", 0);
     size_t size = (size_t)read(original, whole, sizeof whole), recognised = 0;
     enum { TRIALS = 2000 };

@@ -19,8 +19,8 @@ static void assert_verdict(size_t runs, const double *times, double noise, const
             .contender = &contenders[i],
             .failure.status = times[i] > 0 ? RUN_OK : RUN_KILLED,
             .runs = runs,
-            .likely_seconds = {times[i], times[i] - noise, times[i] + noise},
-            .likely_peak_rss_bytes = {100, 100, 100},
+            .likely[FIGURE_TIME] = {times[i], times[i] - noise, times[i] + noise},
+            .likely[FIGURE_RSS] = {100, 100, 100},
         };
     Capture capture;
     comparison_write_verdicts(capture_begin(&capture), &comparison);

@@ -83,7 +83,7 @@ void tables_means(const Results *results, const Group *group)
     static const char *const labels[] = {"  time / glibc's", "  RSS / glibc's",
                                          "  time / fastest peer's", "  time / fastest on each"};
     printf("geometric mean of %zu\n", results_means(results, group, GLIBC).workloads);
-    for (size_t line = 0; line < sizeof labels / sizeof *labels; line++) {
+    for (size_t line = 0; line < COUNT_OF(labels); line++) {
         printf("%-25s", labels[line]);
         for (size_t i = 0; i < results->contender_count; i++) {
             Means means = results_means(results, group, i);

@@ -10,12 +10,9 @@ static void write_summary(FILE *out, const char *key, const Series *series, Summ
         fputs("null", out);
         return;
     }
-    fputs("{\"median\": ", out);
-    json_number(out, value.median);
-    fputs(", \"min\": ", out);
-    json_number(out, value.least);
-    fputs(", \"max\": ", out);
-    json_number(out, value.most);
+    json_number_member(out, "{", "median", value.median);
+    json_number_member(out, ", ", "min", value.least);
+    json_number_member(out, ", ", "max", value.most);
     fputc('}', out);
 }
 

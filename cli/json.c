@@ -2,6 +2,7 @@
 
 #include "text/utf8.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 void json_string(FILE *out, const char *text)
@@ -32,4 +33,29 @@ void json_number(FILE *out, double value)
         fprintf(out, "%.0f", value);
     else
         fprintf(out, "%.9g", value);
+}
+
+void json_key(FILE *out, const char *before, const char *key)
+{
+    fputs(before, out);
+    json_string(out, key);
+    fputs(": ", out);
+}
+
+void json_string_member(FILE *out, const char *before, const char *key, const char *text)
+{
+    json_key(out, before, key);
+    json_string(out, text);
+}
+
+void json_number_member(FILE *out, const char *before, const char *key, double number)
+{
+    json_key(out, before, key);
+    json_number(out, number);
+}
+
+void json_count_member(FILE *out, const char *before, const char *key, uint64_t count)
+{
+    json_key(out, before, key);
+    fprintf(out, "%" PRIu64, count);
 }

@@ -1,7 +1,8 @@
-/* The two JSON values that printf gets wrong. */
+/* The JSON values that printf gets wrong, and members that hold them. */
 #ifndef FITALLOC_CLI_JSON_H
 #define FITALLOC_CLI_JSON_H
 
+#include <stdint.h>
 #include <stdio.h>
 
 /* With its quotes; NULL is null. Invalid UTF-8 becomes U+FFFD. Safe inside <script> too. */
@@ -9,5 +10,11 @@ void json_string(FILE *out, const char *text);
 
 /* Infinity and NaN are null. */
 void json_number(FILE *out, double value);
+
+/* Each is written after `before`, which holds the punctuation since the last member. */
+void json_key(FILE *out, const char *before, const char *key);
+void json_string_member(FILE *out, const char *before, const char *key, const char *text);
+void json_number_member(FILE *out, const char *before, const char *key, double number);
+void json_count_member(FILE *out, const char *before, const char *key, uint64_t count);
 
 #endif

@@ -33,7 +33,7 @@ subdir('replay')
 
 fitalloc_exe = executable('fitalloc',
   'compare.c', 'input.c', 'launch.c', 'main.c', '../preload/path.c', replay_sources,
-  dependencies: [cli_common_dep, replay_deps],
+  dependencies: cli_common_dep,
   install: true)
 
 man_page = meson.project_source_root() / 'docs' / 'fitalloc.1'

@@ -3,7 +3,6 @@
 #include "cli/chart.h"
 #include "cli/replay/bitmap.h"
 #include "cli/replay/plot.h"
-#include "cli/replay/table.h"
 
 #include <inttypes.h>
 
@@ -130,7 +129,7 @@ static void waste_bar_draw(FILE *out, const Plot *plot, const Outcome *outcome, 
             continue;
         bar_draw(out, plot, (double[]){start, start + bytes},
                  (double[]){middle - 0.35, middle + 0.35}, part_colours[part],
-                 label_format("%s, %s", outcome->policy, table_heading(TABLE_TOTALS + part)).text,
+                 label_format("%s, %s", outcome->policy, replay_heading(REPLAY_TOTALS + part)).text,
                  label_format("%s (%.1f%% of the arena)", label_bytes(bytes).text,
                               100 * bytes / (double)outcome->peak_arena)
                      .text);
@@ -143,7 +142,7 @@ void figure_waste(FILE *out, const Replay *replay)
 {
     fputs("<p class=\"key\">", out);
     for (int part = 0; part < PARTS; part++)
-        key_entry(out, chart_colour(part_colours[part]), table_heading(TABLE_TOTALS + part));
+        key_entry(out, chart_colour(part_colours[part]), replay_heading(REPLAY_TOTALS + part));
     fputs("</p>\n", out);
     Plot plot = {.left = WIDE_LEFT,
                  .width = WIDE_WIDTH,

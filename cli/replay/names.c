@@ -4,15 +4,11 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { FIRST_CAPACITY = 64, HUGE_PAGE_BYTES = 2 << 20 };
+enum { FIRST_CAPACITY = 64 };
 
-/* Two rounds, because addresses come in strides that one multiplication can leave clustered. */
 static size_t home_of(const Names *names, uint64_t key)
 {
-    const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-    uint64_t mixed = key * golden_ratio;
-    mixed = (mixed ^ mixed >> 32) * golden_ratio;
-    return (size_t)(mixed >> 32) & (names->capacity - 1);
+    return bits_mix(key) & (names->capacity - 1);
 }
 
 /* The entry for `key`, or the unused one where it would go. */
@@ -36,32 +32,27 @@ void names_prefetch(const Names *names, uint64_t key)
         __builtin_prefetch(&names->table[home_of(names, key)]);
 }
 
-static size_t doubled(size_t capacity)
-{
-    return capacity ? 2 * capacity : FIRST_CAPACITY;
-}
-
 /* Lookups land anywhere, so with small pages a large table costs a TLB miss for each. */
-static Name *table_make(size_t capacity)
+static Name *entries_make(size_t capacity)
 {
     size_t bytes = capacity * sizeof(Name);
-    if (bytes < HUGE_PAGE_BYTES)
+    if (bytes < HUGE_PAGE)
         return calloc(1, bytes);
-    Name *table = aligned_alloc(HUGE_PAGE_BYTES, bytes);
+    Name *table = aligned_alloc(HUGE_PAGE, bytes);
     if (!table)
         return NULL;
     madvise(table, bytes, MADV_HUGEPAGE);
     return memset(table, 0, bytes);
 }
 
-static bool table_grow(Names *names)
+static bool entries_grow(Names *names)
 {
-    Name *old = names->table, *table = table_make(doubled(names->capacity));
+    size_t old_capacity = names->capacity, capacity = size_max(2 * old_capacity, FIRST_CAPACITY);
+    Name *old = names->table, *table = entries_make(capacity);
     if (!table)
         return false;
-    size_t old_capacity = names->capacity;
     names->table = table;
-    names->capacity = doubled(old_capacity);
+    names->capacity = capacity;
     for (size_t i = 0; i < old_capacity; i++)
         if (old[i].used)
             *probe(names, old[i].key) = old[i];
@@ -71,7 +62,7 @@ static bool table_grow(Names *names)
 
 Name *names_add(Names *names, uint64_t key, bool *added)
 {
-    if (2 * names->count >= names->capacity && !table_grow(names))
+    if (2 * names->count >= names->capacity && !entries_grow(names))
         return NULL;
     Name *name = probe(names, key);
     *added = !name->used;
@@ -97,33 +88,8 @@ void names_remove(Names *names, Name *name)
     names->count--;
 }
 
-bool names_take_slot(Names *names, uint32_t *slot)
-{
-    if (names->spare_count > 0) {
-        *slot = names->spare_slots[--names->spare_count];
-        return true;
-    }
-    /* Room for every slot is made here, so that returning one cannot fail. */
-    if (names->slots == names->spare_capacity) {
-        size_t capacity = doubled(names->spare_capacity);
-        uint32_t *spare = reallocarray(names->spare_slots, capacity, sizeof *spare);
-        if (!spare)
-            return false;
-        names->spare_slots = spare;
-        names->spare_capacity = capacity;
-    }
-    *slot = names->slots++;
-    return true;
-}
-
-void names_return_slot(Names *names, uint32_t slot)
-{
-    names->spare_slots[names->spare_count++] = slot;
-}
-
 void names_clear(Names *names)
 {
     free(names->table);
-    free(names->spare_slots);
     *names = (Names){0};
 }

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GRANULE = 16 };
-
 static uint64_t divide_up(uint64_t dividend, uint64_t divisor)
 {
     return dividend / divisor + (dividend % divisor != 0);
@@ -15,11 +13,11 @@ static uint64_t divide_up(uint64_t dividend, uint64_t divisor)
 void picture_init(Picture *picture, unsigned width, unsigned height, uint64_t calls,
                   uint64_t extent)
 {
-    uint64_t granules = extent ? divide_up(extent, GRANULE) : 1;
+    uint64_t granules = extent ? divide_up(extent, BLOCK_ALIGNMENT) : 1;
     uint64_t row_granules = divide_up(granules, height);
     *picture = (Picture){.width = calls < width ? (unsigned)calls : width,
                          .height = (unsigned)divide_up(granules, row_granules),
-                         .row_bytes = row_granules * GRANULE};
+                         .row_bytes = row_granules * BLOCK_ALIGNMENT};
     picture->columns = must_calloc(picture->width, sizeof *picture->columns);
     picture->cells = must_calloc(picture->width, picture->height);
     picture->row_live = must_calloc(picture->height, sizeof *picture->row_live);

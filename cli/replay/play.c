@@ -28,7 +28,7 @@ typedef struct {
     uint64_t peak_footprint, live_at_peak;
 } Pass;
 
-static void heap_start(Pass *pass)
+static void pass_open(Pass *pass)
 {
     allocator_open(&pass->allocator, policy_find(pass->outcome->policy),
                    (HeapOptions){.limit = pass->limit});
@@ -37,12 +37,9 @@ static void heap_start(Pass *pass)
 
 static inline void *request_serve(Allocator *allocator, const Call *call, void *old)
 {
-    if (call->kind == CALL_CALLOC)
-        return allocator_allocate_zeroed(allocator, call->size);
-    if (call->kind == CALL_ALIGNED)
-        return allocator_allocate_aligned(allocator, call->size, (size_t)1 << call->alignment_log2);
+    size_t alignment = call->kind == CALL_ALIGNED ? bit_at(call->alignment_log2) : 0;
     if (!old)
-        return allocator_allocate(allocator, call->size);
+        return allocator_serve(allocator, call->size, alignment, call->kind == CALL_CALLOC);
     /* The library frees on a realloc to size 0, so a trace with one got a block from elsewhere. */
     return allocator_reallocate(allocator, old, call->size ? call->size : 1);
 }
@@ -51,7 +48,7 @@ static inline void call_play(Pass *pass, const Call *call)
 {
     if (UNLIKELY(call->kind == CALL_EXEC)) {
         allocator_close(&pass->allocator);
-        heap_start(pass);
+        pass_open(pass);
         return;
     }
     pass->calls++;
@@ -79,7 +76,7 @@ static void tape_play(Player *player, Outcome *outcome, BatchPlayer *batch_play)
     Pass pass = {.outcome = outcome,
                  .slots = must_calloc(player->trace->slots, sizeof *pass.slots),
                  .limit = player->limit};
-    heap_start(&pass);
+    pass_open(&pass);
     bool readable = tape_rewind(tape);
     for (uint64_t batch = 1; readable && (readable = tape_advance(tape)) && tape->count; batch++) {
         batch_play(&pass, tape->batch, tape->batch + tape->count);

@@ -84,7 +84,7 @@ static bool fail_live_limit(Reader *reader)
 
 static bool slot_take(Reader *reader, uint32_t *slot)
 {
-    if (!names_take_slot(&reader->names, slot))
+    if (!slots_take(&reader->slots, slot))
         return fail_memory(reader);
     if (*slot >= TRACE_MAX_LIVE_BLOCKS)
         return fail_live_limit(reader);
@@ -104,7 +104,7 @@ static bool name_displace(Reader *reader, const Name *name)
     reader_warn(reader, WARNING_NAME_IN_USE,
                 "address %#" PRIx64 " is still live; adding the free that the trace lacks",
                 name->key);
-    names_return_slot(&reader->names, name->slot);
+    slots_return(&reader->slots, name->slot);
     return emit(reader, &reader->trace->frees, (Call){.kind = CALL_FREE, .slot = name->slot});
 }
 
@@ -155,7 +155,7 @@ static bool block_remove(Reader *reader, uint64_t *tally, uint64_t key)
     Call call = {.kind = CALL_SKIPPED};
     if (name_release(reader, key, &call.slot)) {
         call.kind = CALL_FREE;
-        names_return_slot(&reader->names, call.slot);
+        slots_return(&reader->slots, call.slot);
     }
     return emit(reader, tally, call);
 }
@@ -208,8 +208,9 @@ bool reader_skip_failed(Reader *reader, CallKind kind)
 
 bool reader_exec(Reader *reader)
 {
-    bool heap_is_fresh = reader->names.slots == 0;
+    bool heap_is_fresh = reader->slots.made == 0;
     names_clear(&reader->names);
+    slots_clear(&reader->slots);
     return heap_is_fresh || tape_append(reader->tape, (Call){.kind = CALL_EXEC}) ||
            reader_fail_tape(reader);
 }

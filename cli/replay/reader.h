@@ -4,6 +4,7 @@
 #define FITALLOC_CLI_REPLAY_READER_H
 
 #include "cli/replay/names.h"
+#include "cli/replay/slots.h"
 #include "cli/replay/trace.h"
 #include "cli/replay/words.h"
 #include "src/base.h"
@@ -14,6 +15,7 @@ typedef struct {
     Tape *tape;
     void (*on_progress)(uint64_t calls);
     Names names;
+    Slots slots;
     /* A name given to a second block: an id leaves the first one allocated, an address cannot. */
     bool names_are_ids;
     Source source;

@@ -5,9 +5,7 @@
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/progress.h"
-#include "cli/replay/page.h"
 #include "cli/replay/play.h"
-#include "cli/replay/table.h"
 #include "policies/policy.h"
 
 #include <errno.h>
@@ -17,7 +15,7 @@
 #include <sys/stat.h>
 
 /* Fixed, so that the same requests fail on every machine. */
-#define DEFAULT_LIMIT ((size_t)4 << 30)
+#define DEFAULT_LIMIT (4 * GIB)
 
 static const char help[] =
     "Usage: fitalloc replay [OPTION...] TRACE...\n"
@@ -115,7 +113,7 @@ static bool trace_load(Trace *trace, const char *path, Tape *tape)
 }
 
 /* "--html *.rep", with the page's name forgotten, must not cost a trace. */
-static void page_path_check(const char *path, Tape *tape)
+static void html_path_check(const char *path, Tape *tape)
 {
     struct stat status;
     Trace trace;
@@ -132,7 +130,7 @@ static void remark_show(const char *path, const char *kind, const Remark *remark
 {
     if (!remark->text[0])
         return;
-    char *text = table_remark(path, kind, remark);
+    char *text = replay_remark(path, kind, remark);
     complain("%s", text);
     free(text);
 }
@@ -141,7 +139,7 @@ static void remark_show(const char *path, const char *kind, const Remark *remark
 static void pictures_draw(const Request *request, Player *player, Replay *replay)
 {
     unsigned width, height;
-    page_picture_size(request->path_count * replay->count, &width, &height);
+    replay_picture_size(request->path_count * replay->count, &width, &height);
     uint64_t extent = 0;
     for (size_t i = 0; i < replay->count; i++)
         if (replay->outcomes[i].extent > extent)
@@ -189,12 +187,12 @@ static bool replay_run(const Request *request, Replay *replay, Tape *tape)
     return loaded;
 }
 
-static bool page_save(const char *path, const Replay *replays, size_t count)
+static bool html_save(const char *path, const Replay *replays, size_t count)
 {
     FILE *out = output_open(path);
     if (!out)
         return false;
-    page_write(out, replays, count);
+    replay_write_html(out, replays, count);
     return output_close(out, path);
 }
 
@@ -213,7 +211,7 @@ static bool request_serve(const Request *request)
 {
     static Tape tape;
     if (request->html_path)
-        page_path_check(request->html_path, &tape);
+        html_path_check(request->html_path, &tape);
     Replay *replays = must_calloc(request->path_count, sizeof *replays);
     size_t count = 0;
     for (size_t i = 0; i < request->path_count; i++) {
@@ -222,14 +220,14 @@ static bool request_serve(const Request *request)
             continue;
         if (!request->wants_json) {
             fputs(count ? "\n" : "", stdout);
-            table_print(stdout, &replays[count]);
+            replay_write_text(stdout, &replays[count]);
             fflush(stdout);
         }
         count++;
     }
     if (request->wants_json && count > 0)
-        table_print_json(stdout, replays, count, request->limit);
-    bool saved = !request->html_path || count == 0 || page_save(request->html_path, replays, count);
+        replay_write_json(stdout, replays, count, request->limit);
+    bool saved = !request->html_path || count == 0 || html_save(request->html_path, replays, count);
     replays_free(replays, count);
     return saved && count == request->path_count;
 }

@@ -1,3 +1,4 @@
+/* `fitalloc replay`: traces through the policies. */
 #ifndef FITALLOC_CLI_REPLAY_REPLAY_H
 #define FITALLOC_CLI_REPLAY_REPLAY_H
 

@@ -14,7 +14,7 @@ enum { PACKED_MAX_BYTES = TAPE_BATCH * (2 + 2 * TRACE_NUMBER_MAX_BYTES) };
 static int temporary_open(void)
 {
     const char *directories[] = {getenv("TMPDIR"), "/var/tmp", "/tmp"};
-    for (size_t i = 0; i < sizeof directories / sizeof *directories; i++) {
+    for (size_t i = 0; i < COUNT_OF(directories); i++) {
         int descriptor =
             directories[i] ? open(directories[i], O_TMPFILE | O_RDWR | O_CLOEXEC, 0600) : -1;
         if (descriptor >= 0)

@@ -15,7 +15,7 @@ static const char *decompressor_for(Source *source)
                  {"\3757zXZ", "xzcat"},
                  {"\x28\xb5\x2f\xfd", "zstdcat"},
                  {"BZh", "bzcat"}};
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (source_starts_with(source, kinds[i].magic, strlen(kinds[i].magic)))
             return kinds[i].command;
     return NULL;
@@ -72,6 +72,7 @@ bool trace_read(Trace *trace, FILE *file, Tape *tape, void (*on_progress)(uint64
     }
     bool failed = reader_failed(reader);
     names_clear(&reader->names);
+    slots_clear(&reader->slots);
     free(reader);
     return !failed;
 }

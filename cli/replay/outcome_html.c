@@ -1,9 +1,9 @@
-#include "cli/replay/page.h"
+/* A replay as one HTML file that needs no network. */
+#include "cli/replay/outcome.h"
 
 #include "cli/html.h"
 #include "cli/replay/figures.h"
 #include "cli/replay/hover_script.h"
-#include "cli/replay/table.h"
 
 #include <stdlib.h>
 
@@ -26,24 +26,24 @@ static unsigned share(size_t budget, size_t takers, unsigned least, unsigned mos
 }
 
 /* A cell costs 4/3 of a byte and a column about 50, so these budgets come to 1.1 MB. */
-void page_picture_size(size_t pictures, unsigned *width, unsigned *height)
+void replay_picture_size(size_t pictures, unsigned *width, unsigned *height)
 {
     *width = share(7000, pictures, 16, 288);
     *height = share(560000, pictures * *width, 16, 240);
 }
 
-static void table_write(FILE *out, const Replay *replay)
+static void columns_write(FILE *out, const Replay *replay)
 {
     fprintf(out,
             "<div class=\"wide\"><table>\n<tr><td colspan=\"%d\"><th colspan=\"%d\" "
             "style=\"text-align:center\">the arena at its peak\n<tr>",
-            TABLE_TOTALS, PARTS);
-    for (int column = 0; column < TABLE_COLUMNS; column++)
-        fprintf(out, "<th>%s", table_heading(column));
+            REPLAY_TOTALS, PARTS);
+    for (int column = 0; column < REPLAY_COLUMNS; column++)
+        fprintf(out, "<th>%s", replay_heading(column));
     for (size_t i = 0; i < replay->count; i++) {
         fputs("\n<tr>", out);
-        for (int column = 0; column < TABLE_COLUMNS; column++)
-            fprintf(out, "<td>%s", table_cell(replay, &replay->outcomes[i], column).text);
+        for (int column = 0; column < REPLAY_COLUMNS; column++)
+            fprintf(out, "<td>%s", replay_cell(replay, &replay->outcomes[i], column).text);
     }
     fputs("\n</table></div>\n", out);
 }
@@ -53,7 +53,7 @@ static void warnings_write(FILE *out, const Replay *replay)
     for (int kind = 0; kind < WARNING_KINDS; kind++) {
         if (!replay->trace.warnings[kind].text[0])
             continue;
-        char *text = table_remark(replay->path, "", &replay->trace.warnings[kind]);
+        char *text = replay_remark(replay->path, "", &replay->trace.warnings[kind]);
         fputs("<p class=\"warning\">", out);
         html_text(out, text);
         fputs("</p>\n", out);
@@ -61,7 +61,7 @@ static void warnings_write(FILE *out, const Replay *replay)
     }
 }
 
-static void replay_write(FILE *out, const Replay *replay)
+static void section_write(FILE *out, const Replay *replay)
 {
     static const struct {
         const char *heading, *note;
@@ -80,11 +80,11 @@ static void replay_write(FILE *out, const Replay *replay)
     fputs("<section>\n<h2>", out);
     html_text(out, replay->path);
     fputs("</h2>\n<p>", out);
-    table_describe(out, &replay->trace);
+    replay_describe(out, &replay->trace);
     fputs("</p>\n", out);
     warnings_write(out, replay);
-    table_write(out, replay);
-    for (size_t i = 0; replay->trace.calls > 0 && i < sizeof figures / sizeof *figures; i++) {
+    columns_write(out, replay);
+    for (size_t i = 0; replay->trace.calls > 0 && i < COUNT_OF(figures); i++) {
         fprintf(out, "<h3>%s</h3>\n<p class=\"note\">%s</p>\n", figures[i].heading,
                 figures[i].note);
         figures[i].write(out, replay);
@@ -92,11 +92,11 @@ static void replay_write(FILE *out, const Replay *replay)
     fputs("</section>\n", out);
 }
 
-void page_write(FILE *out, const Replay *replays, size_t count)
+void replay_write_html(FILE *out, const Replay *replays, size_t count)
 {
     html_begin(out, "fitalloc replay", style);
     for (size_t i = 0; i < count; i++)
-        replay_write(out, &replays[i]);
+        section_write(out, &replays[i]);
     fprintf(out, "<div id=\"tip\" hidden></div>\n<script>\n%s</script>\n", HOVER_SCRIPT);
     html_end(out);
 }

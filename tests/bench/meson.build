@@ -3,8 +3,7 @@ test('bench-targets',
     dependencies: [cli_common_dep, cmocka_dep]),
   suite: 'bench')
 
-# The rest replace a process's malloc, which an emulator or a sanitizer prevents.
-if meson.is_cross_build() or get_option('b_sanitize') != 'none'
+if not runs_natively
   subdir_done()
 endif
 

@@ -1,13 +1,8 @@
 /* Means and judgements, from results small enough to work out by hand. */
 #include "bench/targets.h"
+#include "tests/check.h"
 
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdint.h>
-#include <string.h>
-
-#include <cmocka.h>
 
 enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, COUNT };
 
@@ -55,9 +50,8 @@ static Judgement check(const char *key, const char *policy, double figure, const
     return found;
 }
 
-static void fastest_peer_is_the_one_with_the_best_mean(void **state)
+TEST(fastest_peer_is_the_one_with_the_best_mean)
 {
-    (void)state;
     ROW("mixed", 8, 2, 8, 1, 9);
     ROW("calloc", 8, 2, 8, 16, 1);
     check("bound-time-peer", "pool", 2.0 / 3, "met");
@@ -65,17 +59,15 @@ static void fastest_peer_is_the_one_with_the_best_mean(void **state)
     check("bound-rss", "pool", 1.0 / 16, "met");
 }
 
-static void one_slow_workload_misses_its_target(void **state)
+TEST(one_slow_workload_misses_its_target)
 {
-    (void)state;
     ROW("mixed", 8, 1, 8, 4, 9);
     ROW("calloc", 8, 6, 8, 9, 5);
     assert_string_equal(check("bound-worst-peer", "pool", 1.2, "missed").workload, "calloc");
 }
 
-static void a_failure_leaves_no_mean(void **state)
+TEST(a_failure_leaves_no_mean)
 {
-    (void)state;
     ROW("lua", 4, 1, 9, 2, 2);
     ROW("perl", 4, 0, 4, 2, 2);
     check("programs-time-peer", "pool", NAN, "not measured");
@@ -83,9 +75,8 @@ static void a_failure_leaves_no_mean(void **state)
     check("programs-time", "best", NAN, "not measured");
 }
 
-static void a_skipped_program_makes_a_mean_partial(void **state)
+TEST(a_skipped_program_makes_a_mean_partial)
 {
-    (void)state;
     for (size_t i = 0; workloads[i].group == &group_programs; i++)
         ROW(workloads[i].name, 4, 1, 4, 2, 1);
     assert_false(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
@@ -93,9 +84,8 @@ static void a_skipped_program_makes_a_mean_partial(void **state)
     assert_true(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
 }
 
-static void the_lock_is_judged_by_its_worst_workload(void **state)
+TEST(the_lock_is_judged_by_its_worst_workload)
 {
-    (void)state;
     ROW("private-1", 1, 1, 2, 1, 1);
     ROW("private-16", 1, 1, 3, 1, 1);
     ROW("server-1", 1, 1, 2, 1, 1);
@@ -103,9 +93,8 @@ static void the_lock_is_judged_by_its_worst_workload(void **state)
     assert_string_equal(check("lock", "first", 3.5, "missed").workload, "server-16");
 }
 
-static void single_figures_meet_their_bounds(void **state)
+TEST(single_figures_meet_their_bounds)
 {
-    (void)state;
     ROW("startup", 1, 2, 3, 5, 2);
     ROW("holes-10k", 0, 100, 100);
     ROW("holes-1m", 0, 110, 250);

@@ -4,17 +4,12 @@ set -euo pipefail
 : "${FITALLOC:?}" "${LIBRARY:?}" "${SUBJECT:?}"
 unset LD_PRELOAD "${!FITALLOC_@}"
 
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
+# shellcheck source=tests/common.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../common.sh"
+enter_work
 exec </dev/null
 
-need() {
-    for program; do
-        command -v "$program" >/dev/null || { echo "skipped: no $program" && exit 77; }
-    done
-}
-
+# In place of the common one, with the line and the last output.
 fail() {
     echo "FAILED at line ${BASH_LINENO[-2]}: $*"
     tail -n 40 out err
@@ -39,6 +34,6 @@ probe_page() {
         --disable-background-networking --disable-component-update --user-data-dir=profile)
     ((EUID != 0)) || flags+=(--no-sandbox)
     echo "<script>$(<"$2")</script>" >>"$1"
-    expect 0 chromium "${flags[@]}" --dump-dom "file://$scratch/$1"
+    expect 0 chromium "${flags[@]}" --dump-dom "file://$work/$1"
     sed -n 's/.*data-seen="\([^"]*\)".*/\1/p' out | base64 -d >seen.json
 }

@@ -3,8 +3,7 @@ foreach name : ['writers', 'verdict']
     dependencies: [cli_common_dep, cmocka_dep]))
 endforeach
 
-# The rest start processes and replace their malloc, which an emulator or a sanitizer prevents.
-if not meson.is_cross_build() and get_option('b_sanitize') == 'none'
+if runs_natively
   subject_dl_dep = dependency('dl')
   # Its name makes it count as a peer.
   stand_in_peer = shared_library('jemalloc-stand-in', 'other_malloc.c')

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2016 # the inner shell expands these
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
-need jq script iconv
+needs jq script iconv
 
 # Each row ran on the allocator that it names, as often as asked.
 expect 0 "$FITALLOC" compare --runs 2 --json -- \

@@ -4,7 +4,7 @@
 #include "cli/errors.h"
 #include "cli/measure.h"
 #include "cli/series.h"
-#include "tests/cli/testing.h"
+#include "tests/check.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -39,9 +39,8 @@ static void assert_problem(Run run, RunStatus status, int code, const char *part
     assert_int_equal(run.code, code);
 }
 
-static void peak_rss_is_the_commands_alone(void **state)
+TEST(peak_rss_is_the_commands_alone)
 {
-    (void)state;
     char *ballast = mmap(NULL, 64 * MIB, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     assert_ptr_not_equal(ballast, MAP_FAILED);
@@ -51,17 +50,15 @@ static void peak_rss_is_the_commands_alone(void **state)
     munmap(ballast, 64 * MIB);
 }
 
-static void sleep_counts_as_time_but_not_as_cpu_time(void **state)
+TEST(sleep_counts_as_time_but_not_as_cpu_time)
 {
-    (void)state;
     Run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
     assert_true(asleep.seconds >= 0.2 && asleep.cpu_seconds < 0.1);
     assert_true(run_words(WORDS(subject, "spin", "50"), &glibc).cpu_seconds >= 0.049);
 }
 
-static void the_command_gets_its_environment_and_allocator(void **state)
+TEST(the_command_gets_its_environment_and_allocator)
 {
-    (void)state;
     setenv("DROPPED", "inherited", 1);
     assert_output((Command){.argv = WORDS("sh", "-c", "echo \"$ADDED/${DROPPED-unset}\""),
                             .environment = WORDS("ADDED=a b", "DROPPED")},
@@ -69,18 +66,16 @@ static void the_command_gets_its_environment_and_allocator(void **state)
     assert_output((Command){.argv = WORDS(subject, "owner")}, &peer, basename(peer.library));
 }
 
-static void glibc_means_glibc(void **state)
+TEST(glibc_means_glibc)
 {
-    (void)state;
     assert_output((Command){.argv = WORDS(linked_subject, "owner")}, &glibc, "/libc.so");
     setenv("LD_PRELOAD", peer.library, 1);
     assert_output((Command){.argv = WORDS(subject, "owner")}, &glibc, "/libc.so");
     unsetenv("LD_PRELOAD");
 }
 
-static void each_bad_ending_is_named(void **state)
+TEST(each_bad_ending_is_named)
 {
-    (void)state;
     assert_problem(run_words(WORDS("sh", "-c", "printf 'a\\nb\\033c\\n' >&2; exit 127"), &glibc),
                    RUN_FAILED, 127, "failed with exit status 127: b c");
     assert_problem(run_words(WORDS("sh", "-c", "kill -TERM $$"), &glibc), RUN_KILLED, SIGTERM,
@@ -89,9 +84,8 @@ static void each_bad_ending_is_named(void **state)
                    "cannot run /no/such/program");
 }
 
-static void a_timeout_ends_the_commands_children_too(void **state)
+TEST(a_timeout_ends_the_commands_children_too)
 {
-    (void)state;
     int held[2]; /* every descendant inherits the writing end */
     assert_int_equal(pipe(held), 0);
     int writer = fcntl(held[1], F_DUPFD, 20);
@@ -104,9 +98,8 @@ static void a_timeout_ends_the_commands_children_too(void **state)
     close(held[0]);
 }
 
-static void a_run_on_another_allocator_does_not_count(void **state)
+TEST(a_run_on_another_allocator_does_not_count)
 {
-    (void)state;
     const Contender missing = {"missing", CONTENDER_PEER, "/no/such/library.so"};
     const char *hidden = "exec \"$0\" sleep 300";
     const char *dropped = "unset LD_PRELOAD; exec \"$0\" sleep 300";
@@ -139,9 +132,8 @@ static Run note_run(void *context, const Contender *contender, size_t round, dou
     return (Run){.status = contender->name[0] == 'b' && round == 1 ? RUN_FAILED : RUN_OK};
 }
 
-static void rounds_rotate_and_drop_a_contender_that_fails(void **state)
+TEST(rounds_rotate_and_drop_a_contender_that_fails)
 {
-    (void)state;
     const Contender named[] = {{.name = "a"}, {.name = "b"}, {.name = "c"}, {.name = "d"}};
     Series series[COUNT_OF(named)];
     for (size_t i = 0; i < COUNT_OF(named); i++)
@@ -155,9 +147,8 @@ static void rounds_rotate_and_drop_a_contender_that_fails(void **state)
     assert_true(series[2].runs == 3 && series[2].figures[FIGURE_TIME].median == 2);
 }
 
-static void a_damaged_executable_is_examined_safely(void **state)
+TEST(a_damaged_executable_is_examined_safely)
 {
-    (void)state;
     static char whole[MIB];
     int original = open(own_malloc_subject, O_RDONLY), copy = memfd_create("damaged", 0);
     size_t size = (size_t)read(original, whole, sizeof whole), recognised = 0;

@@ -4,7 +4,7 @@
 probe=$(realpath "$(dirname "$0")/page_probe.js")
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
-need jq chromium
+needs jq chromium
 
 markup='</pre></title><script>document.title="ran"</script><img src=x>&amp;'
 expect 1 "$FITALLOC" compare --runs 3 --json --html page.html -- \

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2016 # the inner shell expands these
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
-need jq
+needs jq
 
 expect 0 "$FITALLOC" run -- "$SUBJECT" owner
 has out libfitalloc.so
@@ -83,7 +83,7 @@ if ((EUID == 0)) && chown 65534 set-uid && chmod u+s set-uid; then
 fi
 
 # An installed tree works wherever it is moved, down to the grandchildren.
-export TMPDIR=$scratch XDG_RUNTIME_DIR=
+export TMPDIR=$work XDG_RUNTIME_DIR=
 for prefix in plain "with space" with:colon 'with $ORIGIN; too'; do
     mkdir -p "$prefix/${BINDIR:?}" "$prefix/${LIBDIR:?}"
     cp "$FITALLOC" "$prefix/$BINDIR"
@@ -104,4 +104,4 @@ done
 mkdir -p "open/fitalloc-$EUID"
 chmod 777 "open/fitalloc-$EUID"
 XDG_RUNTIME_DIR=$PWD/open expect 0 ./link run "$SUBJECT" owner
-has out "$scratch/fitalloc-$EUID/"
+has out "$work/fitalloc-$EUID/"

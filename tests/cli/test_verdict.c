@@ -1,7 +1,6 @@
 /* What is concluded from given measurements. */
 #include "cli/comparison.h"
-#include "cli/errors.h"
-#include "tests/cli/testing.h"
+#include "tests/cli/capture.h"
 
 static const Contender contenders[] = {
     {"glibc", CONTENDER_GLIBC, NULL},
@@ -29,9 +28,8 @@ static void assert_verdict(size_t runs, const double *times, double noise, const
     free(written);
 }
 
-static void a_clear_leader_is_named(void **state)
+TEST(a_clear_leader_is_named)
 {
-    (void)state;
     assert_verdict(5, (double[]){10, 12, 8, 9}, 0.1,
                    "Fastest:         pool, with 20% less time than glibc\n"
                    "Smallest:        none, the differences are within the noise\n");
@@ -40,9 +38,8 @@ static void a_clear_leader_is_named(void **state)
                    "Fastest policy:  best, with 10% more time than glibc\n");
 }
 
-static void noise_is_called_noise(void **state)
+TEST(noise_is_called_noise)
 {
-    (void)state;
     const char *none = "Fastest:         none, the differences are within the noise\n";
     assert_verdict(5, (double[]){10, 12, 8, 9}, 3, none);
     assert_verdict(5, (double[]){1000, 1001, 1002, 1003}, 0, none);
@@ -51,17 +48,15 @@ static void noise_is_called_noise(void **state)
     assert_verdict(2, (double[]){10, 12, 8, 9}, 0, "It takes --runs 3 or more");
 }
 
-static void a_failure_never_wins(void **state)
+TEST(a_failure_never_wins)
 {
-    (void)state;
     assert_verdict(5, (double[]){0, 12, 0, 13}, 0.1, "Fastest:         best\n");
     assert_verdict(5, (double[]){10, 0, 0, 0}, 0.1, "Fastest:         none, too few ran");
     assert_verdict(5, (double[]){0, 0, 0, 0}, 0.1, "did not succeed under any allocator");
 }
 
-static void medians_and_spreads(void **state)
+TEST(medians_and_spreads)
 {
-    (void)state;
     const double values[] = {9, 1, 4, 2, 3, 5, 6, 7, 1000};
     assert_true(summary_of(values, 3).median == 4);
     assert_true(summary_of(values, 4).median == 3);
@@ -70,9 +65,8 @@ static void medians_and_spreads(void **state)
     assert_true(summary_of(values, 9).most == 1000);
 }
 
-static void more_runs_outvote_an_outlier(void **state)
+TEST(more_runs_outvote_an_outlier)
 {
-    (void)state;
     const double values[] = {1000, 1, 4, 2, 3, 5, 6, 7, 9};
     assert_true(summary_of_median(values, 7).most == 1000);
     Summary likely = summary_of_median(values, 9);

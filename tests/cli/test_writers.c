@@ -1,12 +1,11 @@
 /* Numbers, escaping and charts. */
 #include "cli/chart.h"
-#include "cli/errors.h"
 #include "cli/html.h"
 #include "cli/json.h"
 #include "cli/label.h"
 #include "cli/scatter.h"
 #include "cli/shell.h"
-#include "tests/cli/testing.h"
+#include "tests/cli/capture.h"
 
 #include <math.h>
 
@@ -20,9 +19,8 @@ static void assert_escapes(void (*write)(FILE *, const char *), const char *text
     free(written);
 }
 
-static void numbers_change_unit_where_they_would_round_up(void **state)
+TEST(numbers_change_unit_where_they_would_round_up)
 {
-    (void)state;
     const struct {
         Label actual;
         const char *expected;
@@ -44,17 +42,15 @@ static void numbers_change_unit_where_they_would_round_up(void **state)
         assert_string_equal(cases[i].actual.text, cases[i].expected);
 }
 
-static void command_lines_are_quoted_for_a_shell(void **state)
+TEST(command_lines_are_quoted_for_a_shell)
 {
-    (void)state;
     char *line = shell_line((const char *[]){"a/b", "", "it's", "$x y", NULL});
     assert_string_equal(line, "a/b '' 'it'\\''s' '$x y'");
     free(line);
 }
 
-static void json_is_valid_for_any_bytes(void **state)
+TEST(json_is_valid_for_any_bytes)
 {
-    (void)state;
     assert_escapes(json_string, NULL, "null");
     assert_escapes(json_string, "\"\\\n</", "\"\\\"\\\\\\u000a\\u003c/\"");
     assert_escapes(json_string, "é€😀", "\"é€😀\"");
@@ -64,9 +60,8 @@ static void json_is_valid_for_any_bytes(void **state)
     assert_escapes(json_string, "\xf4\x90\x80\x80", "\"\\ufffd\\ufffd\\ufffd\\ufffd\"");
 }
 
-static void json_numbers_keep_every_digit_of_a_size(void **state)
+TEST(json_numbers_keep_every_digit_of_a_size)
 {
-    (void)state;
     Capture capture;
     FILE *out = capture_begin(&capture);
     const double values[] = {123456789012, 0.25, NAN, INFINITY};
@@ -79,16 +74,14 @@ static void json_numbers_keep_every_digit_of_a_size(void **state)
     free(written);
 }
 
-static void markup_stays_text(void **state)
+TEST(markup_stays_text)
 {
-    (void)state;
     assert_escapes(html_text, "<a b=\"'\">&", "&#60;a b=&#34;&#39;&#34;&#62;&#38;");
     assert_escapes(html_text, "é\n\x01\xff", "é\n&#65533;&#65533;");
 }
 
-static void axes_cover_their_range_in_a_few_distinct_ticks(void **state)
+TEST(axes_cover_their_range_in_a_few_distinct_ticks)
 {
-    (void)state;
     srand48(1);
     for (int i = 0; i < 10000; i++) {
         double scale = pow(10, 15 * drand48() - 5);
@@ -127,9 +120,8 @@ static void assert_labels_apart(const Scatter *scatter)
     free(svg);
 }
 
-static void labels_never_overlap_even_in_a_crowded_corner(void **state)
+TEST(labels_never_overlap_even_in_a_crowded_corner)
 {
-    (void)state;
     srand48(2);
     ScatterPoint points[CONTENDERS_MAX];
     for (int trial = 0; trial < 100; trial++) {

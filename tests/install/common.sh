@@ -4,11 +4,6 @@ here=$(realpath "$(dirname "$0")")
 source "$here/../targets/common.sh"
 unset DESTDIR LD_LIBRARY_PATH LD_PRELOAD PKG_CONFIG_PATH "${!FITALLOC_@}"
 
-fail() {
-    echo "failed: $*" >&2
-    exit 1
-}
-
 # served POLICY COMMAND...: it succeeds, with a thousand or more allocations under that policy.
 served() {
     local policy=$1 stats=$work/stats.json

@@ -1,15 +1,9 @@
-# The scripts build programs with this machine's compilers. A sanitizer brings its own malloc.
-if meson.is_cross_build() or get_option('b_sanitize') != 'none'
+if not runs_natively
   subdir_done()
 endif
 
 # The scripts compile these themselves; this puts them before the warnings and clang-tidy.
 static_library('install-programs', 'busy.c', 'exceptions.cpp', 'silent.c', 'silent.cpp')
-
-installed = [libfitalloc, libfitalloc_static, anchor, fitalloc_exe]
-foreach name, library : wrapper_libraries
-  installed += library
-endforeach
 
 foreach way : ['pkg_config', 'static', 'cmake_project', 'meson_project']
   test('link ' + way, find_program('link.sh'),

@@ -3,7 +3,7 @@
 #define FITALLOC_TESTS_CHURN_H
 
 #include "policies/allocator.h"
-#include "tests/src/check.h"
+#include "tests/check.h"
 
 typedef struct {
     unsigned char *block;

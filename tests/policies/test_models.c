@@ -1,6 +1,6 @@
 /* Each textbook policy returns the addresses that a plain list walk would. All in bytes. */
 #include "policies/allocator.h"
-#include "tests/src/check.h"
+#include "tests/check.h"
 #include "tests/src/hole_list.h"
 
 enum { BLOCKS = 300, STEPS = 4000, QUICK_MAX = 144 };

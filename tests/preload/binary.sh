@@ -2,13 +2,10 @@
 # What the library's file promises: its symbols, its name and its needs.
 # usage: binary.sh LIBRARY
 set -euo pipefail
+# shellcheck source=tests/common.sh
+source "$(dirname "$0")/../common.sh"
 export LC_ALL=C
 library=$1
-
-fail() {
-    echo "$*" >&2
-    exit 1
-}
 
 dynamic_entries() {
     readelf -dW "$library" | sed -n "s/.*($1).*\[\(.*\)\]/\1/p"
@@ -21,8 +18,8 @@ readelf --dyn-syms -W "$library" |
 [[ $(dynamic_entries SONAME) == libfitalloc.so.0 ]] || fail "soname: $(dynamic_entries SONAME)"
 
 # The loader is part of libc, and some targets keep the stack guard in it.
-needs=$(dynamic_entries NEEDED | grep -v '^ld-linux')
-[[ $needs == libc.so.6 ]] || fail "needs more than libc: $needs"
+needed=$(dynamic_entries NEEDED | grep -v '^ld-linux')
+[[ $needed == libc.so.6 ]] || fail "needs more than libc: $needed"
 
 # The other models call __tls_get_addr, which may call malloc.
 relocations=$(readelf -rW "$library")

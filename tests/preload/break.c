@@ -23,8 +23,8 @@ static void work_and_trim(uint64_t seed)
 static void program_raises_the_break_by_odd_amounts(void)
 {
     static const size_t sizes[] = {1, 7, 4097, 33, 100001, 15};
-    char *own[COUNT(sizes)];
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    char *own[COUNT_OF(sizes)];
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         void *chain = chain_new(600, 1000);
         own[i] = take_from_break(sizes[i]);
         chain_free(chain);

@@ -27,12 +27,12 @@ static void zero_bytes_give_a_unique_pointer(void)
                       calloc(8, 0),     realloc(NULL, 0), reallocarray(NULL, 0, 0),
                       memalign(64, 0),  valloc(0),        pvalloc(0),
                       memalign(MIB, 0), memalign(MIB, 0), aligned_alloc(32, 0)};
-    for (size_t i = 0; i < COUNT(blocks); i++) {
+    for (size_t i = 0; i < COUNT_OF(blocks); i++) {
         CHECK(blocks[i]);
         for (size_t j = 0; j < i; j++)
             CHECK(blocks[i] != blocks[j]);
     }
-    for (size_t i = 0; i < COUNT(blocks); i++)
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
 }
 
@@ -47,7 +47,7 @@ static void realloc_to_zero_frees(void)
 
 static void impossible_sizes_fail(void)
 {
-    for (size_t i = 0; i < COUNT(impossible_sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(impossible_sizes); i++) {
         size_t size = hide_size(impossible_sizes[i]);
         void *result = &size;
         CHECK_NO_MEMORY(malloc(size));
@@ -67,7 +67,7 @@ static void overflowing_products_fail(void)
     const size_t factors[][2] = {
         {4 * GIB, 4 * GIB}, {SIZE_MAX / 2 + 2, 2}, {16, SIZE_MAX / 16 + 2}, {SIZE_MAX, SIZE_MAX}};
     void *block = new_filled(100, 7);
-    for (size_t i = 0; i < COUNT(factors); i++) {
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
         CHECK_NO_MEMORY(calloc(hide_size(factors[i][0]), factors[i][1]));
         CHECK_NO_MEMORY(reallocarray(hide(block), hide_size(factors[i][0]), factors[i][1]));
     }
@@ -90,7 +90,7 @@ static void failed_realloc_keeps_the_block(void)
 {
     FOR_EACH_SIZE (size) {
         void *block = new_filled(size, 0x3c);
-        for (size_t i = 0; i < COUNT(impossible_sizes); i++)
+        for (size_t i = 0; i < COUNT_OF(impossible_sizes); i++)
             CHECK_NO_MEMORY(realloc(hide(block), hide_size(impossible_sizes[i])));
         free(new_filled(size, 0));
         free_filled(block, 0x3c, size);
@@ -100,7 +100,7 @@ static void failed_realloc_keeps_the_block(void)
 static void posix_memalign_refuses_bad_alignments(void)
 {
     const size_t alignments[] = {0, 1, 2, 4, 12, 24, 100, 4097, SIZE_MAX};
-    for (size_t i = 0; i < COUNT(alignments); i++) {
+    for (size_t i = 0; i < COUNT_OF(alignments); i++) {
         void *result = &i;
         CHECK(posix_memalign(&result, alignments[i], 64) == EINVAL && result == &i);
     }
@@ -109,7 +109,7 @@ static void posix_memalign_refuses_bad_alignments(void)
 static void memalign_rounds_the_alignment_up(void)
 {
     const size_t asked_and_given[][2] = {{0, 16}, {3, 16}, {24, 32}, {100, 128}, {4097, 8192}};
-    for (size_t i = 0; i < COUNT(asked_and_given); i++)
+    for (size_t i = 0; i < COUNT_OF(asked_and_given); i++)
         for (size_t size = 1; size < 400; size += 13)
             CHECK(is_aligned(memalign(asked_and_given[i][0], size), asked_and_given[i][1]));
 }
@@ -120,7 +120,7 @@ static void alignments_up_to_1_gib_work(void)
         FOR_EACH_SIZE (size) {
             void *blocks[] = {NULL, memalign(alignment, size), aligned_alloc(alignment, size)};
             CHECK(posix_memalign(&blocks[0], alignment, size) == 0);
-            for (size_t i = 0; i < COUNT(blocks); i++) {
+            for (size_t i = 0; i < COUNT_OF(blocks); i++) {
                 char *block = blocks[i];
                 CHECK(is_aligned(block, alignment));
                 CHECK_SIZE(malloc_usable_size(block), >=, size);
@@ -228,7 +228,7 @@ static void usable_bytes_survive_realloc(void)
 static void realloc_keeps_contents_between_any_sizes(void)
 {
     FOR_EACH_SIZE (from)
-        for (size_t i = 0; i < COUNT(sample_sizes); i++) {
+        for (size_t i = 0; i < COUNT_OF(sample_sizes); i++) {
             size_t to = sample_sizes[i];
             void *block = realloc(new_filled(from, (int)i + 1), to);
             CHECK_SIZE(malloc_usable_size(block), >=, to);

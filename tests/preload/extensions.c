@@ -28,8 +28,9 @@ static void aliases_share_the_heap(void)
     void *(*resize)(void *, size_t) = symbol("__libc_realloc");
     void (*release)(void *) = symbol("__libc_free");
     size_t before = bytes_in_use();
-    for (size_t i = 0; i < COUNT(by_size) + COUNT(by_two); i++) {
-        void *block = i < COUNT(by_two) ? by_two[i](32, 65536) : by_size[i - COUNT(by_two)](65536);
+    for (size_t i = 0; i < COUNT_OF(by_size) + COUNT_OF(by_two); i++) {
+        void *block =
+            i < COUNT_OF(by_two) ? by_two[i](32, 65536) : by_size[i - COUNT_OF(by_two)](65536);
         CHECK_SIZE(bytes_in_use(), >=, before + 65536);
         release(resize(block, 100000));
         CHECK_SIZE(bytes_in_use(), <, before + 65536);
@@ -57,7 +58,7 @@ static void sized_frees_free(void)
 static void mallinfo_follows_the_heap(void)
 {
     static const size_t sizes[] = {96, 5000, 100000, 2 * MIB};
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size_t before = bytes_in_use(), count = 4 * MIB / sizes[i], asked = count * sizes[i];
         void *chain = chain_new(count, sizes[i]);
         CHECK_SIZE(bytes_in_use(), >=, before + asked - 4 * KIB);
@@ -120,7 +121,7 @@ static void mallopt_accepts_what_glibc_accepts(void)
 {
     const int options[][2] = {{M_MXFAST, 0},    {M_TRIM_THRESHOLD, -1},    {M_TOP_PAD, 65536},
                               {M_ARENA_MAX, 1}, {M_MMAP_THRESHOLD, 65536}, {M_MMAP_MAX, 0}};
-    for (size_t i = 0; i < COUNT(options); i++) {
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
         CHECK(mallopt(options[i][0], options[i][1]) == 1);
         churn(i, 500);
     }

@@ -10,7 +10,7 @@ static atomic_bool stop;
 static void *keep_allocating(void *unused)
 {
     for (size_t i = 0; !stop; i++)
-        free(malloc(sample_sizes[i % COUNT(sample_sizes)]));
+        free(malloc(sample_sizes[i % COUNT_OF(sample_sizes)]));
     return unused;
 }
 
@@ -134,13 +134,13 @@ static void earlier_fork_handler_waits_for_a_thread_that_allocates(void)
     fork_beside(keep_allocating_in_library, keep_allocating_in_library);
 }
 
-static void *owned[COUNT(sample_sizes)][8];
+static void *owned[COUNT_OF(sample_sizes)][8];
 static pthread_barrier_t ready;
 
 static void *own_blocks(void *unused)
 {
-    for (size_t i = 0; i < COUNT(owned); i++)
-        for (size_t j = 0; j < COUNT(owned[i]); j++)
+    for (size_t i = 0; i < COUNT_OF(owned); i++)
+        for (size_t j = 0; j < COUNT_OF(owned[i]); j++)
             owned[i][j] = new_filled(sample_sizes[i] / 4 + 1, (int)j);
     pthread_barrier_wait(&ready);
     return keep_allocating(unused);
@@ -148,8 +148,8 @@ static void *own_blocks(void *unused)
 
 static void take_over_the_blocks(void)
 {
-    for (size_t i = 0; i < COUNT(owned); i++)
-        for (size_t j = 0; j < COUNT(owned[i]); j++) {
+    for (size_t i = 0; i < COUNT_OF(owned); i++)
+        for (size_t j = 0; j < COUNT_OF(owned[i]); j++) {
             size_t size = sample_sizes[i] / 4 + 1;
             free_filled(j % 2 ? realloc(owned[i][j], 2 * size) : owned[i][j], (int)j, size);
         }

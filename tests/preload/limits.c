@@ -26,7 +26,7 @@ static void limit_data(void)
 static void exhaust_and_recover(void)
 {
     static const size_t sizes[] = {200, 5000, 2 * MIB, 100000, 64, 12 * MIB};
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size_t bytes;
         void *chain = chain_until_refused(sizes[i], &bytes);
         CHECK_SIZE(bytes, >=, 12 * MIB);
@@ -166,7 +166,7 @@ static void free_keeps_errno_when_calls_fail(void)
     seccomp_fake(SYS_madvise, EPERM);
     seccomp_fake(SYS_munmap, ENOMEM);
     errno = EDOM;
-    for (size_t i = 0; i < COUNT(chains); i++)
+    for (size_t i = 0; i < COUNT_OF(chains); i++)
         chain_free(chains[i]);
     CHECK(errno == EDOM);
     churn(4, 1000);
@@ -187,7 +187,7 @@ static void use_every_path(void)
 {
     pthread_t threads[] = {thread_start(contend, NULL), thread_start(contend, NULL),
                            thread_start(contend, NULL)};
-    for (size_t i = 0; i < COUNT(threads); i++)
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
         thread_finish(threads[i]);
     realloc_still_keeps_contents();
     chain_free(chain_new(8 * KIB, 1000));

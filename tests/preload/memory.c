@@ -95,7 +95,7 @@ static void producer_and_consumer_stay_bounded(void)
     thread_start(consume, &ends[1]);
     size_t before = resident_bytes();
     for (size_t batch = 0; batch < batches; batch++) {
-        void *chain = chain_new(1000, sizes[batch % COUNT(sizes)] / 2 + 8);
+        void *chain = chain_new(1000, sizes[batch % COUNT_OF(sizes)] / 2 + 8);
         CHECK(write(ends[0], &chain, sizeof chain) == sizeof chain);
         CHECK(batch < in_flight || read(ends[0], &(char){0}, 1) == 1);
     }
@@ -127,7 +127,7 @@ static void next_phase_reuses_the_space(void)
     static const size_t sizes[] = {64, 144, 1024, 112, 20480, 512};
     const size_t bytes = scaled(12, 256) * MIB;
     size_t before = mapped_bytes();
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         void *chain = chain_new(bytes / sizes[i], sizes[i]);
         CHECK_SIZE(mapped_bytes(), <, before + bytes + bytes * 2 / 3);
         chain_free(chain);

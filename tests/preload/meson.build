@@ -10,6 +10,7 @@ subject_cpp_args = subject_args + ['-fsized-deallocation']
 rival = shared_module('rival', 'rival.c', link_args: '-Wl,-z,initfirst')
 harness = declare_dependency(
   link_whole: static_library('harness', 'harness.c', 'observe.c', 'seccomp.c', 'support.c',
+    'support_churn.c', 'support_files.c', 'support_tasks.c',
     c_args: subject_args + ['-DRIVAL_LIBRARY="@0@"'.format(rival.full_path())],
     include_directories: root_include),
   include_directories: root_include,

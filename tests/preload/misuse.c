@@ -25,7 +25,7 @@ static void *announce(void *pointer)
 static char *block_among_others(void)
 {
     char *blocks[5];
-    for (size_t i = 0; i < COUNT(blocks); i++)
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
         CHECK((blocks[i] = calloc(1, size)));
     return blocks[2];
 }
@@ -51,11 +51,11 @@ static void free_twice(void)
 static void free_twice_with_others_between(void)
 {
     void *blocks[40];
-    for (size_t i = 0; i < COUNT(blocks); i++)
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
         blocks[i] = malloc(size);
-    for (size_t i = 0; i < COUNT(blocks); i++)
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(hide(blocks[i]));
-    free(announce(blocks[COUNT(blocks) / 2]));
+    free(announce(blocks[COUNT_OF(blocks) / 2]));
 }
 
 static void free_twice_with_a_trim_between(void)
@@ -195,7 +195,7 @@ static void free_a_wild_address(void)
 /* Returns in one child per size, which goes on to make the mistake. */
 static void expect_at_each_size(const char *fault)
 {
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size = sizes[i];
         pid_t child = fork();
         if (child == 0) {
@@ -242,11 +242,11 @@ static void overwrite_links(void)
     static _Alignas(16) char outside[256];
     void **blocks[8];
     signal(SIGABRT, leave_quietly);
-    for (size_t i = 0; i < COUNT(blocks); i++)
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
         blocks[i] = malloc(size);
-    for (size_t i = 1; i < COUNT(blocks); i += 2)
+    for (size_t i = 1; i < COUNT_OF(blocks); i += 2)
         free(hide(blocks[i]));
-    for (size_t i = 1; i < COUNT(blocks); i += 2)
+    for (size_t i = 1; i < COUNT_OF(blocks); i += 2)
         blocks[i][0] = outside + 64;
     for (int i = 0; i < 5000; i++) {
         uintptr_t block = (uintptr_t)malloc(size);

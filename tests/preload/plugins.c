@@ -62,11 +62,11 @@ static void glibc_block_that_is_its_only_mapping(void)
 static void both_heaps_grow_in_turn(void)
 {
     void *theirs[40], *ours[40];
-    for (size_t i = 0; i < COUNT(ours); i++) {
+    for (size_t i = 0; i < COUNT_OF(ours); i++) {
         theirs[i] = glibc_block(100000);
         ours[i] = new_filled(100000, 0x0f);
     }
-    for (size_t i = COUNT(ours); i-- > 0; trim()) {
+    for (size_t i = COUNT_OF(ours); i-- > 0; trim()) {
         free_filled(ours[i], 0x0f, 100000);
         free_filled(theirs[i], 0x6c, 100000);
     }

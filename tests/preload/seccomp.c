@@ -38,5 +38,5 @@ void seccomp_allow_only_glibc(void)
         /* threads, sleep, a failed check and exit */
         SYS_clone, SYS_clone3, SYS_rseq, SYS_set_robust_list, SYS_rt_sigaction, SYS_rt_sigprocmask,
         SYS_exit, SYS_clock_nanosleep, SYS_write, SYS_exit_group};
-    install(calls, COUNT(calls), SECCOMP_RET_ALLOW, SECCOMP_RET_KILL_PROCESS);
+    install(calls, COUNT_OF(calls), SECCOMP_RET_ALLOW, SECCOMP_RET_KILL_PROCESS);
 }

@@ -74,7 +74,7 @@ static void default_policy_applies(void)
 static void *fill_to_the_limit(void *unused)
 {
     static const size_t sizes[] = {200, 2 * MIB, 5000, 100000, 96};
-    for (size_t i = 0; i < COUNT(sizes); i++) {
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size_t bytes;
         void *chain = chain_until_refused(sizes[i], &bytes);
         CHECK_SIZE(bytes, <=, 8 * MIB);

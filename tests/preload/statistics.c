@@ -58,7 +58,7 @@ static void *use_every_call(void *unused)
             NULL,         malloc(1),   calloc(3, 5),         realloc(NULL, 9), memalign(64, 9),
             valloc(1000), pvalloc(10), aligned_alloc(32, 32)};
         CHECK(posix_memalign(&blocks[0], 128, 1) == 0);
-        for (size_t j = 0; j < COUNT(blocks); j++)
+        for (size_t j = 0; j < COUNT_OF(blocks); j++)
             free(blocks[j]);
         free(NULL);
         CHECK(!malloc(hide_size(SIZE_MAX)));

@@ -2,6 +2,7 @@
 #ifndef TESTS_PRELOAD_SUPPORT_H
 #define TESTS_PRELOAD_SUPPORT_H
 
+#include "src/base.h"
 #include "tests/preload/harness.h"
 
 #include <errno.h>
@@ -17,18 +18,13 @@
 extern "C" {
 #endif
 
-#define KIB ((size_t)1024)
-#define MIB (1024 * KIB)
-#define GIB (1024 * MIB)
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-
 #define CHECK_NO_MEMORY(call) CHECK((errno = 0, (call) == NULL) && errno == ENOMEM)
 
 /* One size on each side of each border between the ways that a request is served. */
 extern const size_t sample_sizes[16];
 #define FOR_EACH_SIZE(size)                                                                        \
-    for (size_t index_ = 0, size; index_ < COUNT(sample_sizes) && ((size) = sample_sizes[index_]); \
-         index_++)
+    for (size_t index_ = 0, size;                                                                  \
+         index_ < COUNT_OF(sample_sizes) && ((size) = sample_sizes[index_]); index_++)
 
 /* These return their argument, out of the compiler's sight. */
 void *hide(void *pointer);
@@ -37,7 +33,6 @@ size_t hide_size(size_t size);
 size_t page_size(void);
 bool is_aligned(const void *pointer, size_t alignment);
 bool holds(const void *block, int byte, size_t size);
-size_t random_below(uint64_t *state, size_t limit);
 
 void *new_filled(size_t size, int byte);
 void free_filled(void *block, int byte, size_t size);

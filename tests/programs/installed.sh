@@ -2,8 +2,10 @@
 # run.sh, with the library as `meson install` puts it down.
 # usage: installed.sh BUILD_DIRECTORY "POLICY..." WORKLOAD...
 set -euo pipefail
-root=$(mktemp -d /tmp/fitalloc-test.XXXXXX)
-trap 'rm -rf "$root"' EXIT
+# shellcheck source=tests/common.sh
+source "$(dirname "$0")/../common.sh"
+here=$(realpath "$(dirname "$0")") build=$(realpath "$1")
+enter_work
 
-meson install -C "$1" --no-rebuild --quiet --tags runtime --destdir "$root" >&2
-"$(dirname "$0")/run.sh" "$(find "$root" -name libfitalloc.so.0)" "${@:2}"
+meson install -C "$build" --no-rebuild --quiet --tags runtime --destdir "$work" >&2
+"$here/run.sh" "$(find "$work" -name libfitalloc.so.0)" "${@:2}"

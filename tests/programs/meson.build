@@ -1,4 +1,4 @@
-if meson.is_cross_build() or get_option('b_sanitize') != 'none'
+if not runs_natively
   subdir_done()
 endif
 

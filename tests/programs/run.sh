@@ -9,22 +9,13 @@ shift 2
 
 here=$(dirname "$(realpath "$0")")
 inputs=$here/inputs
-work=$(mktemp -d /tmp/fitalloc-test.XXXXXX)
-trap 'rm -rf "$work"' EXIT
+# shellcheck source=tests/common.sh
+source "$here/../common.sh"
+enter_work
 
 # The distribution's own programs, with nothing of the user's set-up.
 export PATH=/usr/bin:/bin LC_ALL=C HOME=$work PYTHONMALLOC=malloc PYTHONDONTWRITEBYTECODE=1
 unset MALLOC_PERTURB_ FITALLOC_LIMIT FITALLOC_TRACE "${!GIT_@}"
-
-# Ends the workload as skipped unless each program or file is there.
-needs() {
-    for thing; do
-        if ! command -v "$thing" >/dev/null && [[ $thing != /* || ! -e $thing ]]; then
-            echo "$thing is not installed"
-            exit 77
-        fi
-    done
-}
 
 # Replaces the shell with the command, under the allocator of this run.
 become() {

@@ -1,4 +1,4 @@
-#include "tests/src/check.h"
+#include "tests/check.h"
 #include "tests/src/hole_list.h"
 
 enum { BLOCKS = 1500, STEPS = 15000 };

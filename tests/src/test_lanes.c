@@ -1,5 +1,5 @@
 #include "src/lanes.h"
-#include "tests/src/check.h"
+#include "tests/check.h"
 
 /* Mostly the edges, where reading integers as floats would go wrong. */
 static Lane random_lane(uint64_t *seed)

@@ -1,5 +1,5 @@
 #include "src/settings.h"
-#include "tests/src/check.h"
+#include "tests/check.h"
 
 TEST(sizes_are_read_as_people_write_them)
 {

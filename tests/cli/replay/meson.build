@@ -1,5 +1,5 @@
 replay_sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all']
-if meson.is_cross_build() or get_option('b_sanitize') != 'none' or not cc.links(
+if not runs_natively or not cc.links(
   'int main(void) { return 0; }', args: replay_sanitizers, name: 'ASan and UBSan')
   replay_sanitizers = []
 endif
@@ -26,7 +26,7 @@ test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', read
   trace_writer_sources,
   dependencies: [cmocka_dep, policies_dep]))
 
-if is_variable('command_environment')
+if runs_natively
   foreach name, suite : {'replay': [], 'record': [], 'page': ['long']}
     test('replay-' + name, find_program('test_@0@.sh'.format(name)),
       env: command_environment, depends: [fitalloc_exe, libfitalloc], suite: suite, timeout: 300)

@@ -1,7 +1,7 @@
 /* The reader of fitalloc's own format, on a version-1 file that must open for ever. */
 #include "preload/trace_format.h"
+#include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
-#include "tests/cli/testing.h"
 
 static const char all_calls[] = "m0:100 c1:4000 a2:200@6 r0:300 f1 - - - exec m0:24 f0";
 static const char *fixture_path;
@@ -17,9 +17,8 @@ static int fixture_load(void **state)
     return file ? fclose(file) : -1;
 }
 
-static void version_1_opens(void **state)
+TEST(version_1_opens)
 {
-    (void)state;
     Loaded loaded = load_bytes(bytes, count);
     assert_string_equal(loaded.calls, all_calls);
     assert_string_equal(loaded.trace.warnings[WARNING_INCOMPLETE].text, "");
@@ -29,9 +28,8 @@ static void version_1_opens(void **state)
     assert_string_equal(load_bytes(bytes, count + 100).calls, all_calls);
 }
 
-static void a_cut_anywhere_opens_with_a_warning(void **state)
+TEST(a_cut_anywhere_opens_with_a_warning)
 {
-    (void)state;
     uint64_t calls = 0;
     for (size_t kept = 1; kept < count; kept++) {
         Loaded loaded = load_bytes(bytes, kept);
@@ -44,16 +42,14 @@ static void a_cut_anywhere_opens_with_a_warning(void **state)
     assert_int_equal(calls, 9);
 }
 
-static void a_later_version_is_named(void **state)
+TEST(a_later_version_is_named)
 {
-    (void)state;
     bytes[offsetof(TraceHeader, version)] = 2;
     assert_contains(load_bytes(bytes, count).trace.error.text, "version 2");
 }
 
-static void damage_is_located(void **state)
+TEST(damage_is_located)
 {
-    (void)state;
     memset(bytes + 43, 0xff, TRACE_NUMBER_MAX_BYTES);
     assert_contains(load_bytes(bytes, count).trace.error.text, "byte 42: a number");
     bytes[42] = 0x63;
@@ -62,9 +58,8 @@ static void damage_is_located(void **state)
     assert_contains(load_bytes(bytes, count).trace.error.text, "header");
 }
 
-static void joined_traces_are_refused(void **state)
+TEST(joined_traces_are_refused)
 {
-    (void)state;
     memcpy(bytes + count + 7, bytes, count);
     assert_contains(load_bytes(bytes, 2 * count + 7).trace.error.text, "second trace");
 }

@@ -1,6 +1,6 @@
 /* Damages each sample in seeded ways. The readers must refuse it or give a sound tape. */
+#include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
-#include "tests/cli/testing.h"
 
 #include <stdlib.h>
 

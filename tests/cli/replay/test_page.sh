@@ -3,7 +3,7 @@
 probe=$(realpath "$(dirname "$0")/page_probe.js")
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/../common.sh"
-need jq awk chromium
+needs jq awk chromium
 
 # Under first fit the heap fills from the bottom, and then its lower half is freed.
 name='<img src=x onerror="document.title=1">&amp;.rep'

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2016 # the inner shell and perl expand these
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/../common.sh"
-need jq perl
+needs jq perl
 
 fill='my %h = map { $_ => "x" x ($_ % 200) } 1 .. 20000;'
 

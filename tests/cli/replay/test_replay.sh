@@ -3,7 +3,7 @@
 samples=$(realpath "$(dirname "$0")")
 # shellcheck source=tests/cli/common.sh
 source "$samples/../common.sh"
-need jq awk
+needs jq awk
 
 each='.traces[].policies[]'
 adds_up="[$each | (.at_peak | del(.call) | add) == .peak_arena_bytes and

@@ -1,7 +1,6 @@
 /* The .rep and mtrace readers: each quirk, each refusal, and each encoding. */
-#include "cli/errors.h"
+#include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
-#include "tests/cli/testing.h"
 #include "text/lines.h"
 
 #include <ctype.h>
@@ -98,9 +97,8 @@ static void loaded_check(const Loaded *loaded, const Example *example)
     assert_int_equal(remark->line, example->line);
 }
 
-static void each_example_reads_as_stated(void **state)
+TEST(each_example_reads_as_stated)
 {
-    (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++) {
         Loaded loaded = load_text(examples[i].text);
         loaded_check(&loaded, &examples[i]);
@@ -129,9 +127,8 @@ static void encoded_check(const Example *example, unsigned width, bool big_endia
     loaded_check(&loaded, example);
 }
 
-static void encodings_tabs_and_case_change_nothing(void **state)
+TEST(encodings_tabs_and_case_change_nothing)
 {
-    (void)state;
     for (size_t i = 0; i < COUNT_OF(examples); i++)
         for (unsigned width = 1; examples[i].calls && width <= 4; width *= 2)
             for (unsigned form = 0; form < 8; form++)
@@ -139,25 +136,22 @@ static void encodings_tabs_and_case_change_nothing(void **state)
     assert_string_equal(load_text("a\u00a00\u20095\u3000\n").calls, "m0:5");
 }
 
-static void skipped_calls_are_counted(void **state)
+TEST(skipped_calls_are_counted)
 {
-    (void)state;
     Trace trace = load_text("+ (nil) 0x8\n! 0xa0 0x8\n- 0xb0\n- (nil)\n").trace;
     assert_int_equal(trace.calls, 4);
     assert_int_equal(trace.failed_when_recorded, 2);
     assert_int_equal(trace.unknown_blocks, 1);
 }
 
-static void request_sizes_fall_in_buckets_that_end_on_powers_of_two(void **state)
+TEST(request_sizes_fall_in_buckets_that_end_on_powers_of_two)
 {
-    (void)state;
     Trace trace = load_text("a 0 0\na 1 16\na 2 17\nr 2 32\na 3 33\n").trace;
     assert_memory_equal(trace.requests, ((uint64_t[]){2, 2, 1, 0}), 4 * sizeof(uint64_t));
 }
 
-static void a_line_may_reach_the_limit_and_not_pass_it(void **state)
+TEST(a_line_may_reach_the_limit_and_not_pass_it)
 {
-    (void)state;
     static char text[LINE_MAX_CHARACTERS + 2] = "a 0 5";
     memset(text + 5, ' ', LINE_MAX_CHARACTERS - 5);
     assert_true(load_text(text).ok);
@@ -165,17 +159,15 @@ static void a_line_may_reach_the_limit_and_not_pass_it(void **state)
     assert_contains(load_text(text).trace.error.text, "limit of 65536");
 }
 
-static void what_is_no_file_of_text_is_refused_at_once(void **state)
+TEST(what_is_no_file_of_text_is_refused_at_once)
 {
-    (void)state;
     assert_contains(load_path("/dev/zero").trace.error.text, "NUL");
     assert_contains(load_path("/").trace.error.text, "directory");
 }
 
 /* Ids come and go at random, which exercises the map's growth and removal. */
-static void slots_follow_the_live_set(void **state)
+TEST(slots_follow_the_live_set)
 {
-    (void)state;
     enum { IDS = 5000, CALLS = 100000 };
     static bool live[IDS];
     char *text;

@@ -1,7 +1,7 @@
 /* The trace writer, driven directly in child processes and checked by reading its files back. */
 #include "preload/trace.h"
+#include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
-#include "tests/cli/testing.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -105,9 +105,8 @@ static void every_call(void)
     trace_free(BLOCK(2));
 }
 
-static void every_call_comes_back_even_after_the_finish(void **state)
+TEST(every_call_comes_back_even_after_the_finish)
 {
-    (void)state;
     assert_int_equal(record("t", every_call), 0);
     assert_string_equal(load_path("t").calls, "m0:100 c1:0 a2:1048576@12 - - r0:300 f0");
     assert_trace("t", 7, NULL);
@@ -125,9 +124,8 @@ static void two_threads(void)
     require(!pthread_create(&thread, NULL, cancelled_thread, NULL) && !pthread_join(thread, NULL));
 }
 
-static void threads_are_told_apart_and_never_cancelled(void **state)
+TEST(threads_are_told_apart_and_never_cancelled)
 {
-    (void)state;
     assert_int_equal(record("t", two_threads), 0);
     assert_trace("t", 2 + 2 * MANY, NULL);
     assert_int_equal(load_path("t").trace.threads, 2);
@@ -139,9 +137,8 @@ static void killed(void)
     raise(SIGKILL);
 }
 
-static void kill_loses_nothing_and_a_second_run_replaces_the_first(void **state)
+TEST(kill_loses_nothing_and_a_second_run_replaces_the_first)
 {
-    (void)state;
     assert_int_equal(record("t", killed), SIGKILL);
     assert_trace("t", 2 * MANY, "before exit()");
     assert_int_equal(record("t", one_pair), 0);
@@ -164,9 +161,8 @@ static void descriptors_reused(void)
     require(open("/dev/null", O_RDONLY) == 0);
 }
 
-static void closed_and_reused_descriptors_do_no_harm(void **state)
+TEST(closed_and_reused_descriptors_do_no_harm)
 {
-    (void)state;
     assert_int_equal(record("t", descriptors_reused), 0);
     assert_trace("t", 4 * MANY, NULL);
     struct stat status;
@@ -179,9 +175,8 @@ static void size_limited(void)
     pairs(MANY);
 }
 
-static void a_size_limit_stops_the_trace_and_not_the_program(void **state)
+TEST(a_size_limit_stops_the_trace_and_not_the_program)
 {
-    (void)state;
     assert_int_equal(record("t", size_limited), 0);
     Trace trace = load_path("t").trace;
     assert_contains(trace.warnings[WARNING_INCOMPLETE].text, "could not grow");
@@ -215,9 +210,8 @@ static void cloned(void)
     child_frees_inherited(false);
 }
 
-static void a_child_has_its_own_file(void **state)
+TEST(a_child_has_its_own_file)
 {
-    (void)state;
     assert_int_equal(record("f", forked), 0);
     assert_string_equal(load_path("f").calls, "m0:50 f0");
     assert_string_equal(load_only_match("f.[0-9]*").calls, "- m0:8 f0");
@@ -242,9 +236,8 @@ static void spawned(void)
     require(waitpid(child, NULL, 0) == child);
 }
 
-static void exec_carries_on_in_the_same_file(void **state)
+TEST(exec_carries_on_in_the_same_file)
 {
-    (void)state;
     assert_int_equal(record("t", executed), 0);
     assert_string_equal(load_only_match("t*").calls, "m0:50 exec m0:8 f0");
     assert_trace("t", 3, NULL);
@@ -252,17 +245,15 @@ static void exec_carries_on_in_the_same_file(void **state)
     assert_string_equal(load_only_match("p[0-9]*.x*").calls, "m0:50 exec m0:8 f0");
 }
 
-static void a_spawned_program_leaves_the_first_file_alone(void **state)
+TEST(a_spawned_program_leaves_the_first_file_alone)
 {
-    (void)state;
     assert_int_equal(record("t", spawned), 0);
     assert_trace("t", 0, NULL);
     assert_trace("t.[0-9]*", 2, NULL);
 }
 
-static void a_bad_path_is_named(void **state)
+TEST(a_bad_path_is_named)
 {
-    (void)state;
     assert_int_equal(WEXITSTATUS(record("missing/t", one_pair)), 1);
     assert_contains(contents("stderr"), "missing/t: No such file");
     assert_int_equal(mkfifo("pipe", 0600), 0);

@@ -23,10 +23,10 @@ void __wrap_free(void *block)
     __real_free(block);
 }
 
-size_t random_below(size_t bound)
+size_t draw_below(size_t bound)
 {
-    static uint64_t state = 352;
-    return bits_mix(++state) % bound;
+    static uint64_t seed = 352;
+    return random_below(&seed, bound);
 }
 
 void expect_output(const char *format, ...)

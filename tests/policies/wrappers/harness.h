@@ -2,8 +2,7 @@
 #ifndef FITALLOC_TESTS_WRAPPERS_HARNESS_H
 #define FITALLOC_TESTS_WRAPPERS_HARNESS_H
 
-#include "src/base.h"
-#include "tests/cli/testing.h"
+#include "tests/check.h"
 
 #include <limits.h>
 
@@ -16,8 +15,8 @@ typedef struct {
 
 extern MallocLog malloc_log;
 
-/* Seeded, and the same on every machine. */
-size_t random_below(size_t bound);
+/* random_below, with a seed of its own. */
+size_t draw_below(size_t bound);
 
 /* Adds to what the scenario must have printed by its end. */
 __attribute__((format(printf, 1, 2))) void expect_output(const char *format, ...);

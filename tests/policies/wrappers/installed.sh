@@ -1,19 +1,16 @@
 #!/bin/bash
 # installed.sh plain|valgrind BUILD MANUAL POLICY...: builds the manual's examples as its reader would.
 set -euo pipefail
-# shellcheck source=tests/bench/expect.sh
-source "$(dirname "$0")/../../bench/expect.sh"
+# shellcheck source=tests/common.sh
+source "$(dirname "$0")/../../common.sh"
 way=$1
 shift
-for program in meson pkg-config gcc g++ nm "${way/plain/bash}"; do
-    command -v "$program" >/dev/null || exit 77
-done
+needs meson pkg-config gcc g++ nm
+[[ $way == plain ]] || needs valgrind
 build=$(realpath "$1")
 manual=$(realpath "$2")
 policies=("${@:3}")
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
+enter_work
 
 meson install -C "$build" --no-rebuild --quiet --destdir "$work/root"
 PKG_CONFIG_PATH=$(dirname "$(find "$work/root" -name fitalloc-mallok.pc)")
@@ -47,7 +44,7 @@ check() {
     prints wanted ./a.out
     if [[ $way == valgrind ]]; then
         prints wanted valgrind -q --error-exitcode=99 --leak-check=full ./a.out
-        [[ $1 != mallok ]] || expect 0 'All heap blocks were freed' valgrind ./a.out
+        [[ $1 != mallok ]] || says 0 'All heap blocks were freed' valgrind ./a.out
         return
     fi
     for policy in "${policies[@]}"; do
@@ -86,7 +83,7 @@ int main(void) { heap_test(); return 0; }
 END
 read -ra flags <<<"$(pkg-config --cflags --libs fitalloc-heap352-debug)"
 gcc own.c "${flags[@]}"
-expect 0 'size 56, next free at 0x0, .*Blocks allocated: 8, free: 56, total: 64$' ./a.out
+says 0 'size 56, next free at 0x0, .*Blocks allocated: 8, free: 56, total: 64$' ./a.out
 
 # Programs count on mallok.h for its guard and its three standard headers.
 read -ra flags <<<"$(pkg-config --cflags fitalloc-mallok)"

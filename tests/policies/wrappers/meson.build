@@ -3,8 +3,6 @@ wrapper_harness = static_library('wrapper-harness', 'harness.c', 'model.c',
   override_options: ['b_lto=false'],
   dependencies: cmocka_dep)
 
-# An emulator or a sanitizer keeps a process's malloc from being replaced or watched.
-wrappers_run_natively = not meson.is_cross_build() and get_option('b_sanitize') == 'none'
 wrapper_script = find_program('run_under.sh')
 
 foreach name, variant : {
@@ -25,11 +23,11 @@ foreach name, variant : {
     override_options: ['b_lto=false'],
     dependencies: cmocka_dep)
   test('wrapper-' + name, wrapper_test,
-    args: wrappers_run_natively ? [] : 'large_*',
+    args: runs_natively ? [] : 'large_*',
     env: {'MALLOC_PERTURB_': '0'}, # or glibc would fill each heap of 2 GiB
     suite: 'wrappers',
     timeout: 120)
-  if wrappers_run_natively
+  if runs_natively
     test('wrapper-@0@-preloaded'.format(name), wrapper_script,
       args: ['preload', wrapper_test, libfitalloc, 'pool', 'first'],
       suite: 'wrappers',
@@ -41,15 +39,11 @@ foreach name, variant : {
   endif
 endforeach
 
-if wrappers_run_natively
-  wrappers_installed = [libfitalloc, libfitalloc_static, anchor, fitalloc_exe]
-  foreach name, archive : wrapper_libraries
-    wrappers_installed += archive
-  endforeach
+if runs_natively
   foreach way, suite : {'plain': 'wrappers', 'valgrind': 'long'}
     test('wrappers-installed-' + way, find_program('installed.sh'),
       args: [way, meson.project_build_root(), files('../../../docs/assignments.md'), policy_names],
-      depends: wrappers_installed,
+      depends: installed,
       suite: suite,
       timeout: 300)
   endforeach

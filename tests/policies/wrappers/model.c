@@ -73,9 +73,9 @@ void model_free(Model *model, const char *at)
 char *model_victim(const Model *model, size_t step)
 {
     size_t percent_freeing = step / 1500 % 2 ? 70 : 30;
-    if (!model->count || random_below(100) >= percent_freeing)
+    if (!model->count || draw_below(100) >= percent_freeing)
         return NULL;
-    size_t first = random_below(model->count);
+    size_t first = draw_below(model->count);
     for (size_t i = 0; i < model->count; i++)
         if (!model->runs[(first + i) % model->count].free)
             return model->runs[(first + i) % model->count].at;

@@ -146,8 +146,8 @@ static void random_calls_follow_the_model(void)
     size_t count = 0;
     init_heap();
     for (size_t step = 0; step < 20000; step++) {
-        if (count && random_below(100) < (step / 5000 % 2 ? 70U : 30U)) {
-            size_t which = random_below(count);
+        if (count && draw_below(100) < (step / 5000 % 2 ? 70U : 30U)) {
+            size_t which = draw_below(count);
             assert_int_equal(live[which]->value.numerator, (unsigned)(size_t)live[which]);
             give(live[which]);
             live[which] = live[--count];

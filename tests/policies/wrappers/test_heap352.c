@@ -159,7 +159,7 @@ static void invalid_calls_change_nothing(void)
 
 static void move_break(void)
 {
-    size_t bytes = 1 + random_below(3000);
+    size_t bytes = 1 + draw_below(3000);
     if (fake_break)
         fake_break += bytes;
     else if (bytes % 2)
@@ -173,15 +173,15 @@ static void random_calls(void)
     static char *live[8192];
     size_t count = 0, tide = PRINTS ? 200 : 2500;
     for (size_t step = 0; step < 6 * tide; step++) {
-        if (!random_below(60))
+        if (!draw_below(60))
             move_break();
-        if (count && random_below(100) < (step / tide % 2 ? 65U : 30U)) {
-            size_t which = random_below(count);
+        if (count && draw_below(100) < (step / tide % 2 ? 65U : 30U)) {
+            size_t which = draw_below(count);
             assert_int_equal(live[which][0], (char)((size_t)live[which] / UNIT));
             give(live[which]);
             live[which] = live[--count];
         } else {
-            size_t size = 1 + random_below(random_below(5) ? 170 : 3000);
+            size_t size = 1 + draw_below(draw_below(5) ? 170 : 3000);
             char *data = live[count++] = take((int)size);
             memset(data, (char)((size_t)data / UNIT), size);
         }

@@ -101,7 +101,7 @@ static void step_with_model(char *slab, Model *model, size_t step)
         my_free(slab, victim + SLOT);
         model_free(model, victim);
     } else {
-        size_t size = 1 + random_below(random_below(8) ? 40 : 900);
+        size_t size = 1 + draw_below(draw_below(8) ? 40 : 900);
         char *block = model_take(model, align_up(size, WORD) + TAGS);
         assert_ptr_equal(my_malloc(slab, (int)size), block ? block + SLOT : NULL);
         if (block)

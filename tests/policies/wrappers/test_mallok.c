@@ -130,7 +130,7 @@ static void random_calls_follow_the_model(void)
         model_add(&model, pool_of(pools[i]), (size_t)pools[i]);
         for (size_t step = 0; step < 6000; step++) {
             char *victim = model_victim(&model, step);
-            size_t size = 1 + random_below(random_below(4) ? 40 : (size_t)pools[i] / 50 + 1);
+            size_t size = 1 + draw_below(draw_below(4) ? 40 : (size_t)pools[i] / 50 + 1);
             if (victim) {
                 my_free(victim);
                 model_free(&model, victim);

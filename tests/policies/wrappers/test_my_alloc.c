@@ -140,7 +140,7 @@ static void random_calls_follow_the_model(void)
         model_add(&model, heap_of(heaps[i]), (size_t)heaps[i]);
         for (size_t step = 0; step < 6000; step++) {
             char *victim = model_victim(&model, step);
-            size_t size = 1 + random_below(random_below(4) ? 60 : (size_t)heaps[i] / 80 + 1);
+            size_t size = 1 + draw_below(draw_below(4) ? 60 : (size_t)heaps[i] / 80 + 1);
             if (victim) {
                 my_free(victim + HEADER);
                 model_free(&model, victim);

@@ -1,4 +1,4 @@
-/* What the engine's tests share: cmocka, seeded randomness and an assertion for the checkers. */
+/* What the unit tests share: cmocka, two more assertions, and seeded randomness. */
 #ifndef FITALLOC_TESTS_CHECK_H
 #define FITALLOC_TESTS_CHECK_H
 
@@ -6,6 +6,9 @@
 
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include <cmocka.h>
 
@@ -15,6 +18,12 @@ static inline void assert_sound(const char *fault)
 {
     if (fault)
         fail_msg("broken invariant: %s", fault);
+}
+
+static inline void assert_contains(const char *text, const char *part)
+{
+    if (!strstr(text, part))
+        fail_msg("\"%s\" is not in \"%s\"", part, text);
 }
 
 static inline size_t random_below(uint64_t *seed, size_t end)

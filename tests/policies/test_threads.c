@@ -107,8 +107,57 @@ static void space_is_reused_whichever_thread_freed_it(void **state)
     allocator_close(&allocator);
 }
 
+static pthread_barrier_t turn;
+
+static void *allocate_and_sleep(void *unused)
+{
+    allocate_missing(NULL);
+    pthread_barrier_wait(&turn);
+    pthread_barrier_wait(&turn);
+    return unused;
+}
+
+/* Opens a heap of 4 MiB, and frees most of it for a thread that is asleep. */
+static pthread_t free_for_a_sleeper(const Policy *policy)
+{
+    pthread_t sleeper;
+    allocator_open(&allocator, policy, (HeapOptions){.limit = 4 * MIB});
+    assert_int_equal(pthread_barrier_init(&turn, NULL, 2), 0);
+    assert_int_equal(pthread_create(&sleeper, NULL, allocate_and_sleep, NULL), 0);
+    pthread_barrier_wait(&turn);
+    free_every((void *)1);
+    return sleeper;
+}
+
+static void wake_and_close(pthread_t sleeper)
+{
+    pthread_barrier_wait(&turn);
+    join_soundly(sleeper);
+    pthread_barrier_destroy(&turn);
+    allocator_close(&allocator);
+}
+
+static void trim_takes_back_what_waits_for_a_sleeping_thread(void **state)
+{
+    pthread_t sleeper = free_for_a_sleeper(*state);
+    allocator_trim(&allocator);
+    size_t cached = allocator_usage(&allocator).cached;
+    wake_and_close(sleeper);
+    assert_in_range(cached, 0, 64 * KIB);
+}
+
+static void so_does_a_request_that_would_otherwise_fail(void **state)
+{
+    pthread_t sleeper = free_for_a_sleeper(*state);
+    void *block = allocator_allocate(&allocator, 2 * MIB);
+    wake_and_close(sleeper);
+    assert_non_null(block);
+}
+
 int main(void)
 {
     return FOR_EACH_POLICY(threads_share_blocks_and_leak_nothing) +
-           FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it);
+           FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it) +
+           FOR_EACH_POLICY(trim_takes_back_what_waits_for_a_sleeping_thread) +
+           FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail);
 }

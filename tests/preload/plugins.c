@@ -54,9 +54,12 @@ static void glibc_blocks_can_be_resized(void)
     CHECK_SIZE(glibc_bytes_in_use(), <, 256 * KIB);
 }
 
+/* Not from malloc, whose first call also puts a thread's cache in glibc's arena. */
 static void glibc_block_that_is_its_only_mapping(void)
 {
-    free_filled(glibc_block(MIB), 0x6c, MIB);
+    void *(*allocate)(size_t) = plugin_function(C_PLUGIN, RTLD_DEEPBIND, "plugin_allocate_aligned");
+    free(allocate(MIB));
+    CHECK_SIZE(glibc_bytes_in_use(), <, MIB);
 }
 
 static void both_heaps_grow_in_turn(void)

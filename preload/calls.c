@@ -36,12 +36,19 @@ static NOINLINE void release_in_full(void *block)
         foreign_free(block);
 }
 
+/* Apart, so that call_release keeps nothing but the block across the policy's call. */
+static NOINLINE void release_outside_arena(void *block)
+{
+    if (!mappings_free(&process_allocator.mappings, &process_allocator.heap, block))
+        foreign_free(block);
+}
+
 void call_release(void *block)
 {
     if (UNLIKELY(process_state != PROCESS_PLAIN))
         release_in_full(block);
-    else if (UNLIKELY(!allocator_free(&process_allocator, block)))
-        foreign_free(block);
+    else if (UNLIKELY(!process_allocator.policy->release(&process_allocator.heap, block)))
+        release_outside_arena(block);
 }
 
 void *call_reallocate(void *block, size_t size)

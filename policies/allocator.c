@@ -187,6 +187,7 @@ void allocator_unlock(Allocator *allocator)
 
 void allocator_forked(Allocator *allocator)
 {
+    lock_forked(&allocator->heap.lock);
     threads_forked(&allocator->heap.threads);
     if (allocator->policy->forked)
         allocator->policy->forked(&allocator->heap);

@@ -154,10 +154,23 @@ static void so_does_a_request_that_would_otherwise_fail(void **state)
     assert_non_null(block);
 }
 
+/* Left behind, they would lengthen every turn, and nobody would look for the lock to fall quiet. */
+static void a_forked_child_forgets_the_threads_that_sat_out(void **state)
+{
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    Crowd *crowd = &allocator.heap.lock.crowd;
+    *crowd = (Crowd){.sidelined = 3, .has_scout = 1};
+    allocator_forked(&allocator);
+    assert_int_equal(crowd->sidelined, 0);
+    assert_int_equal(crowd->has_scout, 0);
+    allocator_close(&allocator);
+}
+
 int main(void)
 {
     return FOR_EACH_POLICY(threads_share_blocks_and_leak_nothing) +
            FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it) +
            FOR_EACH_POLICY(trim_takes_back_what_waits_for_a_sleeping_thread) +
-           FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail);
+           FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail) +
+           FOR_EACH_POLICY(a_forked_child_forgets_the_threads_that_sat_out);
 }

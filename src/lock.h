@@ -2,7 +2,7 @@
 #ifndef FITALLOC_LOCK_H
 #define FITALLOC_LOCK_H
 
-#include "src/crowd.h"
+#include "src/base.h"
 
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -12,9 +12,9 @@
 #endif
 
 typedef struct {
-    int depth;        /* above 1 only in the thread that forks */
-    bool takes_turns; /* it is taken for single blocks, so threads can crowd it */
-    Crowd crowd;
+    int depth;          /* above 1 only in the thread that forks */
+    unsigned sidelined; /* threads that are sitting out a turn */
+    bool takes_turns;   /* it is taken for single blocks, so threads can crowd it */
 } Lock;
 
 /* Set while this thread holds every lock for fork, so that fork handlers can still allocate. */
@@ -31,19 +31,16 @@ INLINE bool lock_try(Lock *lock)
 
 INLINE void lock_take(Lock *lock)
 {
-    if (LIKELY(PROGRAM_HAS_ONE_THREAD)) {
+    if (LIKELY(PROGRAM_HAS_ONE_THREAD))
         lock->depth++;
-        return;
-    }
-    if (UNLIKELY(!lock_try(lock)))
+    else if (UNLIKELY(!lock_try(lock)))
         lock_wait(lock);
-    crowd_count_use(&lock->crowd);
 }
 
 /* In the child of a fork, the threads that were sitting out are gone. */
 INLINE void lock_forked(Lock *lock)
 {
-    lock->crowd = (Crowd){0};
+    lock->sidelined = 0;
 }
 
 /* A plain store: waiters wake by themselves. */

@@ -8,11 +8,7 @@
 #include <time.h>
 
 /* From linux/futex.h, which a musl toolchain may lack. */
-enum {
-    FUTEX_WAIT_IN_PROCESS = 128,
-    FUTEX_WAKE_IN_PROCESS = 129,
-    FUTEX_WAIT_UNTIL_IN_PROCESS = 137
-};
+enum { FUTEX_WAIT_IN_PROCESS = 128, FUTEX_WAIT_UNTIL_IN_PROCESS = 137 };
 
 static void *address_or_null(long result)
 {
@@ -113,11 +109,6 @@ void os_wait(const int *word, int value, long nanoseconds)
 {
     struct timespec timeout = {0, nanoseconds};
     os_call(SYS_futex, (long)word, FUTEX_WAIT_IN_PROCESS, value, (long)&timeout, 0, 0);
-}
-
-void os_wake_one(const int *word)
-{
-    os_call(SYS_futex, (long)word, FUTEX_WAKE_IN_PROCESS, 1, 0, 0, 0);
 }
 
 bool os_reads_zero(const int *word)

@@ -28,7 +28,6 @@ bool os_move_break(char *from, char *to);
 
 /* Sleeps while the word holds `value`, for at most `nanoseconds`. */
 void os_wait(const int *word, int value, long nanoseconds);
-void os_wake_one(const int *word);
 /* Reads through the kernel, as the program may have protected the page. False if it has. */
 bool os_reads_zero(const int *word);
 uint64_t os_milliseconds(void);

@@ -154,15 +154,13 @@ static void so_does_a_request_that_would_otherwise_fail(void **state)
     assert_non_null(block);
 }
 
-/* Left behind, they would lengthen every turn, and nobody would look for the lock to fall quiet. */
+/* Left behind, they would lengthen every turn. */
 static void a_forked_child_forgets_the_threads_that_sat_out(void **state)
 {
     allocator_open(&allocator, *state, (HeapOptions){0});
-    Crowd *crowd = &allocator.heap.lock.crowd;
-    *crowd = (Crowd){.sidelined = 3, .has_scout = 1};
+    allocator.heap.lock.sidelined = 3;
     allocator_forked(&allocator);
-    assert_int_equal(crowd->sidelined, 0);
-    assert_int_equal(crowd->has_scout, 0);
+    assert_int_equal(allocator.heap.lock.sidelined, 0);
     allocator_close(&allocator);
 }
 

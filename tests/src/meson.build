@@ -14,7 +14,7 @@ foreach name, sanitizers : {'asan': 'address,undefined', 'tsan': 'thread'}
   endif
 endforeach
 
-foreach name : ['crowd', 'holes', 'lanes', 'settings']
+foreach name : ['holes', 'lanes', 'settings']
   foreach build : ['plain', 'asan']
     if build in engine_builds
       test('@0@ @1@'.format(name, build),

@@ -9,7 +9,7 @@
 #define BIN_BYTES_FIRST (4 * KIB)
 #define BIN_BYTES_STREAMING (16 * KIB)
 #define BIN_BYTES_TURNING (256 * KIB)
-enum { CAPACITY_MIN = 2, MISSES_TO_GROW = 4, TURNS_TO_GROW = 16 };
+enum { CAPACITY_MIN = 2 };
 
 /* Addresses for the slots of bins that have grown. Once they run out, bins stay as they are. */
 #define GROWN_SLOTS (64 * KIB)
@@ -46,21 +46,17 @@ static size_t first_capacity(size_t size)
     return capacity;
 }
 
-void capacity_note_miss(Capacities *capacities, Bin *bin, unsigned class, bool overflowed)
+void capacity_grow(Capacities *capacities, Bin *bin, unsigned class)
 {
     BinHistory *history = &capacities->history[class];
     size_t capacity = bin->capacity, size = classes[class].size;
-    history->turns += history->overflowed != overflowed && history->turns < TURNS_TO_GROW;
-    history->overflowed = overflowed;
+    size_t most = history->turns == TURNS_TO_GROW ? BIN_BYTES_TURNING : BIN_BYTES_STREAMING;
+    history->misses = 0;
     if (!capacity) {
         set_capacity(capacities, bin, history, first_capacity(size));
-    } else if (++history->misses >= MISSES_TO_GROW) {
-        history->misses = 0;
-        size_t most = history->turns == TURNS_TO_GROW ? BIN_BYTES_TURNING : BIN_BYTES_STREAMING;
-        if (2 * capacity * size <= most) {
-            set_capacity(capacities, bin, history, 2 * capacity);
-            history->turns = 0;
-        }
+    } else if (2 * capacity * size <= most) {
+        set_capacity(capacities, bin, history, 2 * capacity);
+        history->turns = 0;
     }
 }
 

@@ -7,6 +7,7 @@
 #include "src/table.h"
 
 #define CAPACITY_FIRST 32
+enum { MISSES_TO_GROW = 4, TURNS_TO_GROW = 16 };
 
 typedef struct {
     uint16_t reserved; /* slots */
@@ -22,8 +23,19 @@ typedef struct {
     void *first_slots[CLASS_COUNT * CAPACITY_FIRST];
 } Capacities;
 
+/* Gives the bin its first slots, or doubles them if its history allows. */
+void capacity_grow(Capacities *capacities, Bin *bin, unsigned class);
+
 /* The bin of `class` was found empty, or full if `overflowed`. It may grow for that. */
-void capacity_note_miss(Capacities *capacities, Bin *bin, unsigned class, bool overflowed);
+INLINE void capacity_note_miss(Capacities *capacities, Bin *bin, unsigned class, bool overflowed)
+{
+    BinHistory *history = &capacities->history[class];
+    history->turns += history->overflowed != overflowed && history->turns < TURNS_TO_GROW;
+    history->overflowed = overflowed;
+    if (!bin->capacity || ++history->misses >= MISSES_TO_GROW)
+        capacity_grow(capacities, bin, class);
+}
+
 /* Of an empty bin, once an interval. */
 void capacity_decay(Bin *bin);
 /* Takes back every slot. The bins must be all zeros again. */

@@ -35,7 +35,6 @@ if meson.is_subproject()
   endif
 endif
 
-subdir('text')
 subdir('policies')
 subdir('preload')
 subdir('packaging')

@@ -1,6 +1,6 @@
 #include "bench/catalogue.h"
 
-#include "cli/errors.h"
+#include "cli/report/errors.h"
 
 const Group group_programs = {"programs", "Real programs", true};
 const Group group_bound = {"bound", "Allocator-bound workloads", true};

@@ -1,9 +1,9 @@
 #include "bench/export.h"
 
 #include "bench/targets.h"
-#include "cli/errors.h"
-#include "cli/json.h"
-#include "cli/scatter.h"
+#include "cli/report/errors.h"
+#include "cli/report/json.h"
+#include "cli/report/scatter.h"
 
 #include <math.h>
 #include <stdlib.h>

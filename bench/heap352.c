@@ -1,9 +1,9 @@
 /* Runs heap352's test engine under each of its policies, on the same calls. */
-#include "cli/clock.h"
-#include "cli/errors.h"
-#include "cli/label.h"
-#include "cli/output.h"
-#include "cli/summary.h"
+#include "cli/measure/clock.h"
+#include "cli/measure/summary.h"
+#include "cli/report/errors.h"
+#include "cli/report/label.h"
+#include "cli/report/output.h"
 #include "policies/wrappers/heap352_engine.h"
 
 #include <errno.h>

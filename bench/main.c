@@ -4,9 +4,9 @@
 #include "bench/tables.h"
 #include "bench/trial.h"
 #include "bench/workdir.h"
-#include "cli/errors.h"
-#include "cli/measure.h"
-#include "cli/output.h"
+#include "cli/measure/measure.h"
+#include "cli/report/errors.h"
+#include "cli/report/output.h"
 
 #include <stdlib.h>
 #include <unistd.h>

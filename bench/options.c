@@ -1,7 +1,7 @@
 #include "bench/options.h"
 
-#include "cli/errors.h"
-#include "cli/library.h"
+#include "cli/measure/library.h"
+#include "cli/report/errors.h"
 
 #include <errno.h>
 #include <fnmatch.h>

@@ -3,7 +3,7 @@
 #define FITALLOC_BENCH_OPTIONS_H
 
 #include "bench/catalogue.h"
-#include "cli/contenders.h"
+#include "cli/measure/contenders.h"
 
 typedef struct {
     size_t runs;

@@ -4,7 +4,7 @@
 #define FITALLOC_BENCH_RESULTS_H
 
 #include "bench/catalogue.h"
-#include "cli/series.h"
+#include "cli/measure/series.h"
 
 enum { GLIBC = 0 }; /* its index among the contenders */
 

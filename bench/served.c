@@ -1,8 +1,8 @@
 #include "bench/served.h"
 
 #include "bench/workdir.h"
-#include "cli/errors.h"
-#include "cli/preload.h"
+#include "cli/measure/preload.h"
+#include "cli/report/errors.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_BENCH_SERVED_H
 #define FITALLOC_BENCH_SERVED_H
 
-#include "cli/measure.h"
+#include "cli/measure/measure.h"
 
 /* Names the file to which probe.c adds two C strings for each process: its name, and the path of
  * the library that serves its malloc. */

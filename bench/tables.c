@@ -1,7 +1,7 @@
 #include "bench/tables.h"
 
 #include "bench/targets.h"
-#include "cli/label.h"
+#include "cli/report/label.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "bench/targets.h"
 
-#include "cli/errors.h"
-#include "cli/label.h"
+#include "cli/report/errors.h"
+#include "cli/report/label.h"
 #include "policies/policy.h"
 
 #include <math.h>

@@ -2,9 +2,9 @@
 
 #include "bench/served.h"
 #include "bench/workdir.h"
-#include "cli/errors.h"
-#include "cli/exec.h"
-#include "cli/progress.h"
+#include "cli/measure/exec.h"
+#include "cli/report/errors.h"
+#include "cli/report/progress.h"
 #include "policies/policy.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "bench/workdir.h"
 
-#include "cli/errors.h"
-#include "cli/exec.h"
-#include "cli/progress.h"
+#include "cli/measure/exec.h"
+#include "cli/report/errors.h"
+#include "cli/report/progress.h"
 
 #include <errno.h>
 #include <fcntl.h>

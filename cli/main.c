@@ -1,10 +1,10 @@
 /* The fitalloc command: picks the subcommand. */
-#include "cli/compare.h"
-#include "cli/errors.h"
-#include "cli/launch.h"
-#include "cli/measure.h"
-#include "cli/output.h"
+#include "cli/compare/compare.h"
+#include "cli/measure/measure.h"
 #include "cli/replay/replay.h"
+#include "cli/report/errors.h"
+#include "cli/report/output.h"
+#include "cli/run/run.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -17,10 +17,15 @@ endforeach
 
 cli_common_deps = [policies_dep, cc.find_library('m', required: false), dependency('dl')]
 cli_common = static_library('cli-common',
-  'chart.c', 'comparison_html.c', 'comparison_json.c', 'comparison_text.c', 'comparison_verdict.c',
-  'contenders.c', 'elf_file.c', 'errors.c', 'exec.c', 'html.c', 'json.c', 'label.c', 'library.c',
-  'lookout.c', 'measure.c', 'options.c', 'output.c', 'preload.c', 'program.c', 'progress.c',
-  'run.c', 'scatter.c', 'series.c', 'shell.c', 'stopwatch.c', 'summary.c', text_sources,
+  'options.c',
+  'report/chart.c', 'report/errors.c', 'report/html.c', 'report/json.c', 'report/label.c',
+  'report/output.c', 'report/progress.c', 'report/scatter.c', 'report/shell.c',
+  'measure/contenders.c', 'measure/elf_file.c', 'measure/exec.c', 'measure/library.c',
+  'measure/measure.c', 'measure/preload.c', 'measure/preload_check.c', 'measure/program.c',
+  'measure/result.c', 'measure/series.c', 'measure/stopwatch.c', 'measure/summary.c',
+  'compare/comparison_html.c', 'compare/comparison_json.c', 'compare/comparison_text.c',
+  'compare/comparison_verdict.c',
+  text_sources,
   c_args: '-DLIBDIR_FROM_BINDIR="@0@"'.format('/'.join(['.'] + way_up + way_down)),
   include_directories: root_include,
   dependencies: cli_common_deps)
@@ -32,7 +37,8 @@ cli_common_dep = declare_dependency(
 subdir('replay')
 
 fitalloc_exe = executable('fitalloc',
-  'compare.c', 'input.c', 'launch.c', 'main.c', '../preload/path.c', replay_sources,
+  'compare/compare.c', 'compare/input.c', 'run/run.c', 'main.c',
+  '../preload/observe/path.c', replay_sources,
   dependencies: cli_common_dep,
   install: true)
 

@@ -1,9 +1,9 @@
 #include "cli/options.h"
 
-#include "cli/errors.h"
-#include "cli/label.h"
+#include "cli/report/errors.h"
+#include "cli/report/label.h"
 #include "policies/policy.h"
-#include "src/settings.h"
+#include "src/text/settings.h"
 
 #include <string.h>
 

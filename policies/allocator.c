@@ -1,6 +1,6 @@
 #include "policies/allocator.h"
 
-#include "src/sweep.h"
+#include "src/heap/sweep.h"
 
 #include <string.h>
 

@@ -7,7 +7,7 @@
 #define FITALLOC_ALLOCATOR_H
 
 #include "policies/policy.h"
-#include "src/mappings.h"
+#include "src/heap/mappings.h"
 
 typedef struct {
     const Policy *policy;

@@ -6,7 +6,7 @@
 #ifndef FITALLOC_BOUNDARY_TAG_H
 #define FITALLOC_BOUNDARY_TAG_H
 
-#include "src/holes.h"
+#include "src/index/holes.h"
 
 #include <string.h>
 

@@ -6,8 +6,8 @@
 #define FITALLOC_FIT_H
 
 #include "policies/policy.h"
-#include "src/mappings.h"
-#include "src/sweep.h"
+#include "src/heap/mappings.h"
+#include "src/heap/sweep.h"
 
 /* A policy's rule: the hole that serves `count` granules, or NO_HOLE. */
 typedef Hole Choice(Holes *holes, Granule count);

@@ -1,6 +1,6 @@
 #include "policies/policy.h"
 
-#include "src/settings.h"
+#include "src/text/settings.h"
 
 #define POLICY_ROW(id) &policy_##id,
 const Policy *const policies[] = {POLICY_ROWS};

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_POLICY_H
 #define FITALLOC_POLICY_H
 
-#include "src/heap.h"
+#include "src/heap/heap.h"
 
 /*
  * Each function takes whatever locks it needs. Sizes and alignments have been checked, and

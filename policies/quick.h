@@ -2,7 +2,7 @@
 #ifndef FITALLOC_QUICK_H
 #define FITALLOC_QUICK_H
 
-#include "src/message.h"
+#include "src/os/message.h"
 
 /* Blocks of up to this many 16-byte granules of data have a list. */
 #define QUICK_SIZES 9

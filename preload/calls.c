@@ -1,7 +1,7 @@
 #include "preload/calls.h"
 
 #include "preload/foreign.h"
-#include "preload/watch.h"
+#include "preload/observe/watch.h"
 
 #include <errno.h>
 

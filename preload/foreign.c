@@ -1,7 +1,7 @@
 #include "preload/foreign.h"
 
 #include "preload/loaded.h"
-#include "src/message.h"
+#include "src/os/message.h"
 
 #include <malloc.h>
 

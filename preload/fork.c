@@ -1,6 +1,6 @@
 #include "preload/fork.h"
 
-#include "preload/watch.h"
+#include "preload/observe/watch.h"
 
 /* glibc's; other C libraries lack them, and need none of them. */
 extern void _IO_list_lock(void) __attribute__((weak));

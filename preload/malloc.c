@@ -1,7 +1,7 @@
 /* The C allocation functions, with glibc's rules for errno, zero sizes and odd alignments. */
 #include "preload/calls.h"
 #include "preload/foreign.h"
-#include "src/os.h"
+#include "src/os/os.h"
 
 #include <errno.h>
 #include <malloc.h>

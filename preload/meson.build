@@ -3,13 +3,13 @@ preload_args = engine_args + ['-fexceptions', '-fno-plt']
 preload_settings = {'include_directories': root_include, 'gnu_symbol_visibility': 'hidden'}
 
 trace_writer_sources = files(
-  'held.c', 'path.c', 'stderr.c', 'trace.c', 'trace_file.c', 'trace_path.c')
+  'observe/kept_file.c', 'observe/path.c', 'observe/stderr.c', 'observe/trace.c', 'observe/trace_file.c', 'observe/trace_path.c')
 
 # All that the shared and the static library have in common. The files with large buffers come
 # last, so that the variables which every process writes share pages.
 preload_common = static_library('preload-common',
-  'calls.c', 'foreign.c', 'fork.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'stats.c',
-  'watch.c', 'stats_file.c', trace_writer_sources,
+  'calls.c', 'foreign.c', 'fork.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'observe/stats.c',
+  'observe/watch.c', 'observe/stats_file.c', trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)

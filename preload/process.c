@@ -1,10 +1,10 @@
 #include "preload/process.h"
 
 #include "preload/fork.h"
-#include "preload/stats.h"
-#include "preload/trace.h"
-#include "preload/watch.h"
-#include "src/settings.h"
+#include "preload/observe/stats.h"
+#include "preload/observe/trace.h"
+#include "preload/observe/watch.h"
+#include "src/text/settings.h"
 
 #include <errno.h>
 #include <sys/auxv.h>

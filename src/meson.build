@@ -1,7 +1,10 @@
 engine_sources = files(
-  'arena.c', 'bounds.c', 'heap.c', 'heap_check.c', 'holes.c', 'holes_check.c', 'huge.c',
-  'lock.c', 'mappings.c', 'message.c', 'os.c', 'os_file.c', 'pages.c', 'settings.c', 'sizes.c',
-  'sweep.c', 'table.c', 'threads.c', 'ticker.c', 'treap.c')
+  'os/file.c', 'os/lock.c', 'os/message.c', 'os/os.c', 'os/table.c',
+  'text/settings.c',
+  'index/holes.c', 'index/holes_check.c', 'index/lowest.c', 'index/smallest.c', 'index/treap.c',
+  'heap/arena.c', 'heap/heap.c', 'heap/heap_check.c', 'heap/huge.c', 'heap/mappings.c',
+  'heap/pages.c', 'heap/sweep.c', 'heap/threads.c', 'heap/ticker.c')
+text_sources = files('text/lines.c', 'text/source.c', 'text/utf8.c')
 
 # -fno-builtin: the compiler must not turn malloc and memset into a call to calloc.
 # memcpy keeps its meaning, so that a copy of one word stays a move.

@@ -1,6 +1,6 @@
 #include "cli/replay/bitmap.h"
 
-#include "cli/errors.h"
+#include "cli/report/errors.h"
 
 #include <stdlib.h>
 #include <string.h>

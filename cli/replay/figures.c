@@ -1,8 +1,8 @@
 #include "cli/replay/figures.h"
 
-#include "cli/chart.h"
 #include "cli/replay/bitmap.h"
 #include "cli/replay/plot.h"
+#include "cli/report/chart.h"
 
 #include <inttypes.h>
 

@@ -2,9 +2,9 @@
 #ifndef FITALLOC_CLI_REPLAY_OUTCOME_H
 #define FITALLOC_CLI_REPLAY_OUTCOME_H
 
-#include "cli/label.h"
 #include "cli/replay/picture.h"
 #include "cli/replay/trace.h"
+#include "cli/report/label.h"
 
 #include <math.h>
 

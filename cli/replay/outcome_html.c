@@ -1,9 +1,9 @@
 /* A replay as one HTML file that needs no network. */
 #include "cli/replay/outcome.h"
 
-#include "cli/html.h"
 #include "cli/replay/figures.h"
 #include "cli/replay/hover_script.h"
+#include "cli/report/html.h"
 
 #include <stdlib.h>
 

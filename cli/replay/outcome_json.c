@@ -1,7 +1,7 @@
 /* A replay as JSON. docs/traces.md lists the keys. */
 #include "cli/replay/outcome.h"
 
-#include "cli/json.h"
+#include "cli/report/json.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

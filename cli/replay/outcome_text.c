@@ -1,7 +1,7 @@
 /* A replay as a table. */
 #include "cli/replay/outcome.h"
 
-#include "cli/errors.h"
+#include "cli/report/errors.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* Nothing here calls allocator_tick(): it acts on the clock, and would make results vary. */
 #include "cli/replay/play.h"
 
-#include "cli/clock.h"
-#include "cli/errors.h"
-#include "cli/progress.h"
+#include "cli/measure/clock.h"
+#include "cli/report/errors.h"
+#include "cli/report/progress.h"
 #include "policies/allocator.h"
 
 #include <errno.h>

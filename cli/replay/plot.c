@@ -1,7 +1,7 @@
 #include "cli/replay/plot.h"
 
-#include "cli/chart.h"
-#include "cli/errors.h"
+#include "cli/report/chart.h"
+#include "cli/report/errors.h"
 
 enum { MARGIN_TOP = 8, MARGIN_RIGHT = 14, MARGIN_BOTTOM = 42, TICK = 4, TICK_SPACING = 56 };
 

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_REPLAY_PLOT_H
 #define FITALLOC_CLI_REPLAY_PLOT_H
 
-#include "cli/label.h"
+#include "cli/report/label.h"
 
 #include <stdio.h>
 

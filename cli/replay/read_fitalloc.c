@@ -1,6 +1,6 @@
-/* The format that FITALLOC_TRACE writes: see preload/trace_format.h. */
+/* The format that FITALLOC_TRACE writes: see preload/observe/trace_format.h. */
 #include "cli/replay/reader.h"
-#include "preload/trace_format.h"
+#include "preload/observe/trace_format.h"
 
 #include <inttypes.h>
 #include <string.h>

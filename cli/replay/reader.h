@@ -8,7 +8,7 @@
 #include "cli/replay/trace.h"
 #include "cli/replay/words.h"
 #include "src/base.h"
-#include "text/lines.h"
+#include "src/text/lines.h"
 
 typedef struct {
     Trace *trace;

@@ -1,11 +1,11 @@
 /* The replay subcommand: its options, and the order of the work. */
 #include "cli/replay/replay.h"
 
-#include "cli/errors.h"
 #include "cli/options.h"
-#include "cli/output.h"
-#include "cli/progress.h"
 #include "cli/replay/play.h"
+#include "cli/report/errors.h"
+#include "cli/report/output.h"
+#include "cli/report/progress.h"
 #include "policies/policy.h"
 
 #include <errno.h>

@@ -4,7 +4,7 @@
 
 #include "policies/pool/bin.h"
 #include "policies/pool/classes.h"
-#include "src/table.h"
+#include "src/os/table.h"
 
 #define CAPACITY_FIRST 32
 enum { MISSES_TO_GROW = 4, TURNS_TO_GROW = 16 };

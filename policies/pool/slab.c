@@ -1,6 +1,6 @@
 #include "policies/pool/slab.h"
 
-#include "src/os.h"
+#include "src/os/os.h"
 
 #include <string.h>
 

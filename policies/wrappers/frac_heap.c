@@ -2,7 +2,7 @@
 #include "policies/wrappers/include/frac_heap.h"
 
 #include "policies/pool/bin.h"
-#include "src/treap.h"
+#include "src/index/treap.h"
 
 #include <stdio.h>
 #include <stdlib.h>

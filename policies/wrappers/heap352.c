@@ -5,8 +5,8 @@
 #include "policies/first.h"
 #include "policies/worst.h"
 #include "policies/wrappers/heap352_state.h"
-#include "src/os.h"
-#include "src/settings.h"
+#include "src/os/os.h"
+#include "src/text/settings.h"
 
 #include <stdlib.h>
 #include <unistd.h>

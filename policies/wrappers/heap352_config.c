@@ -2,7 +2,7 @@
 #include "policies/wrappers/heap352_engine.h"
 
 #include "src/base.h"
-#include "text/lines.h"
+#include "src/text/lines.h"
 
 #include <ctype.h>
 #include <errno.h>

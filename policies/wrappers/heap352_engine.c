@@ -2,7 +2,7 @@
 #include "policies/wrappers/heap352_engine.h"
 
 #include "policies/wrappers/include/heap352.h"
-#include "src/table.h"
+#include "src/os/table.h"
 
 #include <stdio.h>
 #include <stdlib.h>

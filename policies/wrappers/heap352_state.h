@@ -3,7 +3,7 @@
 #define FITALLOC_WRAPPERS_HEAP352_STATE_H
 
 #include "policies/quick.h"
-#include "src/holes.h"
+#include "src/index/holes.h"
 
 #define UNIT BLOCK_ALIGNMENT
 /* A block's first unit is its header, which holds its link while it is on a quick list. */

@@ -1,5 +1,5 @@
-foreach name : ['writers', 'verdict']
-  test('cli-' + name, executable('test_' + name, 'test_@0@.c'.format(name),
+foreach name, folder : {'writers': 'report', 'verdict': 'compare'}
+  test('cli-' + name, executable('test_' + name, folder / 'test_@0@.c'.format(name),
     dependencies: [cli_common_dep, cmocka_dep]))
 endforeach
 
@@ -16,7 +16,7 @@ if runs_natively
   subjects = [subject, static_subject, own_malloc_subject, linked_subject]
 
   test('cli-measure',
-    executable('test_measure', 'test_measure.c', dependencies: [cli_common_dep, cmocka_dep]),
+    executable('test_measure', 'measure/test_measure.c', dependencies: [cli_common_dep, cmocka_dep]),
     args: [subjects, stand_in_peer], timeout: 120)
 
   command_environment = {
@@ -32,10 +32,10 @@ if runs_natively
     'BINDIR': get_option('bindir'),
     'LIBDIR': get_option('libdir'),
   }
-  foreach name, suite : {'usage': [], 'run': [], 'compare': [], 'page': ['long']}
-    test('cli-' + name, find_program('test_@0@.sh'.format(name)),
+  foreach name, folder : {'usage': '.', 'run': 'run', 'compare': 'compare', 'page': 'compare'}
+    test('cli-' + name, find_program(folder / 'test_@0@.sh'.format(name)),
       env: command_environment, depends: [fitalloc_exe, libfitalloc, subjects],
-      suite: suite, timeout: 120)
+      suite: name == 'page' ? ['long'] : [], timeout: 120)
   endforeach
 endif
 

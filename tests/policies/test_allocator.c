@@ -1,5 +1,5 @@
-#include "src/os.h"
-#include "src/sweep.h"
+#include "src/heap/sweep.h"
+#include "src/os/os.h"
 #include "tests/policies/churn.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Each textbook policy returns the addresses that a plain list walk would. All in bytes. */
 #include "policies/allocator.h"
 #include "tests/check.h"
-#include "tests/src/hole_list.h"
+#include "tests/src/index/hole_list.h"
 
 enum { BLOCKS = 300, STEPS = 4000, QUICK_MAX = 144 };
 

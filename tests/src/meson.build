@@ -14,11 +14,11 @@ foreach name, sanitizers : {'asan': 'address,undefined', 'tsan': 'thread'}
   endif
 endforeach
 
-foreach name : ['holes', 'lanes', 'settings']
+foreach name, folder : {'holes': 'index', 'lanes': 'index', 'settings': 'text'}
   foreach build : ['plain', 'asan']
     if build in engine_builds
       test('@0@ @1@'.format(name, build),
-        executable('test_@0@_@1@'.format(name, build), 'test_@0@.c'.format(name),
+        executable('test_@0@_@1@'.format(name, build), folder / 'test_@0@.c'.format(name),
           dependencies: [engine_builds[build], cmocka_dep]),
         suite: 'engine', timeout: 300)
     endif

@@ -1,7 +1,7 @@
 /* The .rep and mtrace readers: each quirk, each refusal, and each encoding. */
+#include "src/text/lines.h"
 #include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
-#include "text/lines.h"
 
 #include <ctype.h>
 #include <stdlib.h>

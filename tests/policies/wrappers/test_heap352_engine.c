@@ -1,8 +1,8 @@
 /* The engine and its config file, over a malloc352 that only takes notes. */
 #include "policies/wrappers/heap352_engine.h"
 #include "policies/wrappers/include/heap352.h"
+#include "src/text/lines.h"
 #include "tests/policies/wrappers/harness.h"
-#include "text/lines.h"
 
 #include <uchar.h>
 #include <unistd.h>

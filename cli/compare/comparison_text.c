@@ -1,0 +1,73 @@
+/* A comparison as a table. */
+#include "cli/compare/comparison.h"
+
+const char *const comparison_headings[COMPARISON_COLUMNS] = {
+    "time", "spread", "vs glibc", "peak RSS", "spread", "vs glibc", "CPU time",
+};
+
+static Label spread_cell(const Series *series, Summary value)
+{
+    return series->runs > 1 ? label_format("%.1f%%", 100 * summary_spread(value))
+                            : label_format("-");
+}
+
+static Label ratio_cell(Summary value, Summary base)
+{
+    return base.median > 0 ? label_format("%.2fx", value.median / base.median) : label_format("-");
+}
+
+void comparison_cells(const Comparison *comparison, const Series *series,
+                      Label cells[COMPARISON_COLUMNS])
+{
+    const Series *glibc = &comparison->series[0];
+    *cells++ = label_seconds(series->figures[FIGURE_TIME].median);
+    *cells++ = spread_cell(series, series->figures[FIGURE_TIME]);
+    *cells++ = ratio_cell(series->figures[FIGURE_TIME], glibc->figures[FIGURE_TIME]);
+    *cells++ = label_bytes(series->figures[FIGURE_RSS].median);
+    *cells++ = spread_cell(series, series->figures[FIGURE_RSS]);
+    *cells++ = ratio_cell(series->figures[FIGURE_RSS], glibc->figures[FIGURE_RSS]);
+    *cells = label_seconds(series->figures[FIGURE_CPU_TIME].median);
+}
+
+void comparison_write_method(FILE *out, const Comparison *comparison)
+{
+    if (comparison->runs == 1)
+        fputs("One run each.\n", out);
+    else
+        fprintf(out, "Medians of %zu interleaved runs each. The spread is half their range.\n",
+                comparison->runs);
+}
+
+enum { NAME_WIDTH = 13 };
+static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 12, 7, 9, 11};
+
+static void write_row(FILE *out, const Comparison *comparison, const Series *series)
+{
+    fprintf(out, "%-*s", NAME_WIDTH, series->contender->name);
+    if (series->failure.status != RUN_OK) {
+        fprintf(out, "  %s\n", series->failure.problem);
+        return;
+    }
+    Label cells[COMPARISON_COLUMNS];
+    comparison_cells(comparison, series, cells);
+    for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
+        fprintf(out, " %*s", column_widths[i] - 1, cells[i].text);
+    fputc('\n', out);
+}
+
+void comparison_write_text(FILE *out, const Comparison *comparison)
+{
+    fprintf(out, "%-*s", NAME_WIDTH, "allocator");
+    for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
+        fprintf(out, "%*s", column_widths[i], comparison_headings[i]);
+    fputc('\n', out);
+    for (size_t i = 0; i < comparison->count; i++) {
+        const Series *series = &comparison->series[i];
+        if (i > 0 && series->contender->kind != series[-1].contender->kind)
+            fputc('\n', out);
+        write_row(out, comparison, series);
+    }
+    fputc('\n', out);
+    comparison_write_method(out, comparison);
+    comparison_write_verdicts(out, comparison);
+}

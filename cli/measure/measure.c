@@ -1,0 +1,198 @@
+#include "cli/measure/measure.h"
+
+#include "cli/measure/preload.h"
+#include "cli/measure/preload_check.h"
+#include "cli/measure/program.h"
+#include "cli/measure/stopwatch.h"
+#include "cli/report/errors.h"
+#include "cli/report/label.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { STDERR_BYTES_KEPT = 1 << 20, FIRST_LOOK_MS = 2, LONGEST_PAUSE_MS = 500 };
+
+static bool is_initialised;
+
+void measure_init(char **argv)
+{
+    if (argv[0] && strcmp(argv[0], STOPWATCH_NAME) == 0)
+        stopwatch_main(argv);
+    is_initialised = true;
+}
+
+static size_t list_length(const char *const *list)
+{
+    size_t length = 0;
+    while (list && list[length])
+        length++;
+    return length;
+}
+
+static const char **list_append(const char **end, const char *const *list)
+{
+    while (list && *list)
+        *end++ = *list++;
+    return end;
+}
+
+/* `fds` become the stopwatch's descriptors 0 to STOPWATCH_FD. */
+static pid_t spawn_with(const char **argv, const int *fds)
+{
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    for (int fd = 0; fd <= STOPWATCH_FD; fd++)
+        posix_spawn_file_actions_adddup2(&actions, fds[fd], fd);
+    /* If it were ignored, the kernel would discard exit statuses and resource usage. */
+    signal(SIGCHLD, SIG_DFL);
+    pid_t pid;
+    int error = posix_spawn(&pid, "/proc/self/exe", &actions, NULL, (char **)argv, environ);
+    if (error)
+        die("cannot start a run through /proc/self/exe: %s", strerror(error));
+    posix_spawn_file_actions_destroy(&actions);
+    return pid;
+}
+
+static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
+                             const char *library, const int *fds)
+{
+    char *others = contenders_other_preloads();
+    Preload preload = preload_of(library, others);
+    Label timeout = label_format("%.17g", command->timeout);
+    Label policy = label_format("FITALLOC_POLICY=%s", contender_policy(contender).text);
+    const char *head[] = {
+        STOPWATCH_NAME,
+        timeout.text,
+        contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
+        "FITALLOC_STATS", /* inherited, these two would slow the policies alone */
+        "FITALLOC_TRACE",
+        preload.preload,
+        preload.search_path,
+        NULL,
+    };
+    size_t words = COUNT_OF(head) + list_length(command->environment) + list_length(command->argv);
+    const char **argv = must_calloc(words + 1, sizeof *argv);
+    const char **end = list_append(list_append(argv, head), command->environment);
+    *end++ = "--";
+    list_append(end, command->argv);
+
+    pid_t pid = spawn_with(argv, fds);
+    free(argv);
+    free(preload.preload);
+    free(preload.search_path);
+    free(others);
+    return pid;
+}
+
+/* Moves a new descriptor out of the range that the stopwatch's are copied into. */
+static int checked_fd(int fd, const char *name)
+{
+    int moved = fd < 0 ? fd : fcntl(fd, F_DUPFD_CLOEXEC, STOPWATCH_FD + 1);
+    if (moved < 0)
+        die("cannot open %s: %s", name, strerror(errno));
+    close(fd);
+    return moved;
+}
+
+/* At most the last `limit` bytes, with a NUL after them. */
+static char *read_tail(int fd, size_t limit, size_t *size)
+{
+    size_t total = (size_t)lseek(fd, 0, SEEK_END);
+    size_t wanted = total < limit ? total : limit;
+    char *text = must_calloc(wanted + 1, 1);
+    ssize_t got = pread(fd, text, wanted, (off_t)(total - wanted));
+    *size = got > 0 ? (size_t)got : 0;
+    return text;
+}
+
+static void receive(int fd, void *data, size_t size)
+{
+    if (TEMP_FAILURE_RETRY(read(fd, data, size)) != (ssize_t)size)
+        die("the process that times the command ended without a result");
+}
+
+/* Frees what will not be read, so that a talkative command cannot fill the memory. */
+static void drop_old_errors(int fd)
+{
+    struct stat status;
+    if (fstat(fd, &status) == 0 && status.st_size > STDERR_BYTES_KEPT)
+        fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
+                  status.st_size - STDERR_BYTES_KEPT);
+}
+
+/* Looks ever more rarely, so as not to disturb the command. Returns as lookout_end does. */
+static const char *await_report(int reports, const char *library, int stderr_fd,
+                                StopwatchReport *report)
+{
+    pid_t pid;
+    receive(reports, &pid, sizeof pid);
+    Lookout lookout = lookout_begin(pid, library);
+    struct pollfd ended = {.fd = reports, .events = POLLIN};
+    for (int pause = FIRST_LOOK_MS; poll(&ended, 1, pause) == 0;) {
+        lookout_look(&lookout);
+        drop_old_errors(stderr_fd);
+        pause = 2 * pause < LONGEST_PAUSE_MS ? 2 * pause : LONGEST_PAUSE_MS;
+    }
+    receive(reports, report, sizeof *report);
+    return lookout_end(&lookout);
+}
+
+static Run run_preloaded(const Command *command, const Contender *contender, const char *library)
+{
+    const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
+    int channel[2] = {-1, -1};
+    if (pipe2(channel, O_CLOEXEC) != 0)
+        die("cannot make a pipe: %s", strerror(errno));
+    int reports = checked_fd(channel[0], "a pipe");
+    int fds[] = {
+        checked_fd(open(input, O_RDONLY), input),
+        checked_fd(command->capture_stdout ? memfd_create("stdout", 0)
+                                           : open("/dev/null", O_WRONLY),
+                   "a file for the command's output"),
+        checked_fd(memfd_create("stderr", 0), "a file for the command's errors"),
+        checked_fd(channel[1], "a pipe"),
+    };
+    pid_t stopwatch = spawn_stopwatch(command, contender, library, fds);
+    close(fds[STOPWATCH_FD]);
+
+    StopwatchReport report;
+    const char *obstacle = await_report(reports, library, fds[STDERR_FILENO], &report);
+    TEMP_FAILURE_RETRY(waitpid(stopwatch, NULL, 0));
+
+    size_t errors_size;
+    char *errors = read_tail(fds[STDERR_FILENO], STDERR_BYTES_KEPT, &errors_size);
+    Run run =
+        run_from_report(&report, command->argv[0], command->timeout, library, errors, errors_size);
+    free(errors);
+    if (run.status == RUN_OK && obstacle)
+        run_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
+    if (command->capture_stdout)
+        run.output = read_tail(fds[STDOUT_FILENO], SIZE_MAX, &run.output_size);
+    for (int fd = 0; fd < STOPWATCH_FD; fd++)
+        close(fds[fd]);
+    close(reports);
+    return run;
+}
+
+Run measure_run(const Command *command, const Contender *contender)
+{
+    if (!is_initialised)
+        die("measure_run was called before measure_init");
+    Program program = program_examine(command->argv);
+    /* A program linked with jemalloc, say, gets glibc's malloc only if libc comes first. */
+    bool needs_libc_first = !contender->library && program.links_contender;
+    Run run = run_preloaded(command, contender,
+                            needs_libc_first ? contenders_libc() : contender->library);
+    if (run.status == RUN_OK && program.obstacle)
+        run_fail(&run, RUN_NOT_LOADED, "not loaded: %s %s", program.path, program.obstacle);
+    return run;
+}

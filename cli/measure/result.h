@@ -1,0 +1,36 @@
+/* One run of a command: its figures, and how it ended. */
+#ifndef FITALLOC_CLI_RUN_H
+#define FITALLOC_CLI_RUN_H
+
+#include "cli/measure/stopwatch.h"
+#include "src/base.h"
+
+typedef enum {
+    RUN_OK,
+    RUN_FAILED, /* code: the exit status */
+    RUN_KILLED, /* code: the signal */
+    RUN_TIMED_OUT,
+    RUN_NOT_STARTED,  /* code: an errno value */
+    RUN_NOT_LOADED,   /* it ran, but not on the allocator asked for */
+    RUN_WRONG_OUTPUT, /* the caller's to judge */
+} RunStatus;
+
+typedef struct {
+    RunStatus status;
+    int code;
+    char problem[320]; /* one line for people; empty for RUN_OK */
+    double seconds, cpu_seconds;
+    double peak_rss_bytes; /* of the largest process among the command and those it waited for */
+    char *output;          /* with capture_stdout: ends in a NUL; the caller frees it */
+    size_t output_size;
+} Run;
+
+/* `errors` is the end of the command's stderr, and is written to. `library` may be NULL. */
+Run run_from_report(const StopwatchReport *report, const char *program, double timeout,
+                    const char *library, char *errors, size_t errors_size);
+PRINTF_LIKE(3) void run_fail(Run *run, RunStatus status, const char *format, ...);
+
+/* "ok", "failed", "killed", "timed-out", "not-started", "not-loaded" or "wrong-output". */
+const char *run_status_name(RunStatus status);
+
+#endif

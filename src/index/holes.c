@@ -1,0 +1,149 @@
+#include "src/index/holes.h"
+
+#include "src/os/os.h"
+
+/* About a page of them, so that a program starts in very little address space. */
+#define LEAVES_MIN ((size_t)128)
+
+void holes_open(Holes *holes, Order order)
+{
+    /* Stand-ins, so that a search need not ask whether there is anything to search. */
+    static const Leaf no_leaf;
+    static const _Alignas(CACHE_LINE) Lane no_bounds[LANE_COUNT];
+    *holes = (Holes){
+        .leaves.at = (Leaf *)&no_leaf,
+        .order = order,
+        .bounds.levels[0] = (Lane *)no_bounds,
+        .sizes = {.held = TREAP_NONE, .large = TREAP_EMPTY},
+    };
+    /* Searches from the top must begin inside the index, and adding a hole moves them up. */
+    Lane hint = order == ORDER_HIGHEST ? lane_of(bounds_position(0, false)) : lane_of(0);
+    for (unsigned i = 0; i < LANE_COUNT; i++)
+        holes->bounds.hints[i] = hint;
+}
+
+void holes_close(Holes *holes)
+{
+    table_close(&holes->leaves);
+    table_close(&holes->bounds.table);
+    table_close(&holes->sizes.table);
+    table_close(&holes->sizes.large.nodes);
+    retired_close(&holes->retired);
+    holes_open(holes, holes->order);
+}
+
+static bool reserve_leaves(Holes *holes, size_t bytes)
+{
+    if (!holes->shared)
+        return table_reserve(&holes->leaves, bytes);
+    Table old = holes->leaves;
+    if (!table_reserve_shared(&holes->leaves, bytes, &holes->retired))
+        return false;
+    /* A reader still in the old copy sees its block or zeros, and on zeros it takes the lock. */
+    if (old.at != holes->leaves.at)
+        os_discard(old.at, old.bytes);
+    return true;
+}
+
+bool holes_reserve(Holes *holes, size_t end)
+{
+    if (end > GRANULES_MAX)
+        return false;
+    size_t count = LEAVES_MIN;
+    while (count <= leaf_index((Granule)end))
+        count *= 2;
+    bool ordered = holes->order == ORDER_SMALLEST ? sizes_reserve(&holes->sizes, count)
+                                                  : bounds_reserve(&holes->bounds, count);
+    if (!ordered || !reserve_leaves(holes, count * sizeof(Leaf)))
+        return false;
+    if (!holes->end)
+        holes_leaves(holes)->starts = bit_at(0);
+    return true;
+}
+
+void holes_extend_used(Holes *holes, Granule end)
+{
+    leaves_flip_start(holes_leaves(holes), end);
+    leaves_link(holes_leaves(holes), holes->end, end);
+    holes->end = end;
+}
+
+Hole holes_extend(Holes *holes, Granule end)
+{
+    Granule start = holes->end;
+    holes_extend_used(holes, end);
+    return holes_free(holes, holes->order, start);
+}
+
+void holes_truncate(Holes *holes, Granule end)
+{
+    holes_cut(holes, holes->order, holes_top(holes), holes->end - end, END_HIGH);
+    leaves_flip_start(holes_leaves(holes), holes->end);
+    holes->end = end;
+}
+
+Hole holes_top(const Holes *holes)
+{
+    if (!holes->end)
+        return NO_HOLE;
+    Granule last = leaves_previous(holes_leaves(holes), holes->end);
+    return leaves_is_hole(holes_leaves(holes), last) ? (Hole){last, holes->end} : NO_HOLE;
+}
+
+Hole holes_nearest(Holes *holes, Granule granule, End toward, Granule count)
+{
+    granule = granule < holes->end ? granule : holes->end;
+    const Leaf *leaves = holes_leaves(holes);
+    bool up = toward == END_HIGH;
+    size_t leaf = leaf_index(granule), last = up ? leaf_index(holes->end) : 0;
+    Hole hole = leaves_find(leaves, leaf, up ? -bit_at(granule) : bit_at(granule) - 1, count, up);
+    if (hole.end || leaf == last)
+        return hole;
+    if (holes->order == ORDER_LOWEST || holes->order == ORDER_HIGHEST)
+        return bounds_beyond(&holes->bounds, leaves, leaf, count, up);
+    while (!hole.end && leaf != last)
+        hole = leaves_find(leaves, up ? ++leaf : --leaf, ALL_HOLES, count, up);
+    return hole;
+}
+
+bool holes_cover(const Holes *holes, Granule granule)
+{
+    if (granule >= holes->end)
+        return false;
+    const Leaf *leaf = &holes_leaves(holes)[leaf_index(granule)];
+    uint64_t starts = leaf->starts & (2 * bit_at(granule) - 1);
+    while (!starts)
+        starts = (--leaf)->starts;
+    return bit_is_set(leaf->holes, bit_highest(starts));
+}
+
+void holes_each(const Holes *holes, Granule least, HoleVisitor *visit, void *context)
+{
+    const Leaf *leaves = holes_leaves(holes);
+    if (!holes->end)
+        return;
+    if (holes->order != ORDER_SMALLEST) {
+        bounds_each(&holes->bounds, leaves, least, visit, context);
+    } else if (least >= SMALL_SIZES) {
+        sizes_each(&holes->sizes, least, visit, context);
+    } else {
+        for (size_t leaf = 0; leaf <= leaf_index(holes->end); leaf++)
+            leaves_each(leaves, leaf, ALL_HOLES, least, visit, context);
+    }
+}
+
+void holes_discard(Holes *holes, Hole hole)
+{
+    size_t first = leaf_index(hole.start) + 1, end = leaf_index(hole.end);
+    if (first < end)
+        os_discard(holes_leaves(holes) + first, (end - first) * sizeof(Leaf));
+}
+
+size_t holes_index_bytes(const Holes *holes)
+{
+    size_t leaves = holes->end ? leaf_index(holes->end) + 1 : 0;
+    if (holes->order != ORDER_SMALLEST)
+        return leaves * (sizeof(Leaf) + sizeof(Lane));
+    return leaves * (sizeof(Leaf) + (sizeof(SizesNode) >> SIZES_FAN_SHIFT)) +
+           holes->sizes.large.made * sizeof(TreapNode);
+}

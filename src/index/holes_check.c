@@ -1,0 +1,132 @@
+/* States every invariant of the hole index. */
+#include "src/index/holes.h"
+
+typedef struct {
+    size_t starts, large_holes;
+    size_t small_entries; /* pairs of a leaf and a small size that it holds */
+} Census;
+
+static const char *check_in_bounds(const Holes *holes, Hole hole)
+{
+    const Bounds *bounds = &holes->bounds;
+    if (hole.start == bounds->held.start && hole.end == bounds->held.end)
+        return NULL;
+    if (bounds->levels[0][leaf_index(hole.start)] < lane_of(hole_size(hole)))
+        return "a hole is larger than its leaf's bound";
+    Lane position = lane_of(bounds_position(hole.start, holes->order == ORDER_LOWEST));
+    for (unsigned i = 0; i < bounds_hint_count(hole_size(hole)); i++)
+        if (holes->order != ORDER_LARGEST && bounds->hints[i] > position)
+            return "a hint lies beyond a hole that fits";
+    return NULL;
+}
+
+static const char *check_in_sizes(const Holes *holes, Hole hole, Census *census)
+{
+    const Sizes *sizes = &holes->sizes;
+    Granule size = hole_size(hole);
+    size_t leaf = leaf_index(hole.start);
+    if (size >= SMALL_SIZES) {
+        uint64_t key = sizes_key(size, hole.start);
+        census->large_holes++;
+        bool listed = key == sizes->held || treap_ceiling(&sizes->large, key) == key;
+        return listed ? NULL : "a large hole is missing from the treap";
+    }
+    census->small_entries += sizes_in_leaf(holes_leaves(holes), leaf, size) == bit_at(hole.start);
+    bool listed = bit_is_set(sizes->levels[0][leaf >> SIZES_FAN_SHIFT][size], leaf);
+    return listed ? NULL : "a small hole is missing from its size's bitmap";
+}
+
+static const char *check_chain(const Holes *holes, Census *census)
+{
+    const Leaf *leaves = holes_leaves(holes);
+    const char *fault = NULL;
+    for (Granule start = 0, next; start < holes->end && !fault; start = next) {
+        next = leaves_next(leaves, start);
+        census->starts++;
+        if (next <= start || next > holes->end)
+            return "a block does not end inside the heap";
+        if (!bit_is_set(leaves[leaf_index(next)].starts, next))
+            return "a block ends where nothing starts";
+        if (leaves_previous(leaves, next) != start)
+            return "the links between two leaves disagree";
+        if (!leaves_is_hole(leaves, start))
+            continue;
+        if (leaves_is_hole(leaves, next))
+            return "two holes touch";
+        fault = holes->order == ORDER_SMALLEST ? check_in_sizes(holes, (Hole){start, next}, census)
+                                               : check_in_bounds(holes, (Hole){start, next});
+    }
+    return fault;
+}
+
+static const char *check_leaves(const Holes *holes, const Census *census)
+{
+    const Leaf *leaves = holes_leaves(holes);
+    size_t starts = 0;
+    for (size_t leaf = 0; leaf <= leaf_index(holes->end); leaf++) {
+        if (leaves[leaf].holes & ~leaves[leaf].starts)
+            return "a hole is marked where nothing starts";
+        starts += (size_t)__builtin_popcountll(leaves[leaf].starts);
+    }
+    if (leaves_is_hole(leaves, holes->end))
+        return "the end of the heap is marked as a hole";
+    return starts == census->starts + 1 ? NULL : "a start lies inside a block";
+}
+
+static const char *check_bounds(const Holes *holes)
+{
+    const Bounds *bounds = &holes->bounds;
+    Hole held = bounds->held;
+    if (held.end && (!leaves_is_hole(holes_leaves(holes), held.start) ||
+                     leaves_next(holes_leaves(holes), held.start) != held.end))
+        return "the held hole is no hole";
+    size_t last = leaf_index(holes->end);
+    for (unsigned level = 0; level < bounds->height; level++, last >>= LANE_SHIFT)
+        for (size_t entry = 0; entry <= last; entry++)
+            if (bounds->levels[level][entry] > bounds->levels[level + 1][entry >> LANE_SHIFT])
+                return "a bound is above its parent";
+    return NULL;
+}
+
+static void count_hole(void *count, Hole hole)
+{
+    (void)hole;
+    ++*(size_t *)count;
+}
+
+static const char *check_sizes(const Holes *holes, const Census *census)
+{
+    const Sizes *sizes = &holes->sizes;
+    size_t large = 0, small = 0, last = leaf_index(holes->end) >> SIZES_FAN_SHIFT;
+    sizes_each(sizes, SMALL_SIZES, count_hole, &large);
+    if (large != census->large_holes)
+        return "the treap lists a hole that is gone";
+    if (sizes->large.least != treap_ceiling(&sizes->large, TREAP_KEY_MIN))
+        return "the treap's least key is out of date";
+    for (unsigned level = 0; level < sizes->height; level++, last >>= SIZES_FAN_SHIFT)
+        for (size_t node = 0; node <= last; node++)
+            for (unsigned size = 0; size < SMALL_SIZES; size++) {
+                uint64_t word = sizes->levels[level][node][size];
+                bool marked =
+                    level + 1 == sizes->height
+                        ? bit_is_set(sizes->present, size)
+                        : bit_is_set(sizes->levels[level + 1][node >> SIZES_FAN_SHIFT][size], node);
+                if (marked != (word != 0))
+                    return "a size's bitmap disagrees with its parent";
+                small += level || !word ? 0 : (size_t)__builtin_popcountll(word);
+            }
+    return small == census->small_entries ? NULL : "a size's bitmap lists a hole that is gone";
+}
+
+const char *holes_check(const Holes *holes)
+{
+    if (!holes->end)
+        return NULL;
+    Census census = {0, 0, 0};
+    const char *fault = check_chain(holes, &census);
+    if (!fault)
+        fault = check_leaves(holes, &census);
+    if (!fault)
+        fault = holes->order == ORDER_SMALLEST ? check_sizes(holes, &census) : check_bounds(holes);
+    return fault;
+}

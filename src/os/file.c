@@ -1,0 +1,135 @@
+#include "src/os/file.h"
+
+#include "src/os/call.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+static long call(long number, long a, long b, long c, long d)
+{
+    return os_call(number, a, b, c, d, 0, 0);
+}
+
+int os_open(const char *path, int flags)
+{
+    return (int)call(SYS_openat, AT_FDCWD, (long)path, flags | O_CLOEXEC | O_NOCTTY, 0666);
+}
+
+int os_duplicate(int descriptor, int lowest)
+{
+    return (int)call(SYS_fcntl, descriptor, F_DUPFD_CLOEXEC, lowest, 0);
+}
+
+bool os_close(int descriptor)
+{
+    return call(SYS_close, descriptor, 0, 0, 0) == 0;
+}
+
+bool os_status(int descriptor, struct stat *status)
+{
+    return call(SYS_fstat, descriptor, (long)status, 0, 0) == 0;
+}
+
+bool os_status_of_path(const char *path, bool follow_link, struct stat *status)
+{
+    int flags = follow_link ? 0 : AT_SYMLINK_NOFOLLOW;
+    return call(SYS_newfstatat, AT_FDCWD, (long)path, (long)status, flags) == 0;
+}
+
+bool os_may_write(const char *path)
+{
+    return call(SYS_faccessat, AT_FDCWD, (long)path, W_OK, 0) == 0;
+}
+
+void os_unlink(const char *path)
+{
+    call(SYS_unlinkat, AT_FDCWD, (long)path, 0, 0);
+}
+
+void os_read_link(const char *link, char path[PATH_MAX])
+{
+    long length = call(SYS_readlinkat, AT_FDCWD, (long)link, (long)path, PATH_MAX - 1);
+    path[length > 0 ? length : 0] = '\0';
+}
+
+bool os_working_directory(char path[PATH_MAX])
+{
+    return call(SYS_getcwd, (long)path, PATH_MAX, 0, 0) > 0 && path[0] == '/';
+}
+
+bool os_write(int descriptor, const char *text, size_t length)
+{
+    while (length) {
+        long written = call(SYS_write, descriptor, (long)text, (long)length, 0);
+        if (written == -EINTR)
+            continue;
+        if (written <= 0)
+            return false;
+        text += written;
+        length -= (size_t)written;
+    }
+    return true;
+}
+
+long os_write_at(int descriptor, const void *bytes, size_t count, uint64_t offset)
+{
+    long written;
+    do
+        written = call(SYS_pwrite64, descriptor, (long)bytes, (long)count, (long)offset);
+    while (written == -EINTR);
+    return written;
+}
+
+long os_read_at(int descriptor, void *bytes, size_t count, uint64_t offset)
+{
+    return call(SYS_pread64, descriptor, (long)bytes, (long)count, (long)offset);
+}
+
+void os_truncate(int descriptor, uint64_t length)
+{
+    call(SYS_ftruncate, descriptor, (long)length, 0, 0);
+}
+
+void os_lock(int descriptor)
+{
+    call(SYS_flock, descriptor, LOCK_EX, 0, 0);
+}
+
+long os_map_file(int descriptor, uint64_t offset, size_t bytes)
+{
+    return os_call(SYS_mmap, 0, (long)bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor,
+                   (long)offset);
+}
+
+uint64_t os_file_size_limit(void)
+{
+    struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
+    call(SYS_prlimit64, 0, RLIMIT_FSIZE, 0, (long)&limit);
+    return limit.rlim_cur;
+}
+
+uint32_t os_process_id(void)
+{
+    return (uint32_t)call(SYS_getpid, 0, 0, 0, 0);
+}
+
+uint64_t os_process_start_time(void)
+{
+    enum { NAME_FIELD = 2, START_TIME_FIELD = 22 };
+    char text[512] = "";
+    int descriptor = os_open("/proc/self/stat", O_RDONLY);
+    if (descriptor < 0)
+        return 0;
+    os_read_at(descriptor, text, sizeof text - 1, 0);
+    os_close(descriptor);
+    const char *at = strrchr(text, ')');
+    for (int field = NAME_FIELD; at && field < START_TIME_FIELD; field++)
+        at = strchr(at + 1, ' ');
+    uint64_t ticks = 0;
+    while (at && *++at >= '0' && *at <= '9')
+        ticks = ticks * 10 + (uint64_t)(*at - '0');
+    return ticks;
+}

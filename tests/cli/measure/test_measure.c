@@ -1,0 +1,195 @@
+/* Measuring real processes. Arguments: the subject, a static one, one with its own malloc, and
+ * one linked with the stand-in peer, then that peer. */
+#include "cli/measure/elf_file.h"
+#include "cli/measure/measure.h"
+#include "cli/measure/series.h"
+#include "cli/report/errors.h"
+#include "tests/check.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define WORDS(...) ((const char *[]){__VA_ARGS__, NULL})
+
+static const char *subject, *static_subject, *own_malloc_subject, *linked_subject;
+static const Contender glibc = {"glibc", CONTENDER_GLIBC, NULL};
+static Contender peer = {"peer", CONTENDER_PEER, NULL};
+
+static Run run_words(const char *const *argv, const Contender *contender)
+{
+    return measure_run(&(Command){.argv = argv}, contender);
+}
+
+static void assert_output(Command command, const Contender *contender, const char *part)
+{
+    command.capture_stdout = true;
+    Run run = measure_run(&command, contender);
+    assert_string_equal(run.problem, "");
+    assert_contains(run.output, part);
+    free(run.output);
+}
+
+static void assert_problem(Run run, RunStatus status, int code, const char *part)
+{
+    assert_contains(run.problem, part);
+    assert_int_equal(run.status, status);
+    assert_int_equal(run.code, code);
+}
+
+TEST(peak_rss_is_the_commands_alone)
+{
+    char *ballast = mmap(NULL, 64 * MIB, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+    assert_ptr_not_equal(ballast, MAP_FAILED);
+    assert_in_range(run_words(WORDS(subject), &glibc).peak_rss_bytes, 1, 8 * MIB);
+    Run child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
+    assert_in_range(child.peak_rss_bytes, 31 * MIB, 40 * MIB);
+    munmap(ballast, 64 * MIB);
+}
+
+TEST(sleep_counts_as_time_but_not_as_cpu_time)
+{
+    Run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
+    assert_true(asleep.seconds >= 0.2 && asleep.cpu_seconds < 0.1);
+    assert_true(run_words(WORDS(subject, "spin", "50"), &glibc).cpu_seconds >= 0.049);
+}
+
+TEST(the_command_gets_its_environment_and_allocator)
+{
+    setenv("DROPPED", "inherited", 1);
+    assert_output((Command){.argv = WORDS("sh", "-c", "echo \"$ADDED/${DROPPED-unset}\""),
+                            .environment = WORDS("ADDED=a b", "DROPPED")},
+                  &glibc, "a b/unset\n");
+    assert_output((Command){.argv = WORDS(subject, "owner")}, &peer, basename(peer.library));
+}
+
+TEST(glibc_means_glibc)
+{
+    assert_output((Command){.argv = WORDS(linked_subject, "owner")}, &glibc, "/libc.so");
+    setenv("LD_PRELOAD", peer.library, 1);
+    assert_output((Command){.argv = WORDS(subject, "owner")}, &glibc, "/libc.so");
+    unsetenv("LD_PRELOAD");
+}
+
+TEST(each_bad_ending_is_named)
+{
+    assert_problem(run_words(WORDS("sh", "-c", "printf 'a\\nb\\033c\\n' >&2; exit 127"), &glibc),
+                   RUN_FAILED, 127, "failed with exit status 127: b c");
+    assert_problem(run_words(WORDS("sh", "-c", "kill -TERM $$"), &glibc), RUN_KILLED, SIGTERM,
+                   "killed by signal 15");
+    assert_problem(run_words(WORDS("/no/such/program"), &glibc), RUN_NOT_STARTED, ENOENT,
+                   "cannot run /no/such/program");
+}
+
+TEST(a_timeout_ends_the_commands_children_too)
+{
+    int held[2]; /* every descendant inherits the writing end */
+    assert_int_equal(pipe(held), 0);
+    int writer = fcntl(held[1], F_DUPFD, 20);
+    close(held[1]);
+    Command command = {.argv = WORDS("sh", "-c", "sleep 600 & wait"), .timeout = 0.2};
+    assert_problem(measure_run(&command, &glibc), RUN_TIMED_OUT, 0, "timed out after 0.2 s");
+    close(writer);
+    char byte;
+    assert_int_equal(read(held[0], &byte, 1), 0);
+    close(held[0]);
+}
+
+TEST(a_run_on_another_allocator_does_not_count)
+{
+    const Contender missing = {"missing", CONTENDER_PEER, "/no/such/library.so"};
+    const char *hidden = "exec \"$0\" sleep 300";
+    const char *dropped = "unset LD_PRELOAD; exec \"$0\" sleep 300";
+    const struct {
+        const char *const *argv;
+        const Contender *contender;
+        const char *problem;
+    } cases[] = {
+        {WORDS(subject), &missing, "the loader refused /no/such/library.so"},
+        {WORDS(static_subject), &peer, "is statically linked"},
+        {WORDS(own_malloc_subject), &peer, "brings its own malloc"},
+        {WORDS("sh", "-c", hidden, static_subject), &peer, "is statically linked"},
+        {WORDS("sh", "-c", hidden, own_malloc_subject), &peer, "brings its own malloc"},
+        {WORDS("sh", "-c", hidden, linked_subject), &glibc, "loaded another allocator"},
+        {WORDS("sh", "-c", dropped, subject), &peer, "ran without the library"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_problem(run_words(cases[i].argv, cases[i].contender), RUN_NOT_LOADED, 0,
+                       cases[i].problem);
+}
+
+/* The second run of b fails. A run's time is its round. */
+static Run note_run(void *context, const Contender *contender, size_t round, double done,
+                    double figures[FIGURES_MAX])
+{
+    char *order = context;
+    assert_true(done >= 0 && done < 1);
+    order[strlen(order)] = contender->name[0];
+    figures[FIGURE_TIME] = (double)round + 1;
+    return (Run){.status = contender->name[0] == 'b' && round == 1 ? RUN_FAILED : RUN_OK};
+}
+
+TEST(rounds_rotate_and_drop_a_contender_that_fails)
+{
+    const Contender named[] = {{.name = "a"}, {.name = "b"}, {.name = "c"}, {.name = "d"}};
+    Series series[COUNT_OF(named)];
+    for (size_t i = 0; i < COUNT_OF(named); i++)
+        series[i] = (Series){.contender = &named[i], .runs_wanted = i ? 3 : 1};
+    char order[16] = "";
+    series_measure(series, COUNT_OF(series), note_run, order);
+    assert_string_equal(order, "abcdbcdcd");
+    assert_int_equal(series[1].failure.status, RUN_FAILED);
+    assert_true(series[1].runs == 1 && series[1].figures[FIGURE_TIME].median == 0);
+    assert_true(series[0].runs == 1 && series[0].figures[FIGURE_TIME].most == 1);
+    assert_true(series[2].runs == 3 && series[2].figures[FIGURE_TIME].median == 2);
+}
+
+TEST(a_damaged_executable_is_examined_safely)
+{
+    static char whole[MIB];
+    int original = open(own_malloc_subject, O_RDONLY), copy = memfd_create("damaged", 0);
+    size_t size = (size_t)read(original, whole, sizeof whole), recognised = 0;
+    enum { TRIALS = 2000 };
+    srand48(3);
+    for (int trial = 0; trial < TRIALS; trial++) {
+        assert_int_equal(pwrite(copy, whole, size, 0), size);
+        for (int i = 0; i < 20; i++) { /* the headers lie at both ends */
+            size_t offset = (size_t)lrand48() % 2048;
+            long noise = mrand48();
+            assert_int_equal(pwrite(copy, &noise, 4, (off_t)(i % 2 ? offset : size - offset)), 4);
+        }
+        if (trial % 4 == 0)
+            assert_int_equal(ftruncate(copy, lrand48() % (off_t)size), 0);
+        recognised += elf_examine(copy).has_own_malloc;
+    }
+    assert_in_range(recognised, 1, TRIALS - 1);
+    close(original);
+    close(copy);
+}
+
+int main(int argc, char **argv)
+{
+    measure_init(argv);
+    if (argc != 6)
+        return EXIT_USAGE;
+    subject = argv[1];
+    static_subject = argv[2];
+    own_malloc_subject = argv[3];
+    linked_subject = argv[4];
+    peer.library = realpath(argv[5], NULL);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(peak_rss_is_the_commands_alone),
+        cmocka_unit_test(sleep_counts_as_time_but_not_as_cpu_time),
+        cmocka_unit_test(the_command_gets_its_environment_and_allocator),
+        cmocka_unit_test(glibc_means_glibc),
+        cmocka_unit_test(each_bad_ending_is_named),
+        cmocka_unit_test(a_timeout_ends_the_commands_children_too),
+        cmocka_unit_test(a_run_on_another_allocator_does_not_count),
+        cmocka_unit_test(rounds_rotate_and_drop_a_contender_that_fails),
+        cmocka_unit_test(a_damaged_executable_is_examined_safely),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,1 +1,0 @@
-text_sources = files('lines.c', 'source.c', 'utf8.c')

@@ -44,12 +44,13 @@ void allocator_forked(Allocator *allocator);
 
 /* Walks the heap. */
 Usage allocator_usage(Allocator *allocator);
-/* NULL if every invariant holds, or the first that does not. No other thread may be in a call. */
+/* NULL if every invariant holds, or the first that does not. No other thread may be in a call,
+ * and the heap is not an exact one. */
 const char *allocator_check(Allocator *allocator);
 
 INLINE bool allocator_wants_mapping(const Allocator *allocator, size_t size)
 {
-    return size >= LOAD(allocator->mappings.threshold);
+    return size >= LOAD(allocator->mappings.threshold) && !allocator->heap.options.exact;
 }
 
 /* Whether a block can stay where it is for a new size: it fits, and is not mostly waste. */
@@ -86,6 +87,12 @@ INLINE bool allocator_free(Allocator *allocator, void *block)
 INLINE size_t allocator_footprint(const Allocator *allocator)
 {
     return allocator->heap.arena.bytes + allocator->heap.mapped;
+}
+
+/* The size of an exact heap, with any block that was too large for the arena. */
+INLINE size_t allocator_high_water(const Allocator *allocator)
+{
+    return allocator->heap.exact_bytes + allocator->heap.mapped;
 }
 
 /* Where a block lies in the arena, or ARENA_OUTSIDE for a mapping. */

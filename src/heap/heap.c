@@ -50,8 +50,14 @@ static void announce_top(Heap *heap)
         heap->layout.top_moved(heap, holes_top(&heap->holes));
 }
 
+static void extend_index(Heap *heap, size_t from, size_t bytes)
+{
+    holes_extend(&heap->holes, (Granule)((from + bytes) >> heap->layout.shift));
+    heap->exact_bytes += bytes;
+}
+
 /* Asks the system for the memory first, so that a hopeless request builds no index. */
-static bool add_space(Heap *heap, size_t bytes, size_t request, bool new_region)
+static bool add_space(Heap *heap, size_t bytes, size_t lacking, size_t request, bool new_region)
 {
     Arena *arena = &heap->arena;
     unsigned shift = heap->layout.shift;
@@ -68,32 +74,39 @@ static bool add_space(Heap *heap, size_t bytes, size_t request, bool new_region)
     huge_advise_growth(&heap->huge, arena, (Range){(size_t)address, (size_t)address + bytes},
                        request);
 
-    Granule first = (Granule)(start >> shift) + (new_region ? heap_margin(heap) : 0);
+    size_t from = new_region ? start : (size_t)heap->holes.end << shift;
+    Granule first = (Granule)(from >> shift) + (new_region ? heap_margin(heap) : 0);
     if (first > heap->holes.end)
         holes_extend_used(&heap->holes, first);
-    holes_extend(&heap->holes, (Granule)((start + bytes) >> shift));
+    extend_index(heap, from, heap->options.exact ? lacking : bytes);
     arena_add(arena, address, bytes, new_region);
     announce_top(heap);
     return true;
 }
 
 /* A whole step if that can be had, and otherwise just what is needed. */
-static bool add_step(Heap *heap, size_t needed, size_t wanted, size_t request, bool new_region)
+static bool add_step(Heap *heap, size_t lacking, size_t wanted, size_t request, bool new_region)
 {
     const Region *top = arena_top(&heap->arena);
     size_t step = heap->arena.bytes + wanted > HUGE_FROM ? HUGE_PAGE : SMALL_STEP;
     /* Ending on a multiple of the step lets the next one fill whole huge pages. */
     size_t from = new_region ? 0 : (size_t)top->base + top->bytes;
     wanted = align_up(from + wanted, step) - from;
-    needed = align_up(needed, heap->arena.unit);
-    return add_space(heap, wanted, request, new_region) ||
-           (needed < wanted && add_space(heap, needed, request, new_region));
+    size_t needed = align_up(lacking, heap->arena.unit);
+    return add_space(heap, wanted, lacking, request, new_region) ||
+           (needed < wanted && add_space(heap, needed, lacking, request, new_region));
 }
 
 bool heap_extend(Heap *heap, Granule start, Granule count)
 {
     size_t request = (size_t)count << heap->layout.shift;
     size_t bytes = request - ((size_t)(heap->holes.end - start) << heap->layout.shift);
+    size_t end = (size_t)heap->holes.end << heap->layout.shift;
+    if (heap->options.exact && end + bytes <= arena_end(&heap->arena)) {
+        extend_index(heap, end, bytes);
+        announce_top(heap);
+        return true;
+    }
     return heap->arena.count && add_step(heap, bytes, bytes, request, false);
 }
 
@@ -112,7 +125,7 @@ Hole heap_grow(Heap *heap, Granule count)
 void heap_shrink(Heap *heap, size_t keep)
 {
     Hole top = holes_top(&heap->holes);
-    if (!top.end)
+    if (!top.end || heap->options.exact)
         return;
     const Region *region = arena_top(&heap->arena);
     size_t base = (size_t)region->base - region->offset;

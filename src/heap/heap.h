@@ -33,6 +33,11 @@ typedef struct {
     size_t limit;   /* on the arena and the mappings together; 0 for none */
     bool use_break; /* only one heap in a process can */
     bool watched;   /* every call must pass through the policy's functions */
+    /*
+     * A textbook's heap, for replay: the index grows only by what a request lacks, so the policy
+     * never sees the rest of the arena's last step. It never shrinks, and serves every size.
+     */
+    bool exact;
 } HeapOptions;
 
 struct Heap {
@@ -48,6 +53,7 @@ struct Heap {
     HeapOptions options;
     Arena arena;
     Threads threads;
+    size_t exact_bytes; /* all that the index of an exact heap has grown by */
     /* The policy's own, and zeros at first. */
     _Alignas(CACHE_LINE) unsigned char state[2048];
 };

@@ -26,6 +26,9 @@ test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', read
   trace_writer_sources,
   dependencies: [cmocka_dep, policies_dep]))
 
+test('replay-high-water',
+  executable('test_high_water', 'test_high_water.c', dependencies: [cmocka_dep, policies_dep]))
+
 if runs_natively
   foreach name, suite : {'replay': [], 'record': [], 'page': ['long']}
     test('replay-' + name, find_program('test_@0@.sh'.format(name)),

@@ -1,24 +1,4 @@
-/*
- * The words that the whole project uses, and a few helpers for bits and sizes.
- *
- *   arena    the memory taken from the system for blocks, in one or more regions
- *   region   a contiguous piece of the arena: the break, or one growing mapping
- *   offset   a position in the arena, in bytes, with the regions laid end to end
- *   granule  the unit in which the hole index counts; each heap picks its size
- *   block    a run of granules, or a part of a slab, that was handed out
- *   hole     a run of free granules; two holes never touch
- *   leaf     the index's record of 64 granules
- *   page     the unit in which memory goes back to the system: the system's page,
- *            or the granule if that is larger
- *   mapping  a block so large that it has an mmap of its own, outside the arena
- *   heap     an arena with its index, its lock and its threads
- *   policy   the rule that picks which free space serves a request
- *   class    one of the fixed sizes that the pool policy rounds up to
- *   slab     a run of granules divided into blocks of one class
- *   bin      a thread's stack of free blocks of one class
- *   owner    the thread record that a slab belongs to
- *   mark     a word in a cached block, made from the heap's secret key, that shows it is free
- */
+/* Small helpers that every file may use. The glossary is in docs/internals.md. */
 #ifndef FITALLOC_BASE_H
 #define FITALLOC_BASE_H
 
@@ -45,7 +25,30 @@
 #define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* For fields that one side reads or writes without the lock. */
+/*
+ * States what must be true here. Only a build with -DFITALLOC_ASSERTIONS evaluates the condition;
+ * the others just compile it. libc's assert would not do, because it allocates its message.
+ */
+#ifdef FITALLOC_ASSERTIONS
+#include <stdlib.h>
+#include <unistd.h>
+
+__attribute__((noreturn, cold)) static inline void assertion_failed(const char *line)
+{
+    ssize_t written = write(STDERR_FILENO, line, __builtin_strlen(line));
+    (void)written;
+    abort();
+}
+
+#define QUOTED(token) #token
+#define ASSERTION_LINE(number, text) "fitalloc: " __FILE__ ":" QUOTED(number) ": failed: " text "\n"
+#define ASSERT(condition)                                                                          \
+    (LIKELY(condition) ? (void)0 : assertion_failed(ASSERTION_LINE(__LINE__, #condition)))
+#else
+#define ASSERT(condition) ((void)(0 && (condition)))
+#endif
+
+/* For fields that one side reads or writes without the lock. Each ACQUIRE pairs with a PUBLISH. */
 #define LOAD(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)
 #define STORE(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELAXED)
 #define ACQUIRE(field) __atomic_load_n(&(field), __ATOMIC_ACQUIRE)

@@ -1,12 +1,13 @@
-# The engine as it ships, and under the sanitizers where the compiler has their runtimes.
+# The engine as it ships, and with assertions under each sanitizer whose runtime the compiler has.
 engine_builds = {'plain': policies_dep}
+checked_args = ['-g', '-O1', '-DFITALLOC_ASSERTIONS']
 foreach name, sanitizers : {'asan': 'address,undefined', 'tsan': 'thread'}
   flags = ['-fsanitize=' + sanitizers, '-fno-sanitize-recover=all']
   if not meson.is_cross_build() and cc.links('int main(void) { return 0; }', args: flags, name: name)
     engine_builds += {name: declare_dependency(
       link_with: static_library('policies-' + name, engine_sources, policy_sources,
-        c_args: flags + ['-g', '-O1'], include_directories: root_include),
-      compile_args: flags + ['-g', '-O1'], link_args: flags,
+        c_args: flags + checked_args, include_directories: root_include),
+      compile_args: flags + checked_args, link_args: flags,
       include_directories: root_include, dependencies: thread_dep)}
   else
     test('engine ' + name, find_program('sh'), args: ['-c', 'echo no sanitizer runtime; exit 77'],

@@ -6,8 +6,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* So that one long value from the user cannot push the explanation off the line. */
-enum { PART_MAX = 300 };
+enum {
+    /* Each part of a message is cut here, so that a long path cannot push the rest off the line. */
+    PART_MAX = 300,
+    /* Enough for a 64-bit number in any base, and a NUL. */
+    DIGITS_BYTES = 65,
+};
 
 static void text_add_byte(Text *text, char byte)
 {
@@ -22,16 +26,24 @@ void text_add(Text *text, const char *string)
         text_add_byte(text, *string++);
 }
 
-void text_add_number(Text *text, uint64_t value, unsigned base)
+/* Writes the digits at the end of the buffer, and returns the first of them. */
+static const char *digits_of(uint64_t value, unsigned base, char buffer[DIGITS_BYTES])
 {
-    uint64_t scale = 1;
-    while (value / scale >= base)
-        scale *= base;
-    for (; scale; scale /= base)
-        text_add_byte(text, "0123456789abcdef"[value / scale % base]);
+    char *first = buffer + DIGITS_BYTES - 1;
+    *first = '\0';
+    do
+        *--first = "0123456789abcdef"[value % base];
+    while (value /= base);
+    return first;
 }
 
-/* A control character would break the line, or drive the terminal. */
+void text_add_number(Text *text, uint64_t value, unsigned base)
+{
+    char buffer[DIGITS_BYTES];
+    text_add(text, digits_of(value, base, buffer));
+}
+
+/* Control characters become '?', since they could break the line or command the terminal. */
 static void text_add_printable(Text *text, const char *part)
 {
     size_t i = 0;
@@ -61,8 +73,7 @@ void message_abort(Fault fault, const void *address)
         [FAULT_INVALID_POINTER] = "invalid pointer",
         [FAULT_CORRUPTION] = "heap corruption",
     };
-    Text hex = {0};
-    text_add_number(&hex, (uintptr_t)address, 16);
-    message_print(names[fault], ": 0x", hex.bytes, NULL);
+    char buffer[DIGITS_BYTES];
+    message_print(names[fault], ": 0x", digits_of((uintptr_t)address, 16, buffer), NULL);
     abort();
 }

@@ -23,7 +23,3 @@ bench_exe = executable('fitalloc-bench',
   bench_report_sources,
   link_depends: [bench_workload, bench_containers, bench_probe, bench_scripts, libfitalloc],
   dependencies: cli_common_dep)
-
-bench_heap352 = executable('fitalloc-heap352-bench', 'heap352.c',
-  link_with: wrapper_libraries['heap352'],
-  dependencies: cli_common_dep)

@@ -42,5 +42,11 @@ fitalloc_exe = executable('fitalloc',
   dependencies: cli_common_dep,
   install: true)
 
+bench_heap352 = executable('fitalloc-heap352-bench', 'heap352/main.c',
+  link_with: wrapper_libraries['heap352'],
+  dependencies: cli_common_dep,
+  install: true)
+install_data('heap352/heap352-config.txt')
+
 man_page = meson.project_source_root() / 'docs' / 'fitalloc.1'
 install_man(man_page)

@@ -47,7 +47,5 @@ if runs_natively
       suite: suite,
       timeout: 300)
   endforeach
-  if get_option('bench')
-    test('wrapper-heap352-bench', find_program('bench.sh'), args: bench_heap352, suite: 'wrappers')
-  endif
+  test('wrapper-heap352-bench', find_program('bench.sh'), args: bench_heap352, suite: 'wrappers')
 endif

@@ -39,7 +39,7 @@ static inline Hole buffer_choose(Buffer *buffer, Granule count)
     return count <= buffer->holes.end ? first_choose(&buffer->holes, count) : NO_HOLE;
 }
 
-/* The gate: the live block that starts at an address, or NO_GRANULE. */
+/* The live block that starts at an address, or NO_GRANULE. */
 static inline Granule buffer_block_at(const Buffer *buffer, size_t address, size_t granule_bytes)
 {
     size_t offset = address - (size_t)buffer->base, start = offset / granule_bytes;

@@ -20,7 +20,7 @@ static Table slots;
 /* What malloc returned. It is never freed, and a leak checker must find it here. */
 static Table batches;
 static size_t batch_count;
-/* For the gate: the last byte of each batch, and the start of each block in use. */
+/* To check a freed pointer: the last byte of each batch, and the start of each block in use. */
 static Treap batch_ends = {.least = TREAP_NONE}, live = {.least = TREAP_NONE};
 
 static uint64_t key_of(const void *address)
@@ -64,7 +64,7 @@ static void list_refill(void)
         list_add(&batch[i]);
 }
 
-/* The gate: exits unless the key is that of a live block. */
+/* Exits unless the key is that of a live block. */
 static void require_live(uint64_t key)
 {
     uint64_t last = key < TREAP_KEY_MIN ? TREAP_NONE : treap_ceiling(&batch_ends, key);

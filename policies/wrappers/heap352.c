@@ -62,15 +62,15 @@ static void debug_print(Hole freed)
         heap352_print(&heap, freed);
 }
 
-static uint64_t *held_word(size_t unit)
+static uint64_t *live_word(size_t unit)
 {
-    return (uint64_t *)heap.held.at + unit / 64;
+    return (uint64_t *)heap.live.at + unit / 64;
 }
 
 static bool index_reserve(size_t end)
 {
     size_t words = (size_t)2 << bit_highest(end / 64 + 1);
-    return holes_reserve(&heap.holes, end) && table_reserve(&heap.held, words * sizeof(uint64_t));
+    return holes_reserve(&heap.holes, end) && table_reserve(&heap.live, words * sizeof(uint64_t));
 }
 
 /* Where the break was left unaligned, the two odd ends of a stretch count as an allocated unit. */
@@ -127,7 +127,7 @@ void *malloc352(int nbytes)
     debug_print(NO_HOLE);
     if (start == NO_GRANULE)
         return NULL;
-    *held_word(start) |= bit_at(start);
+    *live_word(start) |= bit_at(start);
     return (void *)unit_address(&heap, start + HEADER_UNITS);
 }
 
@@ -135,8 +135,8 @@ void free352(void *ptr)
 {
     open_once();
     size_t offset = (size_t)ptr - unit_address(&heap, HEADER_UNITS), start = offset / UNIT;
-    if (offset % UNIT == 0 && start < heap.holes.end && bit_is_set(*held_word(start), start)) {
-        *held_word(start) &= ~bit_at(start);
+    if (offset % UNIT == 0 && start < heap.holes.end && bit_is_set(*live_word(start), start)) {
+        *live_word(start) &= ~bit_at(start);
         give_back((Granule)start);
     }
     debug_print(NO_HOLE);

@@ -74,11 +74,27 @@ bool fitalloc_heap352_run(const EngineConfig *config, size_t *peak_live_bytes)
     return served;
 }
 
-void heap_test(void)
+static EngineConfig early_config;
+static bool has_early_config;
+
+static void test_run(void)
 {
-    EngineConfig config;
+    EngineConfig config = early_config;
     size_t peak_live_bytes;
-    if (!fitalloc_heap352_read_config(NULL, &config) ||
+    if (!(has_early_config || fitalloc_heap352_read_config(NULL, &config)) ||
         !fitalloc_heap352_run(&config, &peak_live_bytes))
+        exit(EXIT_FAILURE);
+}
+
+/* Both are weak, so that a program may define one and link the other from here. */
+__attribute__((weak, alias("test_run"))) void heap_test(void);
+
+__attribute__((weak)) void init_heap_test(void)
+{
+    /* A program with its own heap_test need not have our config file. */
+    if (heap_test != test_run)
+        return;
+    has_early_config = fitalloc_heap352_read_config(NULL, &early_config);
+    if (!has_early_config)
         exit(EXIT_FAILURE);
 }

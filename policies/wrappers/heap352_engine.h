@@ -1,4 +1,4 @@
-/* The parts of heap352's test engine, which the benchmark also calls. */
+/* The parts of heap352's test engine, which fitalloc-heap352-bench also calls. */
 #ifndef FITALLOC_WRAPPERS_HEAP352_ENGINE_H
 #define FITALLOC_WRAPPERS_HEAP352_ENGINE_H
 

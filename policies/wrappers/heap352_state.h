@@ -18,7 +18,7 @@ typedef struct {
     size_t break_end; /* of the last step taken */
     size_t total;     /* units taken from sbrk */
     /* A bit for each block that the program holds: the index takes gaps and lists as used too. */
-    Table held;
+    Table live;
     QuickList lists[QUICK_UNITS_MAX + 1]; /* by units */
     uint64_t key;
 } Heap352;

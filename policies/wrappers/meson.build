@@ -19,10 +19,12 @@ wrapper_members = {
     'args': ['-DHEAP352_DEBUG=1'],
     'api': heap352_api,
   },
-  # A member of its own, which a program with its own heap_test never pulls in.
+  # A member of its own, which a program with its own engine never pulls in.
   'heap352-engine': {
     'sources': ['heap352_config.c', 'heap352_engine.c', text_sources],
-    'api': ['heap_test', 'fitalloc_heap352_read_config', 'fitalloc_heap352_run'],
+    'api': [
+      'init_heap_test', 'heap_test', 'fitalloc_heap352_read_config', 'fitalloc_heap352_run',
+    ],
   },
   'my-alloc': {
     'sources': ['my_alloc.c'],

@@ -2,6 +2,10 @@
 #ifndef FRAC_HEAP_H
 #define FRAC_HEAP_H
 
+/* Programs count on this header for these. */
+#include <stdio.h>
+#include <stdlib.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -10,7 +10,10 @@ extern "C" {
 void *malloc352(int nbytes);
 void free352(void *ptr);
 
-/* Makes the random calls that config.txt describes. A program may define its own instead. */
+/* The test engine. A program may define either function itself. */
+/* Reads config.txt now, which heap_test would otherwise do. */
+void init_heap_test(void);
+/* Makes the random calls that config.txt describes. */
 void heap_test(void);
 
 #ifdef __cplusplus

@@ -16,7 +16,7 @@ extern const int pointer_size;  /* sizeof(void *) */
 /* The free blocks in address order, for reading only. */
 extern struct Block *free_head;
 
-/* Takes `size` bytes from malloc. An earlier heap is released, with its blocks. */
+/* Takes `size` bytes from malloc. It frees an earlier heap, so the program must not. */
 void my_initialize_heap(int size);
 void *my_alloc(int size);
 void my_free(void *data);

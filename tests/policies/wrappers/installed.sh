@@ -71,8 +71,8 @@ check frac-heap frac_heap.h init_heap new_frac del_frac dump_heap
 check my-alloc my_alloc.h my_initialize_heap my_alloc my_free free_head overhead_size pointer_size
 check mallok mallok.h create_pool my_malloc my_free free_pool
 check knuth-heap knuth_heap.h init_heap my_malloc my_free
-check heap352 heap352.h malloc352 free352 heap_test
-exports fitalloc-heap352-debug malloc352 free352 heap_test
+check heap352 heap352.h malloc352 free352 init_heap_test heap_test
+exports fitalloc-heap352-debug malloc352 free352 init_heap_test heap_test
 
 # A program with its own header, its own engine, and names that the library uses inside.
 cat >own.c <<'END'
@@ -84,6 +84,30 @@ END
 read -ra flags <<<"$(pkg-config --cflags --libs fitalloc-heap352-debug)"
 gcc own.c "${flags[@]}"
 says 0 'size 56, next free at 0x0, .*Blocks allocated: 8, free: 56, total: 64$' ./a.out
+
+# Either half of the engine may be the program's own, and its own heap_test needs no config.
+cat >half.c <<'END'
+#include <stdio.h>
+#include "heap352.h"
+void OWN(void) { puts("own"); }
+int main(void) { init_heap_test(); heap_test(); return 0; }
+END
+gcc -DOWN=init_heap_test half.c "${flags[@]}"
+./a.out >printed
+says 0 '^own.Block at' head -n 2 printed
+rm config.txt
+gcc -DOWN=heap_test half.c "${flags[@]}"
+says 0 '^own$' ./a.out
+
+says 0 'first .*quick ' "$(find root -name fitalloc-heap352-bench -type f)" \
+    "$(find root -name heap352-config.txt)"
+
+# Programs count on frac_heap.h for stdio.h and stdlib.h.
+read -ra flags <<<"$(pkg-config --cflags fitalloc-frac-heap)"
+gcc -Werror -fsyntax-only -x c "${flags[@]}" - <<'END'
+#include "frac_heap.h"
+int run(void) { del_frac(NULL); return printf("%d", abs(EXIT_FAILURE)); }
+END
 
 # Programs count on mallok.h for its guard and its three standard headers.
 read -ra flags <<<"$(pkg-config --cflags fitalloc-mallok)"

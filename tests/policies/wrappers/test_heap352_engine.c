@@ -89,6 +89,16 @@ static void heap_test_finds_either_name_and_repeats_its_calls(void)
     assert_int_equal(unlink("Config.txt"), 0);
 }
 
+static void init_heap_test_reads_the_config_ahead(void)
+{
+    write_config("16\n144\n1024\n80\n300\n");
+    init_heap_test();
+    assert_int_equal(notes.mallocs, 0);
+    assert_int_equal(unlink("config.txt"), 0);
+    heap_test();
+    assert_int_equal(notes.mallocs + notes.frees, 300);
+}
+
 static void assert_usual_values(void)
 {
     EngineConfig config, usual = {16, 144, 1024, 80, 1000};
@@ -198,6 +208,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         SCENARIO(the_mix_follows_the_config),
         SCENARIO(heap_test_finds_either_name_and_repeats_its_calls),
+        SCENARIO(init_heap_test_reads_the_config_ahead),
         SCENARIO(any_editor_gives_the_same_values),
         SCENARIO(utf16_and_utf32_give_the_same_values),
         SCENARIO(bad_values_are_named_with_their_line),

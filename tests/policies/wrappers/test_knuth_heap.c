@@ -13,14 +13,17 @@ static int tag_at(const char *slot)
 
 static void assert_tags(const char *run, int words)
 {
-    assert_int_equal(tag_at(run), words);
-    assert_int_equal(tag_at(run + SLOT + abs(words) * WORD), words);
+    const int64_t whole_slot = words;
+    assert_memory_equal(run, &whole_slot, SLOT);
+    assert_memory_equal(run + SLOT + abs(words) * WORD, &whole_slot, SLOT);
 }
 
 static void blocks_come_from_the_high_end(void)
 {
     char slab[SLAB];
+    memset(slab, 0x55, SLAB);
     init_heap(slab);
+    assert_tags(slab, 2496);
     assert_int_equal(tag_at(slab), 2496);
     assert_int_equal(tag_at(slab + 9992), 2496);
     assert_ptr_equal(my_malloc(slab, 10), slab + 9980);
@@ -54,6 +57,20 @@ static void the_slab_is_the_whole_state(void)
     my_free(copy, copy + (data - slab));
     assert_tags(copy, 2496);
     assert_tags(data - SLOT, -25);
+}
+
+/* Version 0.1.0 left the upper half of each slot as it found it. */
+static void half_filled_slots_still_work(void)
+{
+    char slab[SLAB];
+    memset(slab, 0x55, SLAB);
+    const int tags[][2] = {{0, 2489}, {9964, 2489}, {9972, -3}, {9992, -3}};
+    for (size_t i = 0; i < COUNT_OF(tags); i++)
+        memcpy(slab + tags[i][0], &tags[i][1], sizeof(int));
+    assert_ptr_equal(my_malloc(slab, 4), slab + 9960);
+    my_free(slab, slab + 9980);
+    my_free(slab, slab + 9960);
+    assert_tags(slab, 2496);
 }
 
 static void invalid_calls_change_nothing(void)
@@ -133,11 +150,9 @@ static void random_calls_follow_the_model(void)
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
-        SCENARIO(blocks_come_from_the_high_end),
-        SCENARIO(a_remainder_needs_two_tags_and_a_word),
-        SCENARIO(the_slab_is_the_whole_state),
-        SCENARIO(invalid_calls_change_nothing),
-        SCENARIO(a_slab_without_tags_is_left_alone),
+        SCENARIO(blocks_come_from_the_high_end), SCENARIO(a_remainder_needs_two_tags_and_a_word),
+        SCENARIO(the_slab_is_the_whole_state),   SCENARIO(half_filled_slots_still_work),
+        SCENARIO(invalid_calls_change_nothing),  SCENARIO(a_slab_without_tags_is_left_alone),
         SCENARIO(random_calls_follow_the_model),
     };
     return RUN_SCENARIOS(tests, argc, argv);

@@ -109,6 +109,15 @@ size_t allocator_usable(Allocator *allocator, void *block)
     return usable ? usable : mappings_usable(&allocator->mappings, &allocator->heap, block);
 }
 
+/* Not the size of the pool's class, since a closer class can be added before the block is made. */
+size_t allocator_good_size(const Allocator *allocator, size_t size, size_t alignment)
+{
+    (void)allocator;
+    if (size > REQUEST_MAX || alignment > REQUEST_MAX)
+        return 0;
+    return align_up(size_max(size, 1), BLOCK_ALIGNMENT);
+}
+
 static void *move(Allocator *allocator, void *block, size_t usable, size_t size)
 {
     void *moved = NULL;

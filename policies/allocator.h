@@ -31,6 +31,8 @@ void *allocator_allocate_zeroed(Allocator *allocator, size_t size);
 void *allocator_reallocate(Allocator *allocator, void *block, size_t size);
 /* 0 for a block that is not this allocator's. */
 size_t allocator_usable(Allocator *allocator, void *block);
+/* The bytes that any block for this request can use, whenever it is made. 0 if it is too large. */
+size_t allocator_good_size(const Allocator *allocator, size_t size, size_t alignment);
 
 /* To be called whenever ticker_due is true, if free pages are to go back over time. */
 void allocator_tick(Allocator *allocator);

@@ -43,8 +43,10 @@ static int print_help(void)
 
 static int dispatch(int argc, char **argv)
 {
-    if (argc < 1)
-        die_usage(NULL, "no subcommand given");
+    if (argc < 1) {
+        print_help();
+        return EXIT_USAGE;
+    }
     const char *word = argv[0];
     if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)
         return print_help();

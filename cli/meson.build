@@ -19,10 +19,12 @@ cli_common_deps = [policies_dep, cc.find_library('m', required: false), dependen
 cli_common = static_library('cli-common',
   'options.c',
   'report/chart.c', 'report/errors.c', 'report/html.c', 'report/json.c', 'report/label.c',
-  'report/output.c', 'report/progress.c', 'report/scatter.c', 'report/shell.c',
+  'report/output.c', 'report/progress.c', 'report/rss_chart.c', 'report/scatter.c',
+  'report/shell.c', 'report/svg.c',
   'measure/contenders.c', 'measure/elf_file.c', 'measure/exec.c', 'measure/library.c',
   'measure/measure.c', 'measure/preload.c', 'measure/preload_check.c', 'measure/program.c',
-  'measure/result.c', 'measure/series.c', 'measure/stopwatch.c', 'measure/summary.c',
+  'measure/result.c', 'measure/rss.c', 'measure/series.c', 'measure/stopwatch.c',
+  'measure/summary.c',
   'compare/comparison_html.c', 'compare/comparison_json.c', 'compare/comparison_text.c',
   'compare/comparison_verdict.c',
   text_sources,
@@ -37,7 +39,7 @@ cli_common_dep = declare_dependency(
 subdir('replay')
 
 fitalloc_exe = executable('fitalloc',
-  'compare/compare.c', 'compare/input.c', 'run/run.c', 'main.c',
+  'compare/compare.c', 'compare/input.c', 'compare/selection.c', 'run/run.c', 'main.c',
   '../preload/observe/path.c', replay_sources,
   dependencies: cli_common_dep,
   install: true)

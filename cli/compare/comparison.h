@@ -10,7 +10,8 @@
 typedef struct {
     const char *const *argv;
     size_t runs;
-    Series series[CONTENDERS_MAX]; /* glibc's is first */
+    Series series[CONTENDERS_MAX];   /* glibc's is first */
+    RssCurve curves[CONTENDERS_MAX]; /* for the page: each series' run of median time */
     size_t count;
 } Comparison;
 
@@ -25,11 +26,11 @@ typedef struct {
 /* On FIGURE_TIME or FIGURE_RSS. */
 Verdict comparison_verdict(const Comparison *comparison, size_t figure, bool policies_only);
 
-/* The verdicts in words, one a line. They hold nothing of the user's. */
+/* The verdicts in words, one a line. They hold nothing that a page would have to escape. */
 void comparison_write_verdicts(FILE *out, const Comparison *comparison);
 
 /* The table that the terminal and the page share. A failed series has no cells. */
-enum { COMPARISON_COLUMNS = 7 };
+enum { COMPARISON_COLUMNS = 8 };
 extern const char *const comparison_headings[COMPARISON_COLUMNS];
 void comparison_cells(const Comparison *comparison, const Series *series,
                       Label cells[COMPARISON_COLUMNS]);

@@ -3,6 +3,7 @@
 
 #include "cli/report/errors.h"
 #include "cli/report/html.h"
+#include "cli/report/rss_chart.h"
 #include "cli/report/scatter.h"
 #include "cli/report/shell.h"
 
@@ -17,7 +18,7 @@ static char *hover_text(const Series *series)
                        label_bytes(memory.least).text, label_bytes(memory.most).text);
 }
 
-static void write_chart(FILE *out, const Comparison *comparison)
+static void write_scatter(FILE *out, const Comparison *comparison)
 {
     const Series *fastest = comparison_verdict(comparison, FIGURE_TIME, false).leader;
     if (!fastest)
@@ -46,6 +47,21 @@ static void write_chart(FILE *out, const Comparison *comparison)
         free((char *)points[i].hover);
 }
 
+static void write_rss_chart(FILE *out, const Comparison *comparison)
+{
+    RssLine lines[CONTENDERS_MAX];
+    size_t count = 0;
+    for (size_t i = 0; i < comparison->count; i++) {
+        const Contender *contender = comparison->series[i].contender;
+        if (comparison->series[i].failure.status == RUN_OK)
+            lines[count++] = (RssLine){contender->name, contender->kind, comparison->curves[i]};
+    }
+    rss_chart_write(out, "RSS against time", lines, count);
+    fputs("<p class=\"note\">Each line is the run of median time, and follows the largest process. "
+          "Point at a line or its name to pick it out.</p>\n",
+          out);
+}
+
 static void write_row(FILE *out, const Comparison *comparison, const Series *series)
 {
     fprintf(out, "<tr><td>%s</td>", series->contender->name);
@@ -67,13 +83,15 @@ void comparison_write_html(FILE *out, const Comparison *comparison)
     char *command = shell_line(comparison->argv);
     html_begin(out, "fitalloc compare",
                "body{max-width:760px}.problem{text-align:left;color:#a33c00;overflow-wrap:anywhere}"
-               "#command{max-height:12em;overflow:auto}#verdicts{background:#e8f2f8}\n");
+               "#command{max-height:12em;overflow:auto}#verdicts{background:#e8f2f8}"
+               "th,td{padding:.25em .4em}td:not(.problem){white-space:nowrap}\n");
     fputs("<pre id=\"command\">", out);
     html_text(out, command);
     fputs("</pre>\n<pre id=\"verdicts\">", out);
     comparison_write_verdicts(out, comparison);
     fputs("</pre>\n", out);
-    write_chart(out, comparison);
+    write_scatter(out, comparison);
+    write_rss_chart(out, comparison);
 
     fputs("<table>\n<tr><th>allocator</th>", out);
     for (size_t i = 0; i < COMPARISON_COLUMNS; i++)

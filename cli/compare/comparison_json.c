@@ -34,6 +34,7 @@ static void write_series(FILE *out, const Series *series)
     write_summary(out, "seconds", series, series->figures[FIGURE_TIME]);
     write_summary(out, "cpu_seconds", series, series->figures[FIGURE_CPU_TIME]);
     write_summary(out, "peak_rss_bytes", series, series->figures[FIGURE_RSS]);
+    write_summary(out, "mean_rss_bytes", series, series->figures[FIGURE_MEAN_RSS]);
     fputc('}', out);
 }
 

@@ -1,8 +1,10 @@
 /* A comparison as a table. */
 #include "cli/compare/comparison.h"
 
+#include <string.h>
+
 const char *const comparison_headings[COMPARISON_COLUMNS] = {
-    "time", "spread", "vs glibc", "peak RSS", "spread", "vs glibc", "CPU time",
+    "time", "spread", "vs glibc", "peak RSS", "spread", "vs glibc", "mean RSS", "CPU time",
 };
 
 static Label spread_cell(const Series *series, Summary value)
@@ -26,6 +28,7 @@ void comparison_cells(const Comparison *comparison, const Series *series,
     *cells++ = label_bytes(series->figures[FIGURE_RSS].median);
     *cells++ = spread_cell(series, series->figures[FIGURE_RSS]);
     *cells++ = ratio_cell(series->figures[FIGURE_RSS], glibc->figures[FIGURE_RSS]);
+    *cells++ = label_bytes(series->figures[FIGURE_MEAN_RSS].median);
     *cells = label_seconds(series->figures[FIGURE_CPU_TIME].median);
 }
 
@@ -38,12 +41,19 @@ void comparison_write_method(FILE *out, const Comparison *comparison)
                 comparison->runs);
 }
 
-enum { NAME_WIDTH = 13 };
-static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 12, 7, 9, 11};
+static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 10, 7, 9, 10, 9};
+
+static int name_width(const Comparison *comparison)
+{
+    size_t width = strlen("boundary-tag ");
+    for (size_t i = 0; i < comparison->count; i++)
+        width = size_max(width, strlen(comparison->series[i].contender->name) + 1);
+    return (int)width;
+}
 
 static void write_row(FILE *out, const Comparison *comparison, const Series *series)
 {
-    fprintf(out, "%-*s", NAME_WIDTH, series->contender->name);
+    fprintf(out, "%-*s", name_width(comparison), series->contender->name);
     if (series->failure.status != RUN_OK) {
         fprintf(out, "  %s\n", series->failure.problem);
         return;
@@ -57,7 +67,7 @@ static void write_row(FILE *out, const Comparison *comparison, const Series *ser
 
 void comparison_write_text(FILE *out, const Comparison *comparison)
 {
-    fprintf(out, "%-*s", NAME_WIDTH, "allocator");
+    fprintf(out, "%-*s", name_width(comparison), "allocator");
     for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
         fprintf(out, "%*s", column_widths[i], comparison_headings[i]);
     fputc('\n', out);

@@ -65,6 +65,15 @@ size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_lib
     return count;
 }
 
+bool contenders_is_peer(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(peers); i++) {
+        if (strcasecmp(name, peers[i].name) == 0)
+            return true;
+    }
+    return false;
+}
+
 Label contender_policy(const Contender *contender)
 {
     return label_format("%.*s", (int)strcspn(contender->name, "@"), contender->name);

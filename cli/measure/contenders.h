@@ -18,6 +18,9 @@ enum { CONTENDERS_MAX = 16 };
  * `fitalloc_library` usually comes from library_find(); NULL leaves the policies out. */
 size_t contenders_find(Contender found[CONTENDERS_MAX], const char *fitalloc_library);
 
+/* Whether contenders_find looks for a peer of this name. */
+bool contenders_is_peer(const char *name);
+
 /* The policy that a contender of that kind runs: a second build of pool may be called pool@old. */
 Label contender_policy(const Contender *contender);
 

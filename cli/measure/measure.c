@@ -1,5 +1,6 @@
 #include "cli/measure/measure.h"
 
+#include "cli/measure/clock.h"
 #include "cli/measure/preload.h"
 #include "cli/measure/preload_check.h"
 #include "cli/measure/program.h"
@@ -9,6 +10,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
@@ -19,7 +21,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { STDERR_BYTES_KEPT = 1 << 20, FIRST_LOOK_MS = 2, LONGEST_PAUSE_MS = 500 };
+enum { STDERR_BYTES_KEPT = 1 << 20 };
+static const double first_pause_seconds = 0.002, longest_pause_seconds = 0.5;
+/* Enough samples for a chart, unless they would take more than a fiftieth of a processor. */
+enum { RSS_SAMPLES_PER_RUN = 200, PAUSE_PER_COST = 50 };
 
 static bool is_initialised;
 
@@ -73,8 +78,9 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
         STOPWATCH_NAME,
         timeout.text,
         contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
-        "FITALLOC_STATS", /* inherited, these two would slow the policies alone */
+        "FITALLOC_STATS", /* inherited, these three would slow the policies alone */
         "FITALLOC_TRACE",
+        "FITALLOC_PROFILE",
         preload.preload,
         preload.search_path,
         NULL,
@@ -129,21 +135,52 @@ static void drop_old_errors(int fd)
                   status.st_size - STDERR_BYTES_KEPT);
 }
 
-/* Looks ever more rarely, so as not to disturb the command. Returns as lookout_end does. */
-static const char *await_report(int reports, const char *library, int stderr_fd,
+/* Adds a sample, and returns the pause before the next. */
+static double sample_rss(RssCurve *curve, pid_t pid, double elapsed)
+{
+    double before = clock_seconds(CLOCK_THREAD_CPUTIME_ID), bytes = rss_of_largest(pid);
+    double cost = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - before;
+    if (bytes > 0)
+        rss_add(curve, elapsed, bytes);
+    return fmax(elapsed / RSS_SAMPLES_PER_RUN, cost * PAUSE_PER_COST);
+}
+
+/* Holds the last sample to the end. A run too short for any sample has only its peak to show. */
+static void finish_curve(RssCurve *curve, const Run *run)
+{
+    while (curve->count > 0 && curve->samples[curve->count - 1].seconds >= run->seconds)
+        curve->count--;
+    /* The kernel counts the peak roughly, and leaves out descendants that nobody waited for. */
+    for (size_t i = 0; i < curve->count; i++)
+        curve->samples[i].bytes = fmin(curve->samples[i].bytes, run->peak_rss_bytes);
+    if (curve->count == 0)
+        rss_add(curve, 0, run->peak_rss_bytes);
+    rss_add(curve, run->seconds, curve->samples[curve->count - 1].bytes);
+}
+
+/* Looks ever more rarely, so as not to disturb the command. `curve` may be NULL. Returns as
+ * preload_check_end does. */
+static const char *await_report(int reports, const char *library, int stderr_fd, RssCurve *curve,
                                 StopwatchReport *report)
 {
     pid_t pid;
     receive(reports, &pid, sizeof pid);
-    Lookout lookout = lookout_begin(pid, library);
+    PreloadCheck check = preload_check_begin(pid, library);
     struct pollfd ended = {.fd = reports, .events = POLLIN};
-    for (int pause = FIRST_LOOK_MS; poll(&ended, 1, pause) == 0;) {
-        lookout_look(&lookout);
-        drop_old_errors(stderr_fd);
-        pause = 2 * pause < LONGEST_PAUSE_MS ? 2 * pause : LONGEST_PAUSE_MS;
+    double begin = clock_seconds(CLOCK_MONOTONIC), next_check = first_pause_seconds;
+    for (double pause = first_pause_seconds; poll(&ended, 1, (int)ceil(pause * 1000)) <= 0;) {
+        double elapsed = clock_seconds(CLOCK_MONOTONIC) - begin;
+        if (elapsed >= next_check) {
+            preload_check_sample(&check);
+            drop_old_errors(stderr_fd);
+            next_check = elapsed + fmin(elapsed, longest_pause_seconds);
+        }
+        pause = next_check - elapsed;
+        if (curve)
+            pause = fmin(pause, sample_rss(curve, pid, elapsed));
     }
     receive(reports, report, sizeof *report);
-    return lookout_end(&lookout);
+    return preload_check_end(&check);
 }
 
 static Run run_preloaded(const Command *command, const Contender *contender, const char *library)
@@ -165,16 +202,21 @@ static Run run_preloaded(const Command *command, const Contender *contender, con
     close(fds[STOPWATCH_FD]);
 
     StopwatchReport report;
-    const char *obstacle = await_report(reports, library, fds[STDERR_FILENO], &report);
+    RssCurve curve = {0};
+    const char *obstacle = await_report(reports, library, fds[STDERR_FILENO],
+                                        command->samples_rss ? &curve : NULL, &report);
     TEMP_FAILURE_RETRY(waitpid(stopwatch, NULL, 0));
 
     size_t errors_size;
     char *errors = read_tail(fds[STDERR_FILENO], STDERR_BYTES_KEPT, &errors_size);
-    Run run =
-        run_from_report(&report, command->argv[0], command->timeout, library, errors, errors_size);
+    Run run = result_from_report(&report, command->argv[0], command->timeout, library, errors,
+                                 errors_size);
     free(errors);
     if (run.status == RUN_OK && obstacle)
         run_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
+    if (command->samples_rss)
+        finish_curve(&curve, &run);
+    run.rss = curve;
     if (command->capture_stdout)
         run.output = read_tail(fds[STDOUT_FILENO], SIZE_MAX, &run.output_size);
     for (int fd = 0; fd < STOPWATCH_FD; fd++)

@@ -14,6 +14,7 @@ typedef struct {
     const char *stdin_path;         /* opened afresh for each run; NULL for no input */
     double timeout;                 /* in seconds; 0 for none */
     bool capture_stdout;            /* otherwise it is discarded */
+    bool samples_rss;               /* fills Run.rss */
 } Command;
 
 Run measure_run(const Command *command, const Contender *contender);

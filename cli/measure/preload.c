@@ -42,12 +42,13 @@ static bool make_link(const char *link, const char *target)
 static char *link_with_plain_path(const char *library)
 {
     const char *parents[] = {getenv("XDG_RUNTIME_DIR"), getenv("TMPDIR"), "/tmp"};
+    const char *file = basename(library);
     for (size_t i = 0; i < COUNT_OF(parents); i++) {
         if (!parents[i] || parents[i][0] != '/' || strpbrk(parents[i], SPECIAL_IN_PRELOAD))
             continue;
         char *directory = must_format("%s/fitalloc-%u", parents[i], geteuid());
-        char *link =
-            must_format("%s/%016" PRIx64 "-%s", directory, hash_of(library), basename(library));
+        char *link = must_format("%s/%016" PRIx64 "-%.*s", directory, hash_of(library),
+                                 (int)strcspn(file, SPECIAL_IN_PRELOAD), file);
         bool made = make_own_directory(directory) && make_link(link, library);
         free(directory);
         if (made)
@@ -70,7 +71,7 @@ Preload preload_of(const char *library, const char *others)
     char *link = NULL;
     if (strpbrk(name, SPECIAL_IN_PRELOAD)) {
         const char *file = basename(name);
-        if (strpbrk(name, SPECIAL_IN_SEARCH_PATH)) {
+        if (strpbrk(name, SPECIAL_IN_SEARCH_PATH) || strpbrk(file, SPECIAL_IN_PRELOAD)) {
             name = link = link_with_plain_path(name);
         } else {
             result.search_path = list_entry("LD_LIBRARY_PATH", name, (int)(file - name - 1),

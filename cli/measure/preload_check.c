@@ -10,17 +10,16 @@
 #include <string.h>
 #include <unistd.h>
 
-Lookout lookout_begin(pid_t pid, const char *library)
+PreloadCheck preload_check_begin(pid_t pid, const char *library)
 {
     char real[PATH_MAX];
-    Lookout lookout = {.pid = pid, .executable = -1};
+    PreloadCheck check = {.pid = pid, .executable = -1};
     if (library)
-        lookout.library_name =
-            must_format("/%s", basename(realpath(library, real) ? real : library));
-    return lookout;
+        check.library_name = must_format("/%s", basename(realpath(library, real) ? real : library));
+    return check;
 }
 
-static void read_maps(Lookout *lookout, FILE *maps)
+static void read_maps(PreloadCheck *check, FILE *maps)
 {
     bool has_libc = false, has_library = false, has_contender = false, has_stack = false;
     char line[PATH_MAX + 128];
@@ -30,39 +29,39 @@ static void read_maps(Lookout *lookout, FILE *maps)
         if (!name)
             continue;
         has_libc |= strstr(name, "/libc.so") != NULL;
-        has_library |= lookout->library_name && strstr(name, lookout->library_name);
+        has_library |= check->library_name && strstr(name, check->library_name);
         has_contender |= contenders_include(name);
     }
     /* Preloads are mapped before libc. A list without the stack was cut short by exit or exec. */
     if (has_libc && has_stack)
-        lookout->is_astray = lookout->library_name ? !has_library : has_contender;
+        check->is_wrong = check->library_name ? !has_library : has_contender;
 }
 
-void lookout_look(Lookout *lookout)
+void preload_check_sample(PreloadCheck *check)
 {
-    int executable = open(label_format("/proc/%d/exe", lookout->pid).text, O_RDONLY | O_CLOEXEC);
+    int executable = open(label_format("/proc/%d/exe", check->pid).text, O_RDONLY | O_CLOEXEC);
     if (executable < 0)
         return;
-    if (lookout->executable >= 0)
-        close(lookout->executable);
-    lookout->executable = executable;
+    if (check->executable >= 0)
+        close(check->executable);
+    check->executable = executable;
 
-    FILE *maps = fopen(label_format("/proc/%d/maps", lookout->pid).text, "re");
+    FILE *maps = fopen(label_format("/proc/%d/maps", check->pid).text, "re");
     if (maps) {
-        read_maps(lookout, maps);
+        read_maps(check, maps);
         fclose(maps);
     }
 }
 
-const char *lookout_end(Lookout *lookout)
+const char *preload_check_end(PreloadCheck *check)
 {
     const char *obstacle = NULL;
-    if (lookout->executable >= 0) {
-        obstacle = program_obstacle(elf_examine(lookout->executable));
-        close(lookout->executable);
+    if (check->executable >= 0) {
+        obstacle = program_obstacle(elf_examine(check->executable));
+        close(check->executable);
     }
-    if (!obstacle && lookout->is_astray)
-        obstacle = lookout->library_name ? "ran without the library" : "loaded another allocator";
-    free(lookout->library_name);
+    if (!obstacle && check->is_wrong)
+        obstacle = check->library_name ? "ran without the library" : "loaded another allocator";
+    free(check->library_name);
     return obstacle;
 }

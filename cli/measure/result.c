@@ -58,8 +58,8 @@ static double timeval_seconds(struct timeval time)
     return (double)time.tv_sec + (double)time.tv_usec / 1e6;
 }
 
-Run run_from_report(const StopwatchReport *report, const char *program, double timeout,
-                    const char *library, char *errors, size_t errors_size)
+Run result_from_report(const StopwatchReport *report, const char *program, double timeout,
+                       const char *library, char *errors, size_t errors_size)
 {
     Run run = {
         .seconds = report->seconds,

@@ -1,7 +1,8 @@
 /* One run of a command: its figures, and how it ended. */
-#ifndef FITALLOC_CLI_RUN_H
-#define FITALLOC_CLI_RUN_H
+#ifndef FITALLOC_CLI_RESULT_H
+#define FITALLOC_CLI_RESULT_H
 
+#include "cli/measure/rss.h"
 #include "cli/measure/stopwatch.h"
 #include "src/base.h"
 
@@ -23,11 +24,12 @@ typedef struct {
     double peak_rss_bytes; /* of the largest process among the command and those it waited for */
     char *output;          /* with capture_stdout: ends in a NUL; the caller frees it */
     size_t output_size;
+    RssCurve rss; /* with samples_rss: the caller frees its samples */
 } Run;
 
 /* `errors` is the end of the command's stderr, and is written to. `library` may be NULL. */
-Run run_from_report(const StopwatchReport *report, const char *program, double timeout,
-                    const char *library, char *errors, size_t errors_size);
+Run result_from_report(const StopwatchReport *report, const char *program, double timeout,
+                       const char *library, char *errors, size_t errors_size);
 PRINTF_LIKE(3) void run_fail(Run *run, RunStatus status, const char *format, ...);
 
 /* "ok", "failed", "killed", "timed-out", "not-started", "not-loaded" or "wrong-output". */

@@ -46,4 +46,5 @@ void series_figures_of(const Run *run, double figures[FIGURES_MAX])
     figures[FIGURE_TIME] = run->seconds;
     figures[FIGURE_RSS] = run->peak_rss_bytes;
     figures[FIGURE_CPU_TIME] = run->cpu_seconds;
+    figures[FIGURE_MEAN_RSS] = rss_mean(&run->rss);
 }

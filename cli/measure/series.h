@@ -7,7 +7,7 @@
 #include "cli/measure/summary.h"
 
 /* The figures of a timed run. A sampler may put others in their places. */
-enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURES_MAX = 4 };
+enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURE_MEAN_RSS, FIGURES_MAX = 4 };
 
 typedef struct {
     const Contender *contender;

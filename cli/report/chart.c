@@ -5,8 +5,9 @@
 const char *chart_colour(ChartColour colour)
 {
     static const char *const colours[] = {
-        [CHART_BLUE] = "#0072b2",   [CHART_ORANGE] = "#e69f00", [CHART_SKY] = "#56b4e9",
-        [CHART_PURPLE] = "#cc79a7", [CHART_BLACK] = "#000000",
+        [CHART_BLUE] = "#0072b2",      [CHART_ORANGE] = "#e69f00", [CHART_SKY] = "#56b4e9",
+        [CHART_PURPLE] = "#cc79a7",    [CHART_BLACK] = "#000000",  [CHART_GREEN] = "#009e73",
+        [CHART_VERMILION] = "#d55e00",
     };
     return colours[colour];
 }

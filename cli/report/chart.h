@@ -3,7 +3,15 @@
 #define FITALLOC_CLI_CHART_H
 
 /* From Okabe and Ito's palette, which colour-blind readers can tell apart. */
-typedef enum { CHART_BLUE, CHART_ORANGE, CHART_SKY, CHART_PURPLE, CHART_BLACK } ChartColour;
+typedef enum {
+    CHART_BLUE,
+    CHART_ORANGE,
+    CHART_SKY,
+    CHART_PURPLE,
+    CHART_BLACK,
+    CHART_GREEN,
+    CHART_VERMILION
+} ChartColour;
 
 /* "#rrggbb" */
 const char *chart_colour(ChartColour colour);

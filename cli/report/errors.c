@@ -48,6 +48,15 @@ void *must_calloc(size_t count, size_t size)
     return memory;
 }
 
+void *must_grow(void *array, size_t count, size_t size)
+{
+    if (count == 0 || is_power_of_two(count))
+        array = reallocarray(array, count ? 2 * count : 1, size);
+    if (!array)
+        die("out of memory");
+    return array;
+}
+
 char *must_format(const char *format, ...)
 {
     char *text;

@@ -17,6 +17,8 @@ PRINTF_LIKE(2) _Noreturn void die_usage(const char *command, const char *format,
 
 /* These die when memory ends. The caller frees the result. */
 __attribute__((returns_nonnull)) void *must_calloc(size_t count, size_t size);
+/* Makes room for one more item in an array of `count` that has only ever grown this way. */
+__attribute__((returns_nonnull)) void *must_grow(void *array, size_t count, size_t size);
 __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *must_format(const char *format, ...);
 
 #endif

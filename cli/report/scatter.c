@@ -1,8 +1,8 @@
 #include "cli/report/scatter.h"
 
-#include "cli/report/chart.h"
 #include "cli/report/errors.h"
 #include "cli/report/html.h"
+#include "cli/report/svg.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,17 +22,12 @@ static const struct {
 };
 
 typedef struct {
-    double x, y;
-} Spot;
-
-typedef struct {
     Spot centre;
     double width, height;
 } Box;
 
 typedef struct {
-    FILE *out;
-    Axis memory, time;
+    SvgFrame frame;
     Box *taken; /* every mark, then the labels placed so far */
     size_t taken_count;
 } Canvas;
@@ -55,63 +50,21 @@ static Axis axis_for(const Scatter *scatter, bool of_time)
     return axis_covering(fmax(least - margin, 0), most + margin, 6);
 }
 
-static Spot spot_of(const Canvas *plot, double memory, double time)
-{
-    return (Spot){LEFT + axis_fraction(&plot->memory, memory) * (RIGHT - LEFT),
-                  BOTTOM - axis_fraction(&plot->time, time) * (BOTTOM - TOP)};
-}
-
-static void draw_line(FILE *out, Spot from, Spot to, const char *colour)
-{
-    fprintf(out, "<path d=\"M%.1f %.1fL%.1f %.1f\" stroke=\"%s\"/>\n", from.x, from.y, to.x, to.y,
-            colour);
-}
-
-static void draw_text(FILE *out, Spot at, const char *attributes, const char *text)
-{
-    fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" dy=\".35em\" %s>", at.x, at.y, attributes);
-    html_text(out, text);
-    fputs("</text>\n", out);
-}
-
 static void draw_mark(FILE *out, Spot at, ContenderKind kind)
 {
     fprintf(out, "<path d=\"M%.1f %.1f%s\" fill=\"%s\" stroke=\"#fff\"/>\n", at.x, at.y,
             marks[kind].outline, chart_colour(marks[kind].colour));
 }
 
-static void draw_axes(const Canvas *plot, const Scatter *scatter)
+static void draw_legend(FILE *out)
 {
-    char tick[32];
-    for (int i = 0; i <= plot->memory.steps; i++) {
-        double value = axis_tick(&plot->memory, i), x = spot_of(plot, value, 0).x;
-        snprintf(tick, sizeof tick, "%.*f", plot->memory.decimals, value);
-        draw_line(plot->out, (Spot){x, TOP}, (Spot){x, BOTTOM}, i ? "#eee" : "#555");
-        draw_text(plot->out, (Spot){x, BOTTOM + 14}, "text-anchor=\"middle\"", tick);
-    }
-    for (int i = 0; i <= plot->time.steps; i++) {
-        double value = axis_tick(&plot->time, i), y = spot_of(plot, 0, value).y;
-        snprintf(tick, sizeof tick, "%.*f", plot->time.decimals, value);
-        draw_line(plot->out, (Spot){LEFT, y}, (Spot){RIGHT, y}, i ? "#eee" : "#555");
-        draw_text(plot->out, (Spot){LEFT - 8, y}, "text-anchor=\"end\"", tick);
-    }
-    draw_text(plot->out, (Spot){(LEFT + RIGHT) / 2.0, HEIGHT - 18}, "text-anchor=\"middle\"",
-              scatter->memory_label);
-    draw_text(plot->out, (Spot){-(TOP + BOTTOM) / 2.0, 16},
-              "text-anchor=\"middle\" transform=\"rotate(-90)\"", scatter->time_label);
-}
-
-static void draw_heading(FILE *out, const char *title)
-{
-    draw_text(out, (Spot){LEFT, 20}, "font-size=\"16\" font-weight=\"bold\"", title);
     Spot at = {LEFT + MARK_RADIUS, 46};
     for (size_t kind = 0; kind < COUNT_OF(marks); kind++) {
         draw_mark(out, at, kind);
-        draw_text(out, (Spot){at.x + 12, at.y}, "", marks[kind].legend);
+        svg_text(out, (Spot){at.x + 12, at.y}, "", marks[kind].legend);
         at.x += 30 + 7 * (double)strlen(marks[kind].legend);
     }
-    draw_text(out, (Spot){RIGHT, at.y}, "text-anchor=\"end\" fill=\"#555\"",
-              "lower left is better");
+    svg_text(out, (Spot){RIGHT, at.y}, "text-anchor=\"end\" fill=\"#555\"", "lower left is better");
 }
 
 static bool box_is_free(const Canvas *plot, Box box)
@@ -151,12 +104,12 @@ static void draw_whiskers(const Canvas *plot, const ScatterPoint *point)
 {
     Summary memory = with_whiskers(point->memory), time = with_whiskers(point->time);
     const char *colour = chart_colour(marks[point->kind].colour);
-    fputs("<g opacity=\".3\" stroke-width=\"2\">\n", plot->out);
-    draw_line(plot->out, spot_of(plot, memory.least, time.median),
-              spot_of(plot, memory.most, time.median), colour);
-    draw_line(plot->out, spot_of(plot, memory.median, time.least),
-              spot_of(plot, memory.median, time.most), colour);
-    fputs("</g>\n", plot->out);
+    fputs("<g opacity=\".3\" stroke-width=\"2\">\n", plot->frame.out);
+    svg_line(plot->frame.out, svg_spot(&plot->frame, memory.least, time.median),
+             svg_spot(&plot->frame, memory.most, time.median), colour);
+    svg_line(plot->frame.out, svg_spot(&plot->frame, memory.median, time.least),
+             svg_spot(&plot->frame, memory.median, time.most), colour);
+    fputs("</g>\n", plot->frame.out);
 }
 
 static void draw_point(Canvas *plot, const ScatterPoint *point, Spot mark)
@@ -165,38 +118,42 @@ static void draw_point(Canvas *plot, const ScatterPoint *point, Spot mark)
     Box label = place_label(plot, mark, point->label, &touch);
     plot->taken[plot->taken_count++] = label;
 
-    fputs("<g class=\"point\"><title>", plot->out);
-    html_text(plot->out, point->hover ? point->hover : point->label);
+    fputs("<g class=\"point\"><title>", plot->frame.out);
+    html_text(plot->frame.out, point->hover ? point->hover : point->label);
     if (!point->hover)
-        fprintf(plot->out, ": time %.3g, memory %.3g", point->time.median, point->memory.median);
-    fputs("</title>\n", plot->out);
-    draw_line(plot->out, mark, touch, "#555");
-    draw_mark(plot->out, mark, point->kind);
-    draw_text(plot->out, label.centre,
-              "text-anchor=\"middle\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"",
-              point->label);
-    fputs("</g>\n", plot->out);
+        fprintf(plot->frame.out, ": time %.3g, memory %.3g", point->time.median,
+                point->memory.median);
+    fputs("</title>\n", plot->frame.out);
+    svg_line(plot->frame.out, mark, touch, "#555");
+    draw_mark(plot->frame.out, mark, point->kind);
+    svg_text(plot->frame.out, label.centre,
+             "text-anchor=\"middle\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"",
+             point->label);
+    fputs("</g>\n", plot->frame.out);
 }
 
 void scatter_write(FILE *out, const Scatter *scatter)
 {
-    Canvas plot = {out, axis_for(scatter, false), axis_for(scatter, true),
-                   must_calloc(2 * scatter->count, sizeof(Box)), scatter->count};
-    fprintf(out,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" width=\"%d\" "
-            "height=\"%d\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n"
-            "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
-            WIDTH, HEIGHT, WIDTH, HEIGHT);
-    draw_heading(out, scatter->title);
-    draw_axes(&plot, scatter);
+    SvgFrame frame = {out,
+                      WIDTH,
+                      HEIGHT,
+                      LEFT,
+                      RIGHT,
+                      TOP,
+                      BOTTOM,
+                      axis_for(scatter, false),
+                      axis_for(scatter, true)};
+    Canvas plot = {frame, must_calloc(2 * scatter->count, sizeof(Box)), scatter->count};
+    svg_begin(&frame, scatter->title, scatter->memory_label, scatter->time_label);
+    draw_legend(out);
     for (size_t i = 0; i < scatter->count; i++) {
         const ScatterPoint *point = &scatter->points[i];
-        plot.taken[i] = (Box){spot_of(&plot, point->memory.median, point->time.median),
+        plot.taken[i] = (Box){svg_spot(&frame, point->memory.median, point->time.median),
                               2 * MARK_RADIUS + 2, 2 * MARK_RADIUS + 2};
         draw_whiskers(&plot, point);
     }
     for (size_t i = 0; i < scatter->count; i++)
         draw_point(&plot, &scatter->points[i], plot.taken[i].centre);
-    fputs("</svg>\n", out);
+    svg_end(&frame);
     free(plot.taken);
 }

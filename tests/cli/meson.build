@@ -26,6 +26,7 @@ if runs_natively
     'STATIC_SUBJECT': static_subject.full_path(),
     'OWN_MALLOC_SUBJECT': own_malloc_subject.full_path(),
     'LINKED_SUBJECT': linked_subject.full_path(),
+    'PEER': stand_in_peer.full_path(),
     'POLICIES': ' '.join(policy_names),
     'VERSION': meson.project_version(),
     'MAN_PAGE': man_page,

@@ -12,13 +12,14 @@ static int print_owner_of_malloc(void)
     return !dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) || puts(info.dli_fname) < 0;
 }
 
-static int touch(size_t mebibytes)
+static int touch(size_t mebibytes, size_t milliseconds)
 {
     volatile char *block = malloc(mebibytes << 20);
     if (!block)
         return EXIT_FAILURE;
     for (size_t i = 0; i < mebibytes << 20; i += 1024)
         block[i] = 1;
+    usleep(milliseconds * 1000);
     free((void *)block);
     return EXIT_SUCCESS;
 }
@@ -37,7 +38,7 @@ int main(int argc, char **argv)
     if (strcmp(job, "owner") == 0)
         return print_owner_of_malloc();
     if (strcmp(job, "touch") == 0)
-        return touch(amount);
+        return touch(amount, argc > 3 ? strtoul(argv[3], NULL, 10) : 0);
     if (strcmp(job, "spin") == 0)
         return spin(amount);
     if (strcmp(job, "sleep") == 0)

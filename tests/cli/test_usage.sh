@@ -45,7 +45,20 @@ for timeout in 0 -1 nan inf 5m; do
     refused 2 "not '$timeout'" compare --timeout "$timeout"
 done
 
+refused 2 "unknown allocator 'next'" compare --allocators pool,next
+has err boundary-tag
+refused 2 "with --library" compare --allocators ./libmine.so
+refused 1 "cannot read the library missing.so: No such file" compare --library missing.so
+for file in "$MAN_PAGE" . pipe "$SUBJECT"; do
+    refused 1 "is not a shared library that defines malloc" compare --library "$file"
+done
+refused 2 "not '<b>'" compare --library "<b>=$LIBRARY"
+refused 2 "two allocators are called pool" compare --library "pool=$LIBRARY"
+
 expect 2 "$FITALLOC"
+for subcommand in $subcommands; do
+    has out "  $subcommand  "
+done
 echo text >not-executable
 for subcommand in run compare "record -o trace"; do
     read -ra words <<<"$subcommand"

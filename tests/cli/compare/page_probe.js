@@ -14,6 +14,8 @@ document.body.dataset.seen = btoa(JSON.stringify({
   command: words(all("#command"))[0],
   problem: words(all(".problem"))[0],
   labels: words(all(".point text")),
+  curves: words(all(".curve text")),
+  curveWidths: all(".curve path").map((path) => box(path).width),
   hovers: words(all(".point title")),
   texts: words(texts),
   overlaps: words(texts.filter((a) => texts.some((b) => a !== b && meet(box(a), box(b))))),

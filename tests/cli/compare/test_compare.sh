@@ -46,10 +46,33 @@ holds out '.results[1:4] | map([.status, .exit_status, .signal, .seconds]) ==
 holds out '.smallest == {name: "quick", within_noise_of: []}'
 holds out '.fastest.name | IN("first", "best", "worst") | not'
 
-expect 1 "$FITALLOC" compare --json --html page.html -- false $'<i>"\\\n\xff'
-holds out '.fastest == null and .command == ["false", "<i>\"\\\n\ufffd"]'
+expect 0 "$FITALLOC" compare -n 1 --json --html page.html -- true $'<i>"\\\n\xff'
+holds out '.command == ["true", "<i>\"\\\n\ufffd"]'
 iconv -f UTF-8 -t UTF-8 out page.html >/dev/null || fail "the output is not UTF-8"
 has page.html "&#60;i&#62;"
+
+# A choice of allocators, and libraries by path.
+cp "${PEER:?}" 'lib<odd> one.so.1'
+export XDG_RUNTIME_DIR=$work
+expect 0 "$FITALLOC" compare -n 1 --json -a 'Boundary_Tag, fitalloc' -a best-fit,jemalloc \
+    -L 'lib<odd> one.so.1' --library "jemalloc=$PEER" -- sh -c '"$0" owner >>owners' "$SUBJECT"
+holds out '[.results[].name] == ["glibc", "best", "boundary-tag", "pool", "_odd__one", "jemalloc"]'
+tail -n 2 owners | xargs -d '\n' realpath >last
+is last "$work/lib<odd> one.so.1"$'\n'"$(realpath "$PEER")"
+
+# Memory that is held for a part of the run lifts the mean above the floor, but not to the peak.
+expect 0 "$FITALLOC" compare -n 1 -a glibc --json -- sh -c '"$0" touch 64 300; sleep 0.3' "$SUBJECT"
+holds out '.results[0] | .mean_rss_bytes.median / .peak_rss_bytes.median | . > 0.1 and . < 0.9'
+
+# A failure on glibc is told once, and nothing more is run.
+expect 1 "$FITALLOC" compare -- sh -c 'echo run >>failures; echo "no luck" >&2; exit 3'
+is err "fitalloc: nothing to compare, since the command does not succeed on glibc: \
+failed with exit status 3: no luck"
+is out ""
+is failures run
+expect 1 "$FITALLOC" compare -- sh -c 'echo run >>repeats; mkdir once'
+has err "on glibc when it is repeated"
+is repeats $'run\nrun'
 
 expect 1 "$FITALLOC" compare -- "${STATIC_SUBJECT:?}"
 has err "is statically linked"

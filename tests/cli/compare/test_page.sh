@@ -18,6 +18,7 @@ has text "$markup"
 jq -r .problem seen.json >text
 is text "failed with exit status 1: $markup"
 holds seen.json ".labels == $(jq -c '[.results[] | select(.status == "ok").name]' results.json)"
+holds seen.json '.curves == .labels and (.curveWidths | all(. > 28))'
 holds seen.json '.hovers | length >= 6 and all(test("time .*s .*\npeak RSS .*iB"))'
 holds seen.json '.texts | contains(["peak RSS (MiB)", "time ("])'
 holds seen.json '.overlaps == [] and .clipped == []'

@@ -50,6 +50,28 @@ TEST(peak_rss_is_the_commands_alone)
     munmap(ballast, 64 * MIB);
 }
 
+TEST(rss_is_followed_into_children_and_back)
+{
+    Command command = {.argv = WORDS("sh", "-c", "\"$0\" touch 32 200; sleep 0.2; true", subject),
+                       .samples_rss = true};
+    Run run = measure_run(&command, &glibc);
+    RssSample last = run.rss.samples[run.rss.count - 1];
+    size_t high = 0;
+    for (size_t i = 0; i < run.rss.count; i++)
+        high += run.rss.samples[i].bytes > 31 * MIB;
+    assert_in_range(high, 1, run.rss.count - 1);
+    assert_true(last.seconds == run.seconds && last.bytes < 8 * MIB);
+    free(run.rss.samples);
+}
+
+TEST(mean_rss_is_weighted_by_time)
+{
+    RssSample samples[] = {{1, 10}, {2, 30}, {11, 30}};
+    assert_true(rss_mean(&(RssCurve){samples, 3}) == 29);
+    assert_true(rss_mean(&(RssCurve){samples, 1}) == 10);
+    assert_true(rss_mean(&(RssCurve){0}) == 0);
+}
+
 TEST(sleep_counts_as_time_but_not_as_cpu_time)
 {
     Run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
@@ -182,6 +204,8 @@ int main(int argc, char **argv)
     peer.library = realpath(argv[5], NULL);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(peak_rss_is_the_commands_alone),
+        cmocka_unit_test(rss_is_followed_into_children_and_back),
+        cmocka_unit_test(mean_rss_is_weighted_by_time),
         cmocka_unit_test(sleep_counts_as_time_but_not_as_cpu_time),
         cmocka_unit_test(the_command_gets_its_environment_and_allocator),
         cmocka_unit_test(glibc_means_glibc),

@@ -8,7 +8,7 @@
 #ifndef FITALLOC_HOLES_H
 #define FITALLOC_HOLES_H
 
-#include "src/index/lowest.h"
+#include "src/index/max_tree.h"
 #include "src/index/smallest.h"
 
 #define GRANULES_MAX (LANE_VALUE_MAX - LEAF_GRANULES)

@@ -1,4 +1,4 @@
-#include "src/index/lowest.h"
+#include "src/index/max_tree.h"
 
 #include <string.h>
 

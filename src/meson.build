@@ -1,7 +1,9 @@
-engine_sources = files(
+index_sources = files(
+  'index/holes.c', 'index/holes_check.c', 'index/largest.c', 'index/max_tree.c', 'index/smallest.c',
+  'index/treap.c')
+engine_sources = index_sources + files(
   'os/file.c', 'os/lock.c', 'os/message.c', 'os/os.c', 'os/table.c',
   'text/settings.c',
-  'index/holes.c', 'index/holes_check.c', 'index/max_tree.c', 'index/smallest.c', 'index/treap.c',
   'heap/arena.c', 'heap/heap.c', 'heap/heap_check.c', 'heap/huge.c', 'heap/mappings.c',
   'heap/pages.c', 'heap/sweep.c', 'heap/threads.c', 'heap/ticker.c')
 text_sources = files('text/lines.c', 'text/source.c', 'text/utf8.c')

@@ -34,7 +34,7 @@ wrapper_members = {
   },
   # With its own build of the index, wide enough for INT_MAX granules.
   'mallok': {
-    'sources': ['mallok.c', '../../src/index/max_tree.c', '../../src/index/holes.c'],
+    'sources': ['mallok.c', index_sources],
     'args': ['-DLANES_WIDE'],
     'api': ['create_pool', 'my_malloc', 'my_free', 'free_pool'],
   },

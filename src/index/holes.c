@@ -2,32 +2,29 @@
 
 #include "src/os/os.h"
 
-/* About a page of them, so that a program starts in very little address space. */
+/* The first leaves take about a page, so that a program starts in very little address space. */
 #define LEAVES_MIN ((size_t)128)
 
 void holes_open(Holes *holes, Order order)
 {
-    /* Stand-ins, so that a search need not ask whether there is anything to search. */
+    /* An empty index has one empty leaf, so that a search need not test for that case. */
     static const Leaf no_leaf;
-    static const _Alignas(CACHE_LINE) Lane no_bounds[LANE_COUNT];
     *holes = (Holes){
+        .tree = max_tree_empty(),
         .leaves.at = (Leaf *)&no_leaf,
         .order = order,
-        .bounds.levels[0] = (Lane *)no_bounds,
-        .sizes = {.held = TREAP_NONE, .large = TREAP_EMPTY},
+        .smallest = {.newest = TREAP_NONE, .large = TREAP_EMPTY},
     };
-    /* Searches from the top must begin inside the index, and adding a hole moves them up. */
-    Lane hint = order == ORDER_HIGHEST ? lane_of(bounds_position(0, false)) : lane_of(0);
-    for (unsigned i = 0; i < LANE_COUNT; i++)
-        holes->bounds.hints[i] = hint;
+    /* Every search begins at granule 0. Under ORDER_HIGHEST, adding a hole moves the hints up. */
+    hints_reset(&holes->hints, order == ORDER_HIGHEST ? highest_mirror(0) : 0);
 }
 
 void holes_close(Holes *holes)
 {
     table_close(&holes->leaves);
-    table_close(&holes->bounds.table);
-    table_close(&holes->sizes.table);
-    table_close(&holes->sizes.large.nodes);
+    table_close(&holes->tree.table);
+    table_close(&holes->smallest.table);
+    table_close(&holes->smallest.large.nodes);
     retired_close(&holes->retired);
     holes_open(holes, holes->order);
 }
@@ -39,7 +36,8 @@ static bool reserve_leaves(Holes *holes, size_t bytes)
     Table old = holes->leaves;
     if (!table_reserve_shared(&holes->leaves, bytes, &holes->retired))
         return false;
-    /* A reader still in the old copy sees its block or zeros, and on zeros it takes the lock. */
+    /* The old copy stays mapped but can lose its contents. A thread that is still reading it then
+     * sees no block, and asks again under the lock. */
     if (old.at != holes->leaves.at)
         os_discard(old.at, old.bytes);
     return true;
@@ -52,9 +50,9 @@ bool holes_reserve(Holes *holes, size_t end)
     size_t count = LEAVES_MIN;
     while (count <= leaf_index((Granule)end))
         count *= 2;
-    bool ordered = holes->order == ORDER_SMALLEST ? sizes_reserve(&holes->sizes, count)
-                                                  : bounds_reserve(&holes->bounds, count);
-    if (!ordered || !reserve_leaves(holes, count * sizeof(Leaf)))
+    bool searchable = holes->order == ORDER_SMALLEST ? smallest_reserve(&holes->smallest, count)
+                                                     : max_tree_reserve(&holes->tree, count);
+    if (!searchable || !reserve_leaves(holes, count * sizeof(Leaf)))
         return false;
     if (!holes->end)
         holes_leaves(holes)->starts = bit_at(0);
@@ -63,6 +61,7 @@ bool holes_reserve(Holes *holes, size_t end)
 
 void holes_extend_used(Holes *holes, Granule end)
 {
+    ASSERT(end > holes->end && (leaf_index(end) + 1) * sizeof(Leaf) <= holes->leaves.bytes);
     leaves_flip_start(holes_leaves(holes), end);
     leaves_link(holes_leaves(holes), holes->end, end);
     holes->end = end;
@@ -100,7 +99,7 @@ Hole holes_nearest(Holes *holes, Granule granule, End toward, Granule count)
     if (hole.end || leaf == last)
         return hole;
     if (holes->order == ORDER_LOWEST || holes->order == ORDER_HIGHEST)
-        return bounds_beyond(&holes->bounds, leaves, leaf, count, up);
+        return max_tree_search_past(&holes->tree, leaves, leaf, count, up);
     while (!hole.end && leaf != last)
         hole = leaves_find(leaves, up ? ++leaf : --leaf, ALL_HOLES, count, up);
     return hole;
@@ -120,12 +119,15 @@ bool holes_cover(const Holes *holes, Granule granule)
 void holes_each(const Holes *holes, Granule least, HoleVisitor *visit, void *context)
 {
     const Leaf *leaves = holes_leaves(holes);
+    ASSERT(least >= 1);
     if (!holes->end)
         return;
     if (holes->order != ORDER_SMALLEST) {
-        bounds_each(&holes->bounds, leaves, least, visit, context);
+        max_tree_each(&holes->tree, leaves, least, holes->largest, visit, context);
+        if (hole_size(holes->largest) >= least)
+            visit(context, holes->largest);
     } else if (least >= SMALL_SIZES) {
-        sizes_each(&holes->sizes, least, visit, context);
+        smallest_each(&holes->smallest, least, visit, context);
     } else {
         for (size_t leaf = 0; leaf <= leaf_index(holes->end); leaf++)
             leaves_each(leaves, leaf, ALL_HOLES, least, visit, context);
@@ -144,6 +146,6 @@ size_t holes_index_bytes(const Holes *holes)
     size_t leaves = holes->end ? leaf_index(holes->end) + 1 : 0;
     if (holes->order != ORDER_SMALLEST)
         return leaves * (sizeof(Leaf) + sizeof(Lane));
-    return leaves * (sizeof(Leaf) + (sizeof(SizesNode) >> SIZES_FAN_SHIFT)) +
-           holes->sizes.large.made * sizeof(TreapNode);
+    return leaves * (sizeof(Leaf) + (sizeof(SmallestNode) >> SMALLEST_FAN_SHIFT)) +
+           holes->smallest.large.made * sizeof(TreapNode);
 }

@@ -1,14 +1,36 @@
 /*
  * The hole index: which granules are free, and every cut and merge.
  *
- * It deals in granule numbers only. It never touches the memory that they stand for, so their
- * size is the caller's affair. An index keeps one order for life; the calls take it as an
- * argument so that a caller that knows it pays for no other.
+ *     granule    0               8               16              24
+ *     memory     [block ][ hole ][block ][    block     ][   hole   ]^ the end of the heap
+ *
+ *     starts     1 0 0 0 1 0 0 0 1 0 0 0 1 0 0 0 0 0 0 0 1 0 0 0 0 0 1
+ *     holes      0 0 0 0 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0
+ *                \____ leaf ___/ \____ leaf ___/ \____ leaf ___/        (really 64 granules each)
+ *                       |               |               |
+ *     a search          +---------------+---------------+               which leaf has a fit?
+ *
+ * The leaves (leaves.h) give the size and the neighbours of any block in constant time, which is
+ * all that cutting and merging need. Above them the index keeps what one search needs:
+ *
+ *     order            search       keeps
+ *     ORDER_LOWEST     lowest.h     a tree of upper bounds (max_tree.h) and hints (hints.h)
+ *     ORDER_HIGHEST    highest.h    the same
+ *     ORDER_LARGEST    largest.h    the same tree, and one hole outside it
+ *     ORDER_SMALLEST   smallest.h   a tree of bits for each small size, and treaps (treap.h)
+ *
+ * An index keeps its order for life. The inline calls take the order as an argument all the same,
+ * so that a caller which passes a constant gets code for that order alone.
+ *
+ * The index deals in granule numbers and never touches the memory that they stand for, so the
+ * caller chooses the granule's size. The caller also does the locking.
  */
-#ifndef FITALLOC_HOLES_H
-#define FITALLOC_HOLES_H
+#ifndef FITALLOC_INDEX_HOLES_H
+#define FITALLOC_INDEX_HOLES_H
 
-#include "src/index/max_tree.h"
+#include "src/index/highest.h"
+#include "src/index/largest.h"
+#include "src/index/lowest.h"
 #include "src/index/smallest.h"
 
 #define GRANULES_MAX (LANE_VALUE_MAX - LEAF_GRANULES)
@@ -20,13 +42,15 @@ typedef enum { ORDER_LOWEST, ORDER_HIGHEST, ORDER_LARGEST, ORDER_SMALLEST } Orde
 typedef enum { END_LOW, END_HIGH } End;
 
 typedef struct {
-    Bounds bounds;
+    Hints hints;
+    MaxTree tree;
+    Hole largest; /* the candidate of largest.h */
     Table leaves;
     Granule end;
     Order order;
-    Sizes sizes;
-    Retired retired;
-    bool shared; /* threads read the leaves without the lock */
+    Smallest smallest;
+    Retired retired; /* earlier copies of the leaves, if they are shared */
+    bool shared;     /* whether threads read their own blocks' leaves without the lock */
 } Holes;
 
 /* An index of no granules, which takes no memory yet. */
@@ -49,11 +73,11 @@ Hole holes_top(const Holes *holes);
  * An index that is ordered by size scans its leaves for it.
  */
 Hole holes_nearest(Holes *holes, Granule granule, End toward, Granule count);
-/* Whether any granule, not only a start, lies in a hole. It scans, so it is for messages. */
+/* Whether any granule, not only a start, lies in a hole. This scans, so it is slow. */
 bool holes_cover(const Holes *holes, Granule granule);
 /* Visits the holes of `least` granules or more, in no set order. */
 void holes_each(const Holes *holes, Granule least, HoleVisitor *visit, void *context);
-/* Gives back the index's own memory for the inside of a hole. */
+/* Gives the system back the memory of the leaves that lie wholly inside a hole. */
 void holes_discard(Holes *holes, Hole hole);
 size_t holes_index_bytes(const Holes *holes);
 /* NULL if every invariant holds, or the first that does not. */
@@ -74,55 +98,76 @@ INLINE Granule holes_block_size(const Holes *holes, Granule start)
     return leaves_next(holes_leaves(holes), start) - start;
 }
 
-/* In each search `count` is at least 1 and at most GRANULES_MAX. */
+/* Whether the leaves show exactly this hole. */
+INLINE bool holes_is_hole(const Holes *holes, Hole hole)
+{
+    return hole.start < holes->end && leaves_is_hole(holes_leaves(holes), hole.start) &&
+           leaves_next(holes_leaves(holes), hole.start) == hole.end;
+}
+
+INLINE bool order_can_find(const Holes *holes, Order order, Granule count)
+{
+    return holes->order == order && count >= 1 && count <= GRANULES_MAX;
+}
+
+/* Each search returns a hole of `count` granules or more, or NO_HOLE. */
 INLINE Hole holes_find_lowest(Holes *holes, Granule count)
 {
-    return bounds_find(&holes->bounds, holes_leaves(holes), count, true);
+    ASSERT(order_can_find(holes, ORDER_LOWEST, count));
+    return lowest_find(&holes->hints, &holes->tree, holes_leaves(holes), count);
 }
 
 INLINE Hole holes_find_highest(Holes *holes, Granule count)
 {
-    return bounds_find(&holes->bounds, holes_leaves(holes), count, false);
+    ASSERT(order_can_find(holes, ORDER_HIGHEST, count));
+    return highest_find(&holes->hints, &holes->tree, holes_leaves(holes), count);
 }
 
 INLINE Hole holes_find_largest(Holes *holes, Granule count)
 {
-    return bounds_find_largest(&holes->bounds, holes_leaves(holes), count);
+    ASSERT(order_can_find(holes, ORDER_LARGEST, count));
+    return largest_find(&holes->largest, &holes->tree, holes_leaves(holes), count);
 }
 
 INLINE Hole holes_find_smallest(Holes *holes, Granule count)
 {
-    return sizes_find(&holes->sizes, holes_leaves(holes), count);
+    ASSERT(order_can_find(holes, ORDER_SMALLEST, count));
+    return smallest_find(&holes->smallest, holes_leaves(holes), count);
 }
 
+/* The order_ calls tell the search of a change that the leaves already show. */
 INLINE void order_add(Holes *holes, Order order, Hole hole)
 {
-    if (order == ORDER_SMALLEST)
-        sizes_add(&holes->sizes, hole);
+    ASSERT(order == holes->order && holes_is_hole(holes, hole));
+    if (order == ORDER_LOWEST)
+        lowest_add(&holes->hints, &holes->tree, hole);
+    else if (order == ORDER_HIGHEST)
+        highest_add(&holes->hints, &holes->tree, hole);
     else if (order == ORDER_LARGEST)
-        bounds_add_held(&holes->bounds, hole);
+        largest_add(&holes->largest, &holes->tree, hole);
     else
-        bounds_add(&holes->bounds, hole, order == ORDER_LOWEST);
+        smallest_add(&holes->smallest, hole);
 }
 
-/* The leaves must no longer show the hole. The other orders just let their bounds go stale. */
+/* Hints and upper bounds stay true when a hole goes, so two of the orders do nothing here. */
 INLINE void order_remove(Holes *holes, Order order, Hole hole)
 {
-    if (order == ORDER_SMALLEST)
-        sizes_remove(&holes->sizes, holes_leaves(holes), hole);
-    else if (order == ORDER_LARGEST)
-        bounds_remove_held(&holes->bounds, hole);
+    ASSERT(order == holes->order && !holes_is_hole(holes, hole));
+    if (order == ORDER_LARGEST)
+        largest_remove(&holes->largest, hole);
+    else if (order == ORDER_SMALLEST)
+        smallest_remove(&holes->smallest, holes_leaves(holes), hole);
 }
 
-/* Adds what a cut left of `whole`. Its bounds and hints mostly cover the rest already. */
+/* Adds what a cut left of `whole`, which can be cheaper than adding a new hole. */
 INLINE void order_add_rest(Holes *holes, Order order, Hole rest, Hole whole)
 {
-    if (order == ORDER_LOWEST) {
-        if (leaf_index(rest.start) != leaf_index(whole.start))
-            bounds_raise(&holes->bounds, rest);
-    } else if (order != ORDER_HIGHEST || rest.start != whole.start) {
+    if (order == ORDER_LOWEST)
+        lowest_add_rest(&holes->tree, rest, whole);
+    else if (order == ORDER_HIGHEST)
+        highest_add_rest(&holes->hints, &holes->tree, rest, whole);
+    else
         order_add(holes, order, rest);
-    }
 }
 
 /* Makes a block of the `count` granules at `start`, anywhere inside a hole. */
@@ -130,6 +175,7 @@ INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Gra
 {
     Leaf *leaves = holes_leaves(holes);
     Granule end = start + count;
+    ASSERT(holes_is_hole(holes, hole) && hole.start <= start && start < end && end <= hole.end);
     if (start == hole.start) {
         leaves_flip_hole(leaves, start);
     } else {
@@ -168,6 +214,7 @@ INLINE Granule holes_cut(Holes *holes, Order order, Hole hole, Granule count, En
 INLINE Hole holes_free(Holes *holes, Order order, Granule start)
 {
     Leaf *leaves = holes_leaves(holes);
+    ASSERT(holes_is_block(holes, start));
     Granule below = leaves_previous(leaves, start), above = leaves_next(leaves, start);
     bool merge_below = leaves_is_hole(leaves, below), merge_above = leaves_is_hole(leaves, above);
     Hole hole = {start, above};
@@ -202,6 +249,7 @@ INLINE Hole holes_after(const Holes *holes, Granule start)
 /* Lengthens a block by `count` granules of the hole after it. */
 INLINE void holes_lengthen(Holes *holes, Order order, Granule start, Hole after, Granule count)
 {
+    ASSERT(holes_is_block(holes, start) && start + holes_block_size(holes, start) == after.start);
     holes_carve(holes, order, after, after.start, count);
     leaves_flip_start(holes_leaves(holes), after.start);
     leaves_link(holes_leaves(holes), start, after.start + count);
@@ -212,6 +260,7 @@ INLINE Hole holes_shorten(Holes *holes, Order order, Granule start, Granule coun
 {
     Leaf *leaves = holes_leaves(holes);
     Granule tail = start + count, end = leaves_next(leaves, start);
+    ASSERT(holes_is_block(holes, start) && start < tail && tail < end);
     leaves_flip_start(leaves, tail);
     leaves_link(leaves, start, tail);
     leaves_link(leaves, tail, end);

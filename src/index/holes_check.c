@@ -1,38 +1,39 @@
 /* States every invariant of the hole index. */
 #include "src/index/holes.h"
 
+/* What a walk over the blocks and holes counted, to compare with the other structures. */
 typedef struct {
     size_t starts, large_holes;
-    size_t small_entries; /* pairs of a leaf and a small size that it holds */
+    size_t small_entries; /* the bits that the lowest level of smallest.h should have set */
 } Census;
 
-static const char *check_in_bounds(const Holes *holes, Hole hole)
+static const char *check_in_tree(const Holes *holes, Hole hole)
 {
-    const Bounds *bounds = &holes->bounds;
-    if (hole.start == bounds->held.start && hole.end == bounds->held.end)
+    if (hole.start == holes->largest.start && hole.end == holes->largest.end)
         return NULL;
-    if (bounds->levels[0][leaf_index(hole.start)] < lane_of(hole_size(hole)))
+    if (holes->tree.levels[0][leaf_index(hole.start)] < lane_of(hole_size(hole)))
         return "a hole is larger than its leaf's bound";
-    Lane position = lane_of(bounds_position(hole.start, holes->order == ORDER_LOWEST));
-    for (unsigned i = 0; i < bounds_hint_count(hole_size(hole)); i++)
-        if (holes->order != ORDER_LARGEST && bounds->hints[i] > position)
+    Granule distance = holes->order == ORDER_HIGHEST ? highest_mirror(hole.start) : hole.start;
+    for (Granule size = 1; size <= hints_within(hole_size(hole)); size++)
+        if (holes->order != ORDER_LARGEST && hints_get(&holes->hints, size) > distance)
             return "a hint lies beyond a hole that fits";
     return NULL;
 }
 
-static const char *check_in_sizes(const Holes *holes, Hole hole, Census *census)
+static const char *check_in_smallest(const Holes *holes, Hole hole, Census *census)
 {
-    const Sizes *sizes = &holes->sizes;
+    const Smallest *smallest = &holes->smallest;
     Granule size = hole_size(hole);
     size_t leaf = leaf_index(hole.start);
     if (size >= SMALL_SIZES) {
-        uint64_t key = sizes_key(size, hole.start);
+        uint64_t key = smallest_key(size, hole.start);
         census->large_holes++;
-        bool listed = key == sizes->held || treap_ceiling(&sizes->large, key) == key;
+        bool listed = key == smallest->newest || treap_ceiling(&smallest->large, key) == key;
         return listed ? NULL : "a large hole is missing from the treap";
     }
-    census->small_entries += sizes_in_leaf(holes_leaves(holes), leaf, size) == bit_at(hole.start);
-    bool listed = bit_is_set(sizes->levels[0][leaf >> SIZES_FAN_SHIFT][size], leaf);
+    census->small_entries +=
+        smallest_in_leaf(holes_leaves(holes), leaf, size) == bit_at(hole.start);
+    bool listed = bit_is_set(smallest->levels[0][leaf >> SMALLEST_FAN_SHIFT][size], leaf);
     return listed ? NULL : "a small hole is missing from its size's bitmap";
 }
 
@@ -53,8 +54,9 @@ static const char *check_chain(const Holes *holes, Census *census)
             continue;
         if (leaves_is_hole(leaves, next))
             return "two holes touch";
-        fault = holes->order == ORDER_SMALLEST ? check_in_sizes(holes, (Hole){start, next}, census)
-                                               : check_in_bounds(holes, (Hole){start, next});
+        fault = holes->order == ORDER_SMALLEST
+                    ? check_in_smallest(holes, (Hole){start, next}, census)
+                    : check_in_tree(holes, (Hole){start, next});
     }
     return fault;
 }
@@ -73,17 +75,15 @@ static const char *check_leaves(const Holes *holes, const Census *census)
     return starts == census->starts + 1 ? NULL : "a start lies inside a block";
 }
 
-static const char *check_bounds(const Holes *holes)
+static const char *check_tree(const Holes *holes)
 {
-    const Bounds *bounds = &holes->bounds;
-    Hole held = bounds->held;
-    if (held.end && (!leaves_is_hole(holes_leaves(holes), held.start) ||
-                     leaves_next(holes_leaves(holes), held.start) != held.end))
-        return "the held hole is no hole";
+    const MaxTree *tree = &holes->tree;
+    if (holes->largest.end && !holes_is_hole(holes, holes->largest))
+        return "the candidate for the largest hole is no hole";
     size_t last = leaf_index(holes->end);
-    for (unsigned level = 0; level < bounds->height; level++, last >>= LANE_SHIFT)
+    for (unsigned level = 0; level < tree->height; level++, last >>= LANE_SHIFT)
         for (size_t entry = 0; entry <= last; entry++)
-            if (bounds->levels[level][entry] > bounds->levels[level + 1][entry >> LANE_SHIFT])
+            if (tree->levels[level][entry] > tree->levels[level + 1][entry >> LANE_SHIFT])
                 return "a bound is above its parent";
     return NULL;
 }
@@ -94,23 +94,24 @@ static void count_hole(void *count, Hole hole)
     ++*(size_t *)count;
 }
 
-static const char *check_sizes(const Holes *holes, const Census *census)
+static const char *check_smallest(const Holes *holes, const Census *census)
 {
-    const Sizes *sizes = &holes->sizes;
-    size_t large = 0, small = 0, last = leaf_index(holes->end) >> SIZES_FAN_SHIFT;
-    sizes_each(sizes, SMALL_SIZES, count_hole, &large);
+    const Smallest *smallest = &holes->smallest;
+    size_t large = 0, small = 0, last = leaf_index(holes->end) >> SMALLEST_FAN_SHIFT;
+    smallest_each(smallest, SMALL_SIZES, count_hole, &large);
     if (large != census->large_holes)
         return "the treap lists a hole that is gone";
-    if (sizes->large.least != treap_ceiling(&sizes->large, TREAP_KEY_MIN))
+    if (smallest->large.least != treap_ceiling(&smallest->large, TREAP_KEY_MIN))
         return "the treap's least key is out of date";
-    for (unsigned level = 0; level < sizes->height; level++, last >>= SIZES_FAN_SHIFT)
+    for (unsigned level = 0; level < smallest->height; level++, last >>= SMALLEST_FAN_SHIFT)
         for (size_t node = 0; node <= last; node++)
             for (unsigned size = 0; size < SMALL_SIZES; size++) {
-                uint64_t word = sizes->levels[level][node][size];
+                uint64_t word = smallest->levels[level][node][size];
                 bool marked =
-                    level + 1 == sizes->height
-                        ? bit_is_set(sizes->present, size)
-                        : bit_is_set(sizes->levels[level + 1][node >> SIZES_FAN_SHIFT][size], node);
+                    level + 1 == smallest->height
+                        ? bit_is_set(smallest->present, size)
+                        : bit_is_set(smallest->levels[level + 1][node >> SMALLEST_FAN_SHIFT][size],
+                                     node);
                 if (marked != (word != 0))
                     return "a size's bitmap disagrees with its parent";
                 small += level || !word ? 0 : (size_t)__builtin_popcountll(word);
@@ -127,6 +128,6 @@ const char *holes_check(const Holes *holes)
     if (!fault)
         fault = check_leaves(holes, &census);
     if (!fault)
-        fault = holes->order == ORDER_SMALLEST ? check_sizes(holes, &census) : check_bounds(holes);
+        fault = holes->order == ORDER_SMALLEST ? check_smallest(holes, &census) : check_tree(holes);
     return fault;
 }

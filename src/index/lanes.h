@@ -1,6 +1,9 @@
-/* Sixteen sizes or positions handled at once: SSE2, NEON, or the plain loops that define both. */
-#ifndef FITALLOC_LANES_H
-#define FITALLOC_LANES_H
+/*
+ * Vector operations on sixteen numbers at once, in SSE2 or NEON. The plain loops say what each
+ * operation does, and serve on other machines.
+ */
+#ifndef FITALLOC_INDEX_LANES_H
+#define FITALLOC_INDEX_LANES_H
 
 #include "src/base.h"
 
@@ -8,13 +11,13 @@
 #define LANE_COUNT (1U << LANE_SHIFT)
 
 /*
- * SSE2 has minimum and maximum for floats but not for 32-bit integers. A lane is its value
- * plus a bias that makes it a normal positive float, and those order as their bits do in any
- * floating-point mode. Zero, as in fresh memory, lies below every lane.
+ * SSE2 has a minimum and a maximum for floats, but not for 32-bit integers. So a lane stores its
+ * value plus a bias, which makes its bits those of a normal positive float. Such floats compare as
+ * their bits do, in any floating-point mode. Zero, as in fresh memory, is less than every lane.
  */
 typedef uint32_t Lane;
 #define LANE_BIAS 0x00800000U
-#ifdef LANES_WIDE /* for an index of 2^31 granules, at the price of the plain loops */
+#ifdef LANES_WIDE /* allows an index of 2^31 granules, but only the plain loops can handle it */
 #define LANE_TOP UINT32_MAX
 #else
 #define LANE_TOP 0x7f7fffffU
@@ -23,6 +26,7 @@ typedef uint32_t Lane;
 
 INLINE Lane lane_of(uint32_t value)
 {
+    ASSERT(value <= LANE_VALUE_MAX);
     return value + LANE_BIAS;
 }
 
@@ -48,18 +52,19 @@ INLINE Lane lanes_max_plain(const Lane *lanes)
     return most;
 }
 
-/* Lowers the first `count` lanes, at most all, to `cap`. */
+/* Lowers to `cap` those of the first `count` lanes that are above it. */
 INLINE void lanes_cap_plain(Lane *lanes, unsigned count, Lane cap)
 {
     for (unsigned i = 0; i < count; i++)
         lanes[i] = lanes[i] < cap ? lanes[i] : cap;
 }
 
-/* A window that opens with `count` zeros and goes on with tops. */
-INLINE const Lane *lanes_shield(unsigned count)
+/* Sixteen lanes, of which the first `count` are zero and the rest are LANE_TOP. */
+INLINE const Lane *lanes_mask(unsigned count)
 {
-    static const Lane shield[2 * LANE_COUNT] = {[LANE_COUNT... 2 * LANE_COUNT - 1] = LANE_TOP};
-    return shield + LANE_COUNT - count;
+    static const Lane mask[2 * LANE_COUNT] = {[LANE_COUNT... 2 * LANE_COUNT - 1] = LANE_TOP};
+    ASSERT(count <= LANE_COUNT);
+    return mask + LANE_COUNT - count;
 }
 
 #if defined(__SSE2__) && !defined(LANES_WIDE)
@@ -90,11 +95,11 @@ INLINE Lane lanes_max(const Lane *lanes)
 
 INLINE void lanes_cap(Lane *lanes, unsigned count, Lane cap)
 {
-    const __m128i *shield = (const __m128i *)lanes_shield(count);
+    const __m128i *mask = (const __m128i *)lanes_mask(count);
     __m128 caps = _mm_castsi128_ps(_mm_set1_epi32((int)cap));
 #pragma GCC unroll 4
     for (size_t i = 0; i < LANE_COUNT / 4; i++) {
-        __m128 limit = _mm_max_ps(_mm_castsi128_ps(_mm_loadu_si128(shield + i)), caps);
+        __m128 limit = _mm_max_ps(_mm_castsi128_ps(_mm_loadu_si128(mask + i)), caps);
         limit = _mm_min_ps(limit, lanes_load(lanes + 4 * i));
         _mm_store_si128((__m128i *)lanes + i, _mm_castps_si128(limit));
     }
@@ -120,7 +125,7 @@ INLINE Lane lanes_max(const Lane *lanes)
 INLINE void lanes_cap(Lane *lanes, unsigned count, Lane cap)
 {
     for (unsigned i = 0; i < LANE_COUNT; i += 4) {
-        uint32x4_t limit = vmaxq_u32(vld1q_u32(lanes_shield(count) + i), vdupq_n_u32(cap));
+        uint32x4_t limit = vmaxq_u32(vld1q_u32(lanes_mask(count) + i), vdupq_n_u32(cap));
         vst1q_u32(lanes + i, vminq_u32(limit, vld1q_u32(lanes + i)));
     }
 }

@@ -1,25 +1,29 @@
 /* The bottom of the hole index: where each block and hole starts, 64 granules to a leaf. */
-#ifndef FITALLOC_LEAVES_H
-#define FITALLOC_LEAVES_H
+#ifndef FITALLOC_INDEX_LEAVES_H
+#define FITALLOC_INDEX_LEAVES_H
 
 #include "src/base.h"
 
 typedef uint32_t Granule;
 
-/* The granules from start up to end. All zeros stands for no hole. */
+/* The granules from `start` up to, but not including, `end`. An `end` of 0 means no hole. */
 typedef struct {
     Granule start, end;
 } Hole;
 
 #define NO_HOLE ((Hole){0, 0})
+/* For the `among` of the functions below, a mask with a bit for each granule of a leaf. */
 #define ALL_HOLES (~(uint64_t)0)
 #define LEAF_SHIFT 6
 #define LEAF_GRANULES (1U << LEAF_SHIFT)
 
 /*
- * The end of the heap counts as a start, so every block has a next one. The two links hold
- * only in a leaf that has a start; they are why a long block costs no scan.
- * The quick policy reads its own blocks' bits without the lock, hence LOAD and STORE.
+ * A block ends where the next block or hole starts, and the end of the heap counts as a start.
+ * `before` and `after` skip the leaves in which nothing starts, so a long block costs no scan.
+ * They are valid only in a leaf that has a start.
+ *
+ * A thread may read its own block's start and end without the lock, while another changes other
+ * bits of the same words. So the fields that this takes are written with STORE and read with LOAD.
  */
 typedef struct {
     uint64_t starts; /* a block or a hole starts here */
@@ -54,6 +58,7 @@ INLINE bool leaves_is_block(const Leaf *leaves, Granule granule)
     return bit_is_set(LOAD(leaf->starts) & ~LOAD(leaf->holes), granule);
 }
 
+/* The start after `start`, which is where that block or hole ends. */
 INLINE Granule leaves_next(const Leaf *leaves, Granule start)
 {
     const Leaf *leaf = &leaves[leaf_index(start)];
@@ -61,7 +66,7 @@ INLINE Granule leaves_next(const Leaf *leaves, Granule start)
     return later ? start + 1 + bit_lowest(later) : LOAD(leaf->after);
 }
 
-/* The heap's first start is its own predecessor. */
+/* The start before `start`. For granule 0 that is granule 0 itself. */
 INLINE Granule leaves_previous(const Leaf *leaves, Granule start)
 {
     const Leaf *leaf = &leaves[leaf_index(start)];
@@ -74,7 +79,7 @@ INLINE Hole leaves_hole_at(const Leaf *leaves, Granule start)
     return (Hole){start, leaves_next(leaves, start)};
 }
 
-/* Records that no start lies between these two. */
+/* Records that `next` is the start after `start`. Within a leaf the bits say so already. */
 INLINE void leaves_link(Leaf *leaves, Granule start, Granule next)
 {
     if (leaf_index(start) != leaf_index(next)) {
@@ -121,7 +126,7 @@ INLINE Granule leaves_largest(const Leaf *leaves, size_t leaf, uint64_t among)
     return largest;
 }
 
-/* Called for each hole of a walk; it must leave the index as it is. */
+/* A walk calls this for each hole. It must not change the index. */
 typedef void HoleVisitor(void *context, Hole hole);
 
 static inline void leaves_each(const Leaf *leaves, size_t leaf, uint64_t among, Granule least,

@@ -1,118 +1,65 @@
 /*
- * Finds the lowest, the highest or the largest hole, through a 16-way tree over the leaves.
+ * A 16-way tree over the leaves that tells where a hole of some size may be. The searches for the
+ * lowest, the highest and the largest hole all use it. Drawn four ways wide:
  *
- * Each entry is an upper bound: at least every entry and every hole below it. Cutting a hole
- * leaves its bounds too high, and the search that trips on them brings them down.
+ *     levels[2], the root                    90
+ *     levels[1]                 7            90             0             3
+ *     levels[0]             0  7  2  0   90  0  0 12    0  0  0  0    3  0  0  1
+ *     the leaves' largest   0  7  1  0   90  0  0  5    0  0  0  0    3  0  0  1
+ *
+ * Each entry is an upper bound: it is at least as large as its children, and as every hole that
+ * starts in a leaf below it. Adding a hole raises the entries above it at once. Removing one
+ * changes nothing, so an entry can be stale, like the 2 and the 12. A search that is misled by a
+ * stale entry lowers it.
  */
-#ifndef FITALLOC_BOUNDS_H
-#define FITALLOC_BOUNDS_H
+#ifndef FITALLOC_INDEX_MAX_TREE_H
+#define FITALLOC_INDEX_MAX_TREE_H
 
 #include "src/index/lanes.h"
 #include "src/index/leaves.h"
 #include "src/os/table.h"
 
-#define BOUNDS_HEIGHT_MAX 7
+#define MAX_TREE_HEIGHT_MAX 7
 
 typedef struct {
-    /*
-     * hints[n - 1] is where a search for n granules begins: no such hole starts before it.
-     * Searches from the top count positions from the top. Most searches end in that leaf.
-     */
-    _Alignas(CACHE_LINE) Lane hints[LANE_COUNT];
-    /* levels[0] has an entry per leaf, levels[height] the root, and above it lies a stop. */
-    Lane *levels[BOUNDS_HEIGHT_MAX + 2];
+    /* levels[height] is the root. The level above it is a sentinel that no size exceeds. */
+    Lane *levels[MAX_TREE_HEIGHT_MAX + 2];
     unsigned height;
-    /* For largest-first only: one hole kept out of the tree, so that cutting it again is free. */
-    Hole held;
     size_t leaf_count;
     Table table;
-} Bounds;
+} MaxTree;
 
-/* `leaf_count` is a power of two. */
-bool bounds_reserve(Bounds *bounds, size_t leaf_count);
+/* A tree that can be searched, but takes no memory yet. */
+MaxTree max_tree_empty(void);
+/* `leaf_count` is a power of two. False when memory ends. */
+bool max_tree_reserve(MaxTree *tree, size_t leaf_count);
 
-/* The lowest or highest hole of `count` or more beyond a leaf that has none. */
-Hole bounds_search_up(Bounds *bounds, const Leaf *leaves, size_t leaf, Granule count);
-Hole bounds_search_down(Bounds *bounds, const Leaf *leaves, size_t leaf, Granule count);
-/* The nearest hole of `count` or more above or below a leaf, which may have holes of its own. */
-Hole bounds_beyond(Bounds *bounds, const Leaf *leaves, size_t leaf, Granule count, bool up);
-/* Makes the largest hole, the lowest of equals, the held one. */
-void bounds_hold_largest(Bounds *bounds, const Leaf *leaves);
+/* The nearest hole of `count` or more above, or below, a leaf that is known to have none. */
+Hole max_tree_search_up(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count);
+Hole max_tree_search_down(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count);
+/* The same, from a leaf that may have such holes of its own. They are passed over. */
+Hole max_tree_search_past(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count, bool up);
 
-void bounds_each(const Bounds *bounds, const Leaf *leaves, Granule least, HoleVisitor *visit,
-                 void *context);
+/* Sets a leaf's entry, and each entry above it to the largest of its children. */
+void max_tree_set(MaxTree *tree, size_t leaf, Granule size);
 
-INLINE void bounds_raise(Bounds *bounds, Hole hole)
+/* Visits the holes of `least` granules or more, other than `except`. */
+void max_tree_each(const MaxTree *tree, const Leaf *leaves, Granule least, Hole except,
+                   HoleVisitor *visit, void *context);
+
+/* No hole in the tree is larger than this. */
+INLINE Lane max_tree_root(const MaxTree *tree)
+{
+    return tree->levels[tree->height][0];
+}
+
+INLINE void max_tree_add(MaxTree *tree, Hole hole)
 {
     Lane size = lane_of(hole_size(hole));
     size_t entry = leaf_index(hole.start);
-    for (Lane **level = bounds->levels; (*level)[entry] < size; level++, entry >>= LANE_SHIFT)
+    ASSERT(entry < tree->leaf_count);
+    for (Lane **level = tree->levels; (*level)[entry] < size; level++, entry >>= LANE_SHIFT)
         (*level)[entry] = size;
-}
-
-INLINE Granule bounds_position(Granule granule, bool lowest)
-{
-    return lowest ? granule : LANE_VALUE_MAX - granule;
-}
-
-INLINE unsigned bounds_hint_count(Granule size)
-{
-    return size < LANE_COUNT ? size : LANE_COUNT;
-}
-
-INLINE void bounds_add(Bounds *bounds, Hole hole, bool lowest)
-{
-    lanes_cap(bounds->hints, bounds_hint_count(hole_size(hole)),
-              lane_of(bounds_position(hole.start, lowest)));
-    bounds_raise(bounds, hole);
-}
-
-/* The lowest or highest hole of `count` or more that starts in the hint's leaf, if any. */
-INLINE Hole bounds_find_near(const Bounds *bounds, const Leaf *leaves, Granule count, bool lowest,
-                             size_t *leaf)
-{
-    Granule from = bounds_position(lane_value(bounds->hints[bounds_hint_count(count) - 1]), lowest);
-    uint64_t among = lowest ? -bit_at(from) : 2 * bit_at(from) - 1;
-    *leaf = leaf_index(from);
-    return leaves_find(leaves, *leaf, among, count, lowest);
-}
-
-INLINE Hole bounds_find(Bounds *bounds, const Leaf *leaves, Granule count, bool lowest)
-{
-    size_t leaf;
-    Hole hole = bounds_find_near(bounds, leaves, count, lowest, &leaf);
-    if (!hole.end) {
-        hole = (lowest ? bounds_search_up : bounds_search_down)(bounds, leaves, leaf, count);
-        if (UNLIKELY(!hole.end))
-            return NO_HOLE;
-    }
-    if (count <= LANE_COUNT)
-        bounds->hints[count - 1] = lane_of(bounds_position(hole.start, lowest));
-    return hole;
-}
-
-INLINE void bounds_add_held(Bounds *bounds, Hole hole)
-{
-    if (hole_size(hole) > hole_size(bounds->held)) {
-        Hole smaller = bounds->held;
-        bounds->held = hole;
-        hole = smaller;
-    }
-    if (hole.end)
-        bounds_raise(bounds, hole);
-}
-
-INLINE void bounds_remove_held(Bounds *bounds, Hole hole)
-{
-    if (hole.end == bounds->held.end)
-        bounds->held = NO_HOLE;
-}
-
-INLINE Hole bounds_find_largest(Bounds *bounds, const Leaf *leaves, Granule count)
-{
-    if (lane_of(hole_size(bounds->held)) <= bounds->levels[bounds->height][0])
-        bounds_hold_largest(bounds, leaves);
-    return hole_size(bounds->held) >= count ? bounds->held : NO_HOLE;
 }
 
 #endif

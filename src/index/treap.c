@@ -1,12 +1,14 @@
 #include "src/index/treap.h"
 
+/* Which of the treaps a key belongs in, by its highest bit and the bit below that. */
 static unsigned root_of(uint64_t key)
 {
+    ASSERT(key >= TREAP_KEY_MIN);
     unsigned top = bit_highest(key);
     return 2 * (top - bit_highest(TREAP_KEY_MIN)) + bit_is_set(key, top - 1);
 }
 
-/* From the node's number, so that it takes no room and is the same on every run. */
+/* A node's priority is a hash of its number, so it takes no room and is the same on every run. */
 static uint32_t priority(uint32_t node)
 {
     uint32_t mixed = node * 0x9e3779b1U;
@@ -24,6 +26,7 @@ void treap_add(Treap *treap, uint64_t key)
     uint32_t added = treap->spare ? treap->spare : ++treap->made;
     if (treap->spare)
         treap->spare = nodes[added].child[0];
+    ASSERT((added + 1) * sizeof(TreapNode) <= treap->nodes.bytes);
     nodes[added].key = key;
     treap->least = key < treap->least ? key : treap->least;
     treap->nonempty |= bit_at(root_of(key));
@@ -32,7 +35,7 @@ void treap_add(Treap *treap, uint64_t key)
     while (*link && priority(*link) > priority(added))
         link = &nodes[*link].child[nodes[*link].key < key];
 
-    /* Split what hung here into the new node's two children. */
+    /* The new node takes this subtree's place, and the subtree is split into its two children. */
     uint32_t *sides[2] = {&nodes[added].child[0], &nodes[added].child[1]};
     uint32_t rest = *link;
     *link = added;
@@ -49,10 +52,12 @@ void treap_remove(Treap *treap, uint64_t key)
 {
     TreapNode *nodes = treap->nodes.at;
     uint32_t *root = &treap->roots[root_of(key)], *link = root;
-    while (nodes[*link].key != key)
+    while (nodes[*link].key != key) {
+        ASSERT(*link);
         link = &nodes[*link].child[nodes[*link].key < key];
+    }
 
-    /* Zip the node's two children together in its place. */
+    /* The node's two subtrees are merged, by priority, into one that takes its place. */
     uint32_t removed = *link;
     uint32_t sides[2] = {nodes[removed].child[0], nodes[removed].child[1]};
     while (sides[0] && sides[1]) {
@@ -75,7 +80,7 @@ uint64_t treap_ceiling(const Treap *treap, uint64_t key)
 {
     const TreapNode *nodes = treap->nodes.at;
     uint64_t found = TREAP_NONE;
-    /* If the key's own treap has none, the next one's least is it. */
+    /* If the key's own treap has no key that large, the answer is the next treap's least. */
     uint64_t roots = treap->nonempty & -bit_at(root_of(key));
     for (; roots && found == TREAP_NONE; roots &= roots - 1)
         for (uint32_t node = treap->roots[bit_lowest(roots)]; node;) {

@@ -1,6 +1,6 @@
 /*
  * Builds text and writes messages without stdio, which may call malloc. A message takes about
- * 1.3 KiB of stack, so that it can be written from a small thread or signal stack.
+ * 1.2 KiB of stack, so that it can be written from a small thread or signal stack.
  */
 #ifndef FITALLOC_OS_MESSAGE_H
 #define FITALLOC_OS_MESSAGE_H

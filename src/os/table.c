@@ -2,7 +2,7 @@
 
 #include "src/os/os.h"
 
-/* Zeros are skipped, so that a page that was never touched stays so. */
+/* Zeros are not copied, so that pages which were never used take no memory in the copy either. */
 static void *copy_of(const Table *table, size_t bytes)
 {
     BlockWord *copy = os_map(NULL, bytes);
@@ -48,6 +48,8 @@ bool table_reserve_shared(Table *table, size_t bytes, Retired *retired)
         return false;
     if (table->bytes)
         retired->copies[retired->count++] = *table;
+    /* This pairs with the ACQUIRE of `at` by a reader without the lock, such as the quick policy's
+     * free, so that the reader sees the copied words. */
     PUBLISH(table->at, at);
     table->bytes = bytes;
     return true;

@@ -1,6 +1,6 @@
-/* A growing array in a mapping of its own. It starts empty as all zeros, and grows by zeros. */
-#ifndef FITALLOC_TABLE_H
-#define FITALLOC_TABLE_H
+/* An array that grows, in a mapping of its own. A Table of {0} is empty, and new bytes are zero. */
+#ifndef FITALLOC_OS_TABLE_H
+#define FITALLOC_OS_TABLE_H
 
 #include "src/base.h"
 
@@ -9,17 +9,20 @@ typedef struct {
     size_t bytes;
 } Table;
 
-/* May move the contents. False when memory ends, and then nothing has changed. */
+/* Grows the table to at least `bytes`, and may move it. If memory ends, nothing changes. */
 bool table_reserve(Table *table, size_t bytes);
 void table_close(Table *table);
 
-/* Earlier copies of a table that threads read without a lock. Each is half the next or less. */
+/*
+ * The earlier copies of a table that threads read without a lock. They stay mapped, because a
+ * thread may still be reading one. Each is at most half the size of the next, so they are few.
+ */
 typedef struct {
     unsigned count;
     Table copies[32];
 } Retired;
 
-/* As table_reserve, but the old copy stays mapped, as the last of `retired`. */
+/* Like table_reserve, but the old copy is added to `retired` and not unmapped. */
 bool table_reserve_shared(Table *table, size_t bytes, Retired *retired);
 void retired_close(Retired *retired);
 

@@ -19,7 +19,10 @@ static uint32_t unit_at(const uint8_t *bytes, unsigned width, bool big_endian)
     return unit;
 }
 
-/* A text starts with a byte-order mark or with Latin-1, and either one shows the encoding. */
+/*
+ * The first character is taken to be a byte-order mark or one of Latin-1. The encoding is the
+ * widest in which the first bytes read as such a character.
+ */
 void lines_init(Lines *lines, Source *source, bool tolerant)
 {
     lines->source = source;
@@ -39,8 +42,8 @@ void lines_init(Lines *lines, Source *source, bool tolerant)
 }
 
 /*
- * A byte that starts no UTF-8 sequence stands for itself, as in a code page. Of the characters
- * beyond ASCII only spaces matter, so that needs no table.
+ * A byte that starts no UTF-8 sequence is read as Latin-1. That serves for any code page, because
+ * the only characters beyond ASCII that matter here are spaces.
  */
 static int64_t narrow_character(Source *source)
 {

@@ -1,4 +1,4 @@
-/* Text as lines of plain ASCII, whatever its encoding and line ends. */
+/* Reads UTF-8, UTF-16, UTF-32 or a code page, with any line ends, as lines of plain ASCII. */
 #ifndef FITALLOC_TEXT_LINES_H
 #define FITALLOC_TEXT_LINES_H
 
@@ -12,15 +12,16 @@ typedef struct {
     Source *source;
     unsigned width; /* bytes in a code unit: 1, 2 or 4 */
     bool big_endian, tolerant;
-    bool after_return;
-    bool terminated; /* whether `text` had a line end */
-    bool cut_short;  /* whether it went on past the limit */
-    uint64_t number; /* of `text`, from 1 */
-    /* Trimmed. Every kind of space is ' ', and anything else outside printable ASCII is '?'. */
+    bool after_return; /* whether the last line ended in CR, so that an LF next is no new line */
+    bool terminated;   /* whether `text` had a line end */
+    bool cut_short;    /* whether the line had more than `text` has room for */
+    uint64_t number;   /* the line number of `text`, counted from 1 */
+    /* The line without its outer spaces. Every kind of space has become ' ', and any other
+     * character outside printable ASCII has become '?'. */
     char text[LINE_MAX_CHARACTERS + 1];
 } Lines;
 
-/* If `tolerant`, a NUL is one more strange character, and a line that is too long is cut. */
+/* A NUL or a line that is too long is an error. If `tolerant`, they become '?' and a cut line. */
 void lines_init(Lines *lines, Source *source, bool tolerant);
 /* Reads the next line that is neither blank nor a # comment. */
 LineStatus lines_next(Lines *lines);

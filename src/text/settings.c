@@ -1,4 +1,4 @@
-/* No ctype or strtol here: they need a locale, which is not ready at start-up. */
+/* ctype and strtol need a locale, and the first malloc can come before there is one. */
 #include "src/text/settings.h"
 
 static const char *skip_spaces(const char *text)
@@ -8,6 +8,7 @@ static const char *skip_spaces(const char *text)
     return text;
 }
 
+/* Makes a letter lower case, and an underscore a hyphen. */
 static char fold(char letter)
 {
     if (letter >= 'A' && letter <= 'Z')

@@ -15,9 +15,10 @@ typedef struct {
 } Source;
 
 void source_init(Source *source, FILE *file);
+/* Moves the unread bytes to the front of the buffer, and reads more after them. */
 void source_fill(Source *source);
 
-/* Returns how many bytes stand at `next`: `wanted` or more, unless the input ends sooner. */
+/* Returns how many bytes can be read at `next`: `wanted` or more, unless the input ends sooner. */
 static inline size_t source_peek(Source *source, size_t wanted)
 {
     if ((size_t)(source->end - source->next) < wanted)

@@ -21,7 +21,7 @@ size_t utf8_decode(const uint8_t *bytes, size_t count, uint32_t *code)
     return *code < least_for_length[length] || *code > 0x10FFFF || is_surrogate ? 0 : length;
 }
 
-/* The string's NUL is part of no sequence, so decoding stops there. */
+/* A NUL is never a continuation byte, so decoding cannot run past the end of the string. */
 uint32_t utf8_next(const char **cursor)
 {
     uint32_t code;

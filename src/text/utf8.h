@@ -7,9 +7,9 @@
 
 enum { UTF8_REPLACEMENT = 0xFFFD, UTF8_BYTES_MAX = 4 };
 
-/* The length of the character that starts `count` bytes, at least one; 0 if they start none. */
+/* Decodes the first character of `count` bytes, one or more. Returns its length; 0 if invalid. */
 size_t utf8_decode(const uint8_t *bytes, size_t count, uint32_t *code);
-/* Steps past a character of a string. A byte that starts none is UTF8_REPLACEMENT. */
+/* Returns a string's next character and steps past it. An invalid byte gives UTF8_REPLACEMENT. */
 uint32_t utf8_next(const char **cursor);
 
 #endif

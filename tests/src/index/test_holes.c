@@ -155,9 +155,9 @@ TEST(the_checker_names_damage)
     assert_caught(&leaves[0].holes, bit_at(10), "two holes touch");
     assert_caught(&leaves[0].holes, bit_at(3), "a hole is marked where nothing starts");
     assert_caught(&leaves[5].starts, 1, "a start lies inside a block");
-    assert_caught(&holes.sizes.levels[0][0][10], 1,
+    assert_caught(&holes.smallest.levels[0][0][10], 1,
                   "a small hole is missing from its size's bitmap");
-    assert_caught(&holes.sizes.held, 1, "a large hole is missing from the treap");
+    assert_caught(&holes.smallest.newest, 1, "a large hole is missing from the treap");
     holes_close(&holes);
 }
 

@@ -3,7 +3,9 @@
 
 #include <errno.h>
 #include <malloc.h>
+#include <pthread.h>
 #include <stdio.h>
+#include <string.h>
 
 #ifndef __GLIBC__
 #define MALLINFO_FIELDS                                                                            \
@@ -74,20 +76,52 @@ EXPORT int malloc_trim(size_t pad)
     return allocator_trim(process_start());
 }
 
+/* Writes a number so that it ends at `end`, padded with spaces to `width`. Returns its start. */
+static char *format_backwards(char *end, size_t number, size_t width)
+{
+    char *start = end;
+    do
+        *--start = (char)('0' + number % 10);
+    while (number /= 10);
+    while ((size_t)(end - start) < width)
+        *--start = ' ';
+    return start;
+}
+
+/*
+ * Prints the form with the next number in place of each '#'. fprintf would need more stack than a
+ * small fibre has. A write is a cancellation point, which no call of the malloc family may be.
+ */
+static void print_form(FILE *stream, const char *form, const size_t *numbers, size_t width)
+{
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    flockfile(stream);
+    for (const char *mark; (mark = strchr(form, '#')); form = mark + 1) {
+        char digits[24] = "";
+        fwrite(form, 1, (size_t)(mark - form), stream);
+        fputs(format_backwards(&digits[sizeof digits - 1], *numbers++, width), stream);
+    }
+    fputs(form, stream);
+    funlockfile(stream);
+    pthread_setcancelstate(cancel_state, NULL);
+}
+
 EXPORT void malloc_stats(void)
 {
     struct mallinfo2 now = figures();
-    fprintf(stderr,
-            "Arena 0:\n"
-            "system bytes     = %10zu\n"
-            "in use bytes     = %10zu\n"
-            "Total (incl. mmap):\n"
-            "system bytes     = %10zu\n"
-            "in use bytes     = %10zu\n"
-            "mmap regions     = %10zu\n"
-            "mmap bytes       = %10zu\n",
-            now.arena, now.uordblks, now.arena + now.hblkhd, now.uordblks + now.hblkhd, now.hblks,
-            now.hblkhd);
+    print_form(stderr,
+               "Arena 0:\n"
+               "system bytes     = #\n"
+               "in use bytes     = #\n"
+               "Total (incl. mmap):\n"
+               "system bytes     = #\n"
+               "in use bytes     = #\n"
+               "mmap regions     = #\n"
+               "mmap bytes       = #\n",
+               (size_t[]){now.arena, now.uordblks, now.arena + now.hblkhd,
+                          now.uordblks + now.hblkhd, now.hblks, now.hblkhd},
+               10);
 }
 
 EXPORT int malloc_info(int options, FILE *stream)
@@ -95,14 +129,16 @@ EXPORT int malloc_info(int options, FILE *stream)
     if (options)
         return EINVAL;
     struct mallinfo2 now = figures();
-    fprintf(stream,
-            "<malloc version=\"1\">\n"
-            "<total type=\"fast\" size=\"%zu\"/>\n"
-            "<total type=\"rest\" count=\"%zu\" size=\"%zu\"/>\n"
-            "<total type=\"mmap\" count=\"%zu\" size=\"%zu\"/>\n"
-            "<system type=\"current\" size=\"%zu\"/>\n"
-            "</malloc>\n",
-            now.fsmblks, now.ordblks, now.fordblks - now.fsmblks, now.hblks, now.hblkhd, now.arena);
+    print_form(stream,
+               "<malloc version=\"1\">\n"
+               "<total type=\"fast\" size=\"#\"/>\n"
+               "<total type=\"rest\" count=\"#\" size=\"#\"/>\n"
+               "<total type=\"mmap\" count=\"#\" size=\"#\"/>\n"
+               "<system type=\"current\" size=\"#\"/>\n"
+               "</malloc>\n",
+               (size_t[]){now.fsmblks, now.ordblks, now.fordblks - now.fsmblks, now.hblks,
+                          now.hblkhd, now.arena},
+               0);
     return 0;
 }
 

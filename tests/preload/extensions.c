@@ -116,6 +116,24 @@ static void malloc_info_writes_xml(void)
     CHECK_SIZE(number_after(text, "type=\"mmap\" count=\"1\" size=") / MIB, ==, 40);
 }
 
+static void *report_while_cancelled(void *has_returned)
+{
+    CHECK(pthread_cancel(pthread_self()) == 0);
+    malloc_stats();
+    CHECK(malloc_info(0, stderr) == 0);
+    churn(1, 2000);
+    trim();
+    *(bool *)has_returned = true;
+    pthread_testcancel();
+    return NULL;
+}
+
+static void no_call_is_a_cancellation_point(void)
+{
+    bool has_returned = false;
+    CHECK(in_thread(report_while_cancelled, &has_returned) == PTHREAD_CANCELED && has_returned);
+}
+
 /* Programs check these results, and some give up on a 0. */
 static void mallopt_accepts_what_glibc_accepts(void)
 {
@@ -146,6 +164,7 @@ const TestCase test_cases[] = {
     {CASE(malloc_stats_prints_the_bytes_in_use),
      .output = "in use bytes += +4[23][0-9]{5}\n|in use bytes += +419[0-9]{4}\n"},
     {CASE(malloc_info_writes_xml)},
+    {CASE(no_call_is_a_cancellation_point), .flags = NOT_GLIBC, .output = "^Arena.*</malloc>\n$"},
     {CASE(mallopt_accepts_what_glibc_accepts)},
     {CASE(malloc_trim_says_whether_it_gave_back)},
     {0},

@@ -8,16 +8,20 @@ trace_writer_sources = files(
 # All that the shared and the static library have in common. The files with large buffers come
 # last, so that the variables which every process writes share pages.
 preload_common = static_library('preload-common',
-  'calls.c', 'foreign.c', 'fork.c', 'info.c', 'malloc.c', 'new.c', 'process.c', 'observe/stats.c',
-  'observe/watch.c', 'observe/stats_file.c', trace_writer_sources,
+  'calls.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c', 'loaded.c', 'malloc.c', 'process.c',
+  'observe/stats.c', 'observe/watch.c', 'observe/stats_file.c', trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)
 
+# The archive leaves the C++ operators to the runtime, whose own call malloc and free. Ours could
+# not reach the throw and catch of a runtime that is linked statically.
+operator_sources = files('cpp_runtime.c', 'new.c', 'replacements.c')
+
 # initfirst: see on_load. now: a lazy binding inside malloc would run the loader under our locks.
 # nodelete: blocks and thread destructors outlive a dlclose.
 # noseparate-code: two mappings to set up at start in place of four.
-libfitalloc = shared_library('fitalloc', 'loaded.c',
+libfitalloc = shared_library('fitalloc', operator_sources,
   objects: preload_common.extract_all_objects(recursive: false),
   c_args: preload_args,
   link_args: ['-Wl,-z,initfirst,-z,now,-z,nodelete,-z,noseparate-code,--gc-sections'],
@@ -25,12 +29,6 @@ libfitalloc = shared_library('fitalloc', 'loaded.c',
   kwargs: preload_settings,
   soversion: '0',
   install: true)
-
-preload_static = static_library('preload-static', 'loaded.c',
-  objects: preload_common.extract_all_objects(recursive: false),
-  c_args: preload_args + ['-DFITALLOC_STATIC'],
-  kwargs: preload_settings,
-  pic: true)
 
 # objcopy needs machine code, so link-time optimisation has to end here.
 finish_lto = []
@@ -42,18 +40,16 @@ endif
 
 # One member: a program gets the whole malloc family or none, and so never libc.a's malloc.o too.
 static_linked = custom_target('fitalloc-linked.o',
-  input: [preload_static, policies_library],
+  input: [preload_common, policies_library],
   output: 'fitalloc-linked.o',
   command: [
     partial_link, finish_lto, '-Wl,--whole-archive', '@INPUT0@', '-Wl,--no-whole-archive',
     '@INPUT1@', '-o', '@OUTPUT@',
   ])
 
-# operator new (_Zn*) is left to the C++ runtime, which calls malloc. Ours needs the loader to
-# reach the runtime's throw and catch.
 static_object = custom_target('fitalloc.o',
   input: static_linked,
   output: 'fitalloc.o',
-  command: [objcopy, '--localize-hidden', '--wildcard', '--localize-symbol=_Zn*', '@INPUT@', '@OUTPUT@'])
+  command: [objcopy, '--localize-hidden', '@INPUT@', '@OUTPUT@'])
 
 libfitalloc_static = static_library('fitalloc', static_object, pic: true, install: true)

@@ -1,230 +1,192 @@
 /*
- * The twenty C++ operators, in C so that the library needs no C++ runtime.
- *
- * The standard defines sixteen of them by calling the four plain ones, which a program may
- * replace. Each therefore takes the fast path only while the plain one is still ours.
+ * The twenty C++ operators, in C so that the library needs no C++ runtime. Each takes the fast
+ * path unless the program has replaced something that it would call: see replacements.h.
  */
 #include "preload/calls.h"
-#include "preload/loaded.h"
+#include "preload/cpp_runtime.h"
+#include "preload/replacements.h"
 
 #include <stdlib.h>
 
-/* Weak, so that a statically linked program can replace them too. */
-#define OPERATOR(symbol) __asm__(symbol) EXPORT __attribute__((weak))
+/* For the forms with no alignment. No std::align_val_t that a program may pass has this value. */
+#define UNALIGNED SIZE_MAX
 
-void *new_one(size_t) OPERATOR("_Znwm");
-void *new_many(size_t) OPERATOR("_Znam");
-void *new_one_aligned(size_t, size_t) OPERATOR("_ZnwmSt11align_val_t");
-void *new_many_aligned(size_t, size_t) OPERATOR("_ZnamSt11align_val_t");
-void delete_one(void *) OPERATOR("_ZdlPv");
-void delete_many(void *) OPERATOR("_ZdaPv");
-void delete_one_aligned(void *, size_t) OPERATOR("_ZdlPvSt11align_val_t");
-void delete_many_aligned(void *, size_t) OPERATOR("_ZdaPvSt11align_val_t");
-void delete_one_sized(void *, size_t) OPERATOR("_ZdlPvm");
-void delete_many_sized(void *, size_t) OPERATOR("_ZdaPvm");
-void delete_one_sized_aligned(void *, size_t, size_t) OPERATOR("_ZdlPvmSt11align_val_t");
-void delete_many_sized_aligned(void *, size_t, size_t) OPERATOR("_ZdaPvmSt11align_val_t");
-void delete_one_nothrow(void *, const void *) OPERATOR("_ZdlPvRKSt9nothrow_t");
-void delete_many_nothrow(void *, const void *) OPERATOR("_ZdaPvRKSt9nothrow_t");
-void delete_one_aligned_nothrow(void *, size_t, const void *)
-    OPERATOR("_ZdlPvSt11align_val_tRKSt9nothrow_t");
-void delete_many_aligned_nothrow(void *, size_t, const void *)
-    OPERATOR("_ZdaPvSt11align_val_tRKSt9nothrow_t");
+/* Stands for std::nothrow, which has no contents. */
+static const char nothrow_tag;
 
-#define ONE_NOTHROW "_ZnwmRKSt9nothrow_t"
-#define MANY_NOTHROW "_ZnamRKSt9nothrow_t"
-#define ONE_ALIGNED_NOTHROW "_ZnwmSt11align_val_tRKSt9nothrow_t"
-#define MANY_ALIGNED_NOTHROW "_ZnamSt11align_val_tRKSt9nothrow_t"
-void *new_one_nothrow(size_t, const void *) OPERATOR(ONE_NOTHROW);
-void *new_many_nothrow(size_t, const void *) OPERATOR(MANY_NOTHROW);
-void *new_one_aligned_nothrow(size_t, size_t, const void *) OPERATOR(ONE_ALIGNED_NOTHROW);
-void *new_many_aligned_nothrow(size_t, size_t, const void *) OPERATOR(MANY_ALIGNED_NOTHROW);
-
-/* Our own definitions, whatever the loader binds the names to. */
-#define OURS(name, symbol) static __typeof__(name) our_##name __attribute__((alias(symbol)))
-#define IS_OURS(name) LIKELY((name) == our_##name)
-OURS(new_one, "_Znwm");
-OURS(new_many, "_Znam");
-OURS(new_one_aligned, "_ZnwmSt11align_val_t");
-OURS(new_many_aligned, "_ZnamSt11align_val_t");
-OURS(delete_one, "_ZdlPv");
-
-typedef void Handler(void);
-
-#define GET_HANDLER "_ZSt15get_new_handlerv"
-#define THROW_BAD_ALLOC "_ZSt17__throw_bad_allocv"
-extern Handler *linked_get_handler(void) __asm__(GET_HANDLER) __attribute__((weak));
-extern void linked_throw(void) __asm__(THROW_BAD_ALLOC) __attribute__((weak));
-
-/* A C program may have loaded the runtime later, and for one library alone. */
-static void *runtime_function(const char *name)
+/* Through the exported functions, so that whatever wraps them, such as heaptrack, sees the block.
+ */
+static void *allocate(size_t size, size_t alignment)
 {
-    void *function = loaded_function("libstdc++.so.6", name);
-    return function ? function : loaded_function("libc++.so.1", name);
-}
-
-static Handler *current_handler(void)
-{
-    Handler *(*get)(void) =
-        linked_get_handler ? (void *)linked_get_handler : runtime_function(GET_HANDLER);
-    return get ? get() : NULL;
-}
-
-static __attribute__((noreturn)) void throw_bad_alloc(void)
-{
-    Handler *raise = linked_throw ? (void *)linked_throw : runtime_function(THROW_BAD_ALLOC);
-    if (raise)
-        raise();
-    message_print("operator new is out of memory, and there is no C++ runtime to throw with", NULL);
-    abort();
+    if (alignment == UNALIGNED)
+        return malloc(size);
+    void *block = NULL;
+    if (is_power_of_two(alignment) &&
+        posix_memalign(&block, size_max(alignment, sizeof(void *)), size) == 0)
+        return block;
+    return NULL;
 }
 
 /* NULL only when there is no handler left to try. */
-static void *serve_or_handle(size_t size, size_t alignment)
+static void *allocate_or_handle(size_t size, size_t alignment)
 {
-    if (alignment && !is_power_of_two(alignment))
-        return NULL;
     for (;;) {
-        void *block = call_serve(size, alignment, false);
-        Handler *handler = block ? NULL : current_handler();
+        void *block = allocate(size, alignment);
+        NewHandler *handler = block ? NULL : cpp_runtime_new_handler();
         if (!handler)
             return block;
         handler();
     }
 }
 
-static void *serve_or_throw(size_t size, size_t alignment)
+static void *call_throwing(void *function, size_t size, size_t alignment)
 {
-    void *block = serve_or_handle(size, alignment);
+    return alignment == UNALIGNED ? ((void *(*)(size_t))function)(size)
+                                  : ((void *(*)(size_t, size_t))function)(size, alignment);
+}
+
+static void *call_nothrow(void *function, size_t size, size_t alignment)
+{
+    return alignment == UNALIGNED
+               ? ((void *(*)(size_t, const void *))function)(size, &nothrow_tag)
+               : ((void *(*)(size_t, size_t, const void *))function)(size, alignment, &nothrow_tag);
+}
+
+static void *allocate_or_throw(size_t size, size_t alignment)
+{
+    void *block = allocate_or_handle(size, alignment);
     if (!block)
-        throw_bad_alloc();
+        cpp_runtime_throw_bad_alloc();
     return block;
 }
 
-static NOINLINE void *new_in_full(size_t size)
+static void *allocate_or_null(size_t size, size_t alignment)
 {
-    return serve_or_throw(size, 0);
+    void *block = allocate(size, alignment);
+    if (block || !cpp_runtime_new_handler())
+        return block;
+    /* The handler may throw, and C cannot catch. The runtime's form calls ours inside a try. */
+    void *catching = cpp_runtime_function(alignment == UNALIGNED ? SYMBOL_new_one_nothrow
+                                                                 : SYMBOL_new_one_aligned_nothrow);
+    return catching ? call_nothrow(catching, size, alignment) : allocate_or_handle(size, alignment);
 }
 
-static NOINLINE void *new_on_miss(size_t size)
+static NOINLINE void *throwing_slowly(size_t size, size_t alignment, Operator which)
 {
-    void *block = call_policy(size);
-    return LIKELY(block) ? block : new_in_full(size);
+    Replacement replacement = replacement_of(which);
+    void *function = replacement.function ? replacement.function : replacement.base;
+    return function ? call_throwing(function, size, alignment) : allocate_or_throw(size, alignment);
 }
 
-void *new_one(size_t size)
+static NOINLINE void *nothrow_slowly(size_t size, size_t alignment, Operator which)
 {
-    return call_allocate(size, new_on_miss, new_in_full);
+    Replacement replacement = replacement_of(which);
+    if (replacement.function)
+        return call_nothrow(replacement.function, size, alignment);
+    return replacement.base ? call_throwing(replacement.base, size, alignment)
+                            : allocate_or_null(size, alignment);
 }
 
-void *new_many(size_t size)
-{
-    return new_one(size);
-}
+/* Defines KIND_directly, the fast path of the unaligned forms of one kind. */
+#define DIRECT_PATH(kind, on_failure)                                                              \
+    static NOINLINE void *kind##_in_full(size_t size)                                              \
+    {                                                                                              \
+        void *block = call_serve(size, 0, false);                                                  \
+        return LIKELY(block) ? block : on_failure(size, UNALIGNED);                                \
+    }                                                                                              \
+    static NOINLINE void *kind##_on_miss(size_t size)                                              \
+    {                                                                                              \
+        void *block = call_policy(size);                                                           \
+        return LIKELY(block) ? block : kind##_in_full(size);                                       \
+    }                                                                                              \
+    INLINE void *kind##_directly(size_t size)                                                      \
+    {                                                                                              \
+        return call_allocate(size, kind##_on_miss, kind##_in_full);                                \
+    }
 
-void *new_one_aligned(size_t size, size_t alignment)
+DIRECT_PATH(throwing, allocate_or_throw)
+DIRECT_PATH(nothrow, allocate_or_null)
+
+/* The aligned forms' fast path. NULL leaves the request to the slow one. */
+INLINE void *pop_aligned(size_t size, size_t alignment)
 {
     Bin *bin = is_power_of_two(alignment) ? call_bin(class_size_aligned(size, alignment)) : NULL;
-    return bin ? cache_pop(bin) : serve_or_throw(size, alignment);
+    return bin ? cache_pop(bin) : NULL;
 }
 
-void *new_many_aligned(size_t size, size_t alignment)
+#define IS_DIRECT(name) LIKELY(LOAD(operator_is_direct[OPERATOR_##name]))
+
+/* Declares and begins an operator. Valgrind would not intercept it if it were weak. */
+#define OPERATOR(result, name, parameters)                                                         \
+    result name parameters __asm__(SYMBOL_##name) EXPORT;                                          \
+    result name parameters
+
+#define NEW(name, parameters, kind)                                                                \
+    OPERATOR(void *, name, parameters)                                                             \
+    {                                                                                              \
+        return IS_DIRECT(name) ? kind##_directly(size)                                             \
+                               : kind##_slowly(size, UNALIGNED, OPERATOR_##name);                  \
+    }
+
+#define NEW_ALIGNED(name, parameters, kind)                                                        \
+    OPERATOR(void *, name, parameters)                                                             \
+    {                                                                                              \
+        void *block = IS_DIRECT(name) ? pop_aligned(size, to) : NULL;                              \
+        return block ? block : kind##_slowly(size, to, OPERATOR_##name);                           \
+    }
+
+/* Every base of a delete takes the block, and its alignment if it has one. */
+static void delete_by_base(void *base, void *block, size_t alignment)
 {
-    return new_one_aligned(size, alignment);
+    if (!base)
+        free(block);
+    else if (alignment == UNALIGNED)
+        ((void (*)(void *))base)(block);
+    else
+        ((void (*)(void *, size_t))base)(block, alignment);
 }
 
-/*
- * A handler or a replaced operator may throw, and C cannot catch. The runtime's own nothrow
- * form can: it calls the throwing form, ours or the program's, inside a try.
- */
-static void *new_nothrow(const char *symbol, bool ours, void *(*throwing)(size_t), size_t size,
-                         const void *tag)
-{
-    void *block = ours ? call_serve(size, 0, false) : NULL;
-    if (block || (ours && !current_handler()))
-        return block;
-    void *(*catching)(size_t, const void *) = runtime_function(symbol);
-    if (catching)
-        return catching(size, tag);
-    return ours ? serve_or_handle(size, 0) : throwing(size);
-}
-
-static void *new_aligned_nothrow(const char *symbol, bool ours, void *(*throwing)(size_t, size_t),
-                                 size_t size, size_t alignment, const void *tag)
-{
-    void *block = ours && is_power_of_two(alignment) ? call_serve(size, alignment, false) : NULL;
-    if (block || (ours && !current_handler()))
-        return block;
-    void *(*catching)(size_t, size_t, const void *) = runtime_function(symbol);
-    if (catching)
-        return catching(size, alignment, tag);
-    return ours ? serve_or_handle(size, alignment) : throwing(size, alignment);
-}
-
-void *new_one_nothrow(size_t size, const void *tag)
-{
-    Bin *bin = IS_OURS(new_one) ? call_bin(size) : NULL;
-    return bin ? cache_pop(bin) : new_nothrow(ONE_NOTHROW, IS_OURS(new_one), new_one, size, tag);
-}
-
-void *new_many_nothrow(size_t size, const void *tag)
-{
-    bool ours = IS_OURS(new_many) && IS_OURS(new_one);
-    Bin *bin = ours ? call_bin(size) : NULL;
-    return bin ? cache_pop(bin) : new_nothrow(MANY_NOTHROW, ours, new_many, size, tag);
-}
-
-void *new_one_aligned_nothrow(size_t size, size_t alignment, const void *tag)
-{
-    return new_aligned_nothrow(ONE_ALIGNED_NOTHROW, IS_OURS(new_one_aligned), new_one_aligned, size,
-                               alignment, tag);
-}
-
-void *new_many_aligned_nothrow(size_t size, size_t alignment, const void *tag)
-{
-    bool ours = IS_OURS(new_many_aligned) && IS_OURS(new_one_aligned);
-    return new_aligned_nothrow(MANY_ALIGNED_NOTHROW, ours, new_many_aligned, size, alignment, tag);
-}
+#define DELETE(name, parameters, arguments, alignment)                                             \
+    static NOINLINE void name##_slowly parameters                                                  \
+    {                                                                                              \
+        Replacement replacement = replacement_of(OPERATOR_##name);                                 \
+        __typeof__(name##_slowly) *function = replacement.function;                                \
+        if (function)                                                                              \
+            function arguments;                                                                    \
+        else                                                                                       \
+            delete_by_base(replacement.base, block, alignment);                                    \
+    }                                                                                              \
+    OPERATOR(void, name, parameters)                                                               \
+    {                                                                                              \
+        if (IS_DIRECT(name))                                                                       \
+            call_free(block);                                                                      \
+        else                                                                                       \
+            name##_slowly arguments;                                                               \
+    }
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters): the standard fixes these signatures
 
-void delete_one(void *block)
-{
-    call_free(block);
-}
-
-void delete_one_sized(void *block, size_t size)
-{
-    if (IS_OURS(delete_one))
-        call_free(block);
-    else
-        delete_one(block);
-}
-
-void delete_one_aligned(void *block, size_t alignment)
-{
-    call_free(block);
-}
-
-#define FORWARD(name, parameters, call)                                                            \
-    void name parameters                                                                           \
-    {                                                                                              \
-        call;                                                                                      \
-    }
-
-FORWARD(delete_many, (void *block), delete_one(block))
-FORWARD(delete_many_sized, (void *block, size_t size), delete_many(block))
-FORWARD(delete_one_nothrow, (void *block, const void *tag), delete_one(block))
-FORWARD(delete_many_nothrow, (void *block, const void *tag), delete_many(block))
-FORWARD(delete_many_aligned, (void *block, size_t to), delete_one_aligned(block, to))
-FORWARD(delete_one_sized_aligned, (void *block, size_t size, size_t to),
-        delete_one_aligned(block, to))
-FORWARD(delete_many_sized_aligned, (void *block, size_t size, size_t to),
-        delete_many_aligned(block, to))
-FORWARD(delete_one_aligned_nothrow, (void *block, size_t to, const void *tag),
-        delete_one_aligned(block, to))
-FORWARD(delete_many_aligned_nothrow, (void *block, size_t to, const void *tag),
-        delete_many_aligned(block, to))
+NEW(new_one, (size_t size), throwing)
+NEW(new_many, (size_t size), throwing)
+NEW(new_one_nothrow, (size_t size, const void *tag), nothrow)
+NEW(new_many_nothrow, (size_t size, const void *tag), nothrow)
+NEW_ALIGNED(new_one_aligned, (size_t size, size_t to), throwing)
+NEW_ALIGNED(new_many_aligned, (size_t size, size_t to), throwing)
+NEW_ALIGNED(new_one_aligned_nothrow, (size_t size, size_t to, const void *tag), nothrow)
+NEW_ALIGNED(new_many_aligned_nothrow, (size_t size, size_t to, const void *tag), nothrow)
 
 // NOLINTEND(misc-unused-parameters)
+
+DELETE(delete_one, (void *block), (block), UNALIGNED)
+DELETE(delete_many, (void *block), (block), UNALIGNED)
+DELETE(delete_one_sized, (void *block, size_t size), (block, size), UNALIGNED)
+DELETE(delete_many_sized, (void *block, size_t size), (block, size), UNALIGNED)
+DELETE(delete_one_nothrow, (void *block, const void *tag), (block, tag), UNALIGNED)
+DELETE(delete_many_nothrow, (void *block, const void *tag), (block, tag), UNALIGNED)
+DELETE(delete_one_aligned, (void *block, size_t to), (block, to), to)
+DELETE(delete_many_aligned, (void *block, size_t to), (block, to), to)
+DELETE(delete_one_sized_aligned, (void *block, size_t size, size_t to), (block, size, to), to)
+DELETE(delete_many_sized_aligned, (void *block, size_t size, size_t to), (block, size, to), to)
+DELETE(delete_one_aligned_nothrow, (void *block, size_t to, const void *tag), (block, to, tag), to)
+DELETE(delete_many_aligned_nothrow, (void *block, size_t to, const void *tag), (block, to, tag), to)

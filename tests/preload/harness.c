@@ -77,7 +77,7 @@ __attribute__((used,
 static int subject_main(void)
 {
     Dl_info home;
-    CHECK(dladdr((void *)malloc, &home));
+    CHECK(dladdr((void *)realloc, &home));
     CHECK(strstr(home.dli_fname, policy_is("glibc") ? "libc.so" : "libfitalloc.so"));
     current->run();
     return 0;

@@ -18,7 +18,22 @@ harness = declare_dependency(
 
 c_plugin = shared_module('c-plugin', 'plugin.c')
 cpp_plugin = shared_module('cpp-plugin', 'plugin.cpp')
-modules = [rival, c_plugin, cpp_plugin]
+waiting_plugin = shared_module('waiting-plugin', 'plugin_waiting.cpp', cpp_args: subject_cpp_args)
+
+replacement_args = subject_cpp_args + meson.get_compiler('cpp').get_supported_arguments(
+  '-Wno-sized-deallocation')
+replacing = {}
+foreach name, aligned : {'replaced': 0, 'replaced-aligned': 1}
+  arguments = replacement_args + ['-DALIGNED=@0@'.format(aligned)]
+  replacing += {name: {
+    'arguments': arguments,
+    'library': shared_library(name, 'replacement.cpp', cpp_args: arguments,
+      include_directories: root_include,
+      link_args: ['-Wl,-Bsymbolic-functions', '-Wl,--hash-style=' + ['gnu', 'sysv'][aligned]]),
+  }}
+endforeach
+replacing_plugin = replacing['replaced']['library']
+modules = [rival, c_plugin, cpp_plugin, waiting_plugin, replacing_plugin]
 
 # Topics that glibc can run too, where the cases say so.
 topics = {}
@@ -27,19 +42,27 @@ foreach topic : ['break', 'calls', 'choice', 'extensions', 'fork', 'lifetime', '
     c_args: subject_args, dependencies: harness, export_dynamic: topic == 'lifetime')}
 endforeach
 topics += {
+  'wrapped': executable('wrapped', 'wrapped.cpp', cpp_args: subject_cpp_args, dependencies: harness),
   'operators': executable('operators', 'operators.cpp',
     cpp_args: subject_cpp_args, dependencies: harness),
   'plugins': executable('plugins', 'plugins.c', dependencies: harness,
     c_args: subject_args + ['-DC_PLUGIN="@0@"'.format(c_plugin.full_path()),
-                            '-DCPP_PLUGIN="@0@"'.format(cpp_plugin.full_path())]),
+                            '-DCPP_PLUGIN="@0@"'.format(cpp_plugin.full_path()),
+                            '-DREPLACING_PLUGIN="@0@"'.format(replacing_plugin.full_path())]),
 }
-foreach topic, aligned : {'replaced': 0, 'replaced-aligned': 1}
-  topics += {topic: executable(topic, 'replaced.cpp', dependencies: harness,
-    cpp_args: subject_cpp_args + ['-DALIGNED=@0@'.format(aligned)] +
-      meson.get_compiler('cpp').get_supported_arguments('-Wno-sized-deallocation'))}
+foreach topic, replacement : replacing
+  arguments = replacement['arguments'] + [
+    '-DWAITING_PLUGIN="@0@"'.format(waiting_plugin.full_path())]
+  topics += {
+    topic: executable(topic, 'replaced.cpp', 'replacement.cpp',
+      cpp_args: arguments, dependencies: harness),
+    topic + '-in-library': executable(topic + '-in-library', 'replaced.cpp',
+      cpp_args: arguments, dependencies: harness, link_with: replacement['library']),
+  }
 endforeach
 
 own_topics = {
+  'jemalloc': executable('jemalloc', 'jemalloc.c', c_args: subject_args, dependencies: harness),
   'settings': executable('settings', 'settings.c', c_args: subject_args, dependencies: harness),
   # A set-id program takes no $ORIGIN in its library path.
   'secure': executable('secure', 'secure.c', c_args: subject_args, dependencies: harness,
@@ -68,3 +91,10 @@ foreach topic, program : topics
 endforeach
 
 test('binary', find_program('binary.sh'), args: libfitalloc, suite: 'preload')
+
+if runs_natively
+  test('valgrind on top', find_program('valgrind.sh'), suite: 'long', timeout: 300, args: [
+    libfitalloc,
+    executable('leaky', 'leaky.cpp', cpp_args: subject_cpp_args, include_directories: root_include),
+    policy_names])
+endif

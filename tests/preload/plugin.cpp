@@ -1,6 +1,8 @@
 // Brings the C++ library into a C program late, and outside the global scope.
 #include <cstdint>
+#include <cstring>
 #include <new>
+#include <stdexcept>
 
 static int handler_calls;
 
@@ -22,4 +24,10 @@ extern "C" bool plugin_nothrow_survives_a_throwing_handler(std::size_t size)
 {
     std::set_new_handler([] { throw std::bad_alloc(); });
     return ::operator new(size, std::nothrow) == nullptr;
+}
+
+// The runtime allocates and frees an exception's message.
+extern "C" std::size_t plugin_length_of_a_string_from_the_runtime(const char *text)
+{
+    return std::strlen(std::runtime_error(text).what());
 }

@@ -97,6 +97,27 @@ static void nothrow_new_catches_in_a_late_cpp_library(void)
     CHECK(survives(SIZE_MAX / 2));
 }
 
+static void foreign_block_leaves_dlerror_alone(void)
+{
+    void *block = glibc_block(100);
+    CHECK(!dlopen("./absent.so", RTLD_NOW));
+    free(realloc(block, malloc_usable_size(block) + 100));
+    CHECK(dlerror());
+}
+
+static void late_library_replaces_the_operators(void)
+{
+    void *plugin = dlopen(REPLACING_PLUGIN, RTLD_NOW);
+    CHECK(plugin);
+    bool (*serves_every_form)(void) = dlsym(plugin, "replacement_serves_every_form");
+    CHECK(serves_every_form && serves_every_form());
+    /* The runtime now depends on the plugin, which has to stay. */
+    size_t (*length_of)(const char *) =
+        plugin_function(CPP_PLUGIN, RTLD_LOCAL, "plugin_length_of_a_string_from_the_runtime");
+    CHECK(dlclose(plugin) == 0);
+    CHECK_SIZE(length_of("message"), ==, 7);
+}
+
 const TestCase test_cases[] = {
     {CASE(glibc_blocks_go_back_to_glibc)},
     {CASE(glibc_blocks_can_be_resized)},
@@ -106,5 +127,7 @@ const TestCase test_cases[] = {
      .output = "^fitalloc: invalid pointer: 0x[0-9a-f]+\n$"},
     {CASE(new_throws_in_a_late_cpp_library)},
     {CASE(nothrow_new_catches_in_a_late_cpp_library)},
+    {CASE(foreign_block_leaves_dlerror_alone)},
+    {CASE(late_library_replaces_the_operators)},
     {0},
 };

@@ -1,52 +1,16 @@
-// A program that replaces only the plain new and delete, or with ALIGNED only the aligned pair.
+// A program with the operators of replacement.cpp, in its executable or in one of its libraries.
 #include "tests/preload/operators.h"
+#include "tests/preload/replacement.h"
 
-static int made, dropped;
-
-// The offset makes a block that reaches the wrong operator an invalid pointer.
-static void *make(size_t size)
-{
-    if (size > GIB)
-        throw std::bad_alloc();
-    made++;
-    return static_cast<char *>(memalign(size_t(wide), size + size_t(wide))) + size_t(wide);
-}
-
-static void drop(void *block)
-{
-    dropped++;
-    free(static_cast<char *>(block) - size_t(wide));
-}
-
-#if ALIGNED
-void *operator new(size_t size, std::align_val_t)
-{
-    return make(size);
-}
-
-void operator delete(void *block, std::align_val_t) noexcept
-{
-    drop(block);
-}
-#else
-void *operator new(size_t size)
-{
-    return make(size);
-}
-
-void operator delete(void *block) noexcept
-{
-    drop(block);
-}
-#endif
+#include <dlfcn.h>
 
 static void derived_forms_reach_the_replacements()
 {
     for (const Form &form : forms) {
         int expected = form.aligned == bool(ALIGNED);
-        made = dropped = 0;
+        replacement_news = replacement_deletes = 0;
         form.drop(form.make(100), 100);
-        CHECK(made == expected && dropped == expected);
+        CHECK(replacement_news == expected && replacement_deletes == expected);
     }
 }
 
@@ -56,8 +20,33 @@ static void nothrow_forms_catch_what_the_replacement_throws()
         CHECK(refuses(form, SIZE_MAX / 2));
 }
 
+// With -Bsymbolic, the library's own calls reach its operators whatever is preloaded.
+static void blocks_cross_between_library_and_program()
+{
+    const Form &form = ALIGNED ? forms[6] : forms[0];
+    form.drop(replacement_new(100), 100);
+    replacement_delete(form.make(100));
+}
+
+static void no_form_disturbs_dlerror()
+{
+    CHECK(!dlopen("./absent.so", RTLD_NOW));
+    derived_forms_reach_the_replacements();
+    nothrow_forms_catch_what_the_replacement_throws();
+    CHECK(dlerror());
+}
+
+// The loader holds its lock while the constructor waits for the thread.
+static void constructor_waits_for_a_thread_that_uses_nothrow_new()
+{
+    CHECK(dlopen(WAITING_PLUGIN, RTLD_NOW));
+}
+
 const TestCase test_cases[] = {
     CPP_CASE(derived_forms_reach_the_replacements, 0),
     CPP_CASE(nothrow_forms_catch_what_the_replacement_throws, 0),
+    CPP_CASE(blocks_cross_between_library_and_program, 0),
+    CPP_CASE(no_form_disturbs_dlerror, 0),
+    CPP_CASE(constructor_waits_for_a_thread_that_uses_nothrow_new, 0),
     {},
 };

@@ -57,6 +57,7 @@ static void read_dynamic(ElfFacts *facts, Image image, const ElfW(Shdr) * sectio
         const char *library = string_at(image, strings + entries[i].d_un.d_val);
         facts->has_own_malloc |= is_sanitizer(library);
         facts->links_contender |= contenders_include(library);
+        facts->links_jemalloc |= strstr(library, "libjemalloc") != NULL;
     }
 }
 

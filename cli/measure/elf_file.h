@@ -11,6 +11,7 @@ typedef struct {
     bool has_other_libc;
     bool has_own_malloc;  /* defined in the file, or by a sanitizer's runtime */
     bool links_contender; /* libjemalloc, say, which a preloaded library overrides */
+    bool links_jemalloc;
 } ElfFacts;
 
 ElfFacts elf_examine(int fd);

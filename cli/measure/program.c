@@ -48,6 +48,7 @@ static void examine_binary(Program *program)
     ElfFacts facts = elf_examine(fd);
     program->obstacle = program_obstacle(facts);
     program->links_contender = facts.links_contender;
+    program->links_jemalloc = facts.links_jemalloc;
     close(fd);
 }
 

@@ -10,7 +10,7 @@ typedef struct {
     char path[PATH_MAX];  /* after PATH, #! lines and env; empty if there is no such file */
     const char *obstacle; /* follows the path in a sentence: "is statically linked"; or NULL */
     bool has_idle_set_id; /* set-uid or set-gid, but to no effect for this user */
-    bool links_contender;
+    bool links_contender, links_jemalloc;
 } Program;
 
 Program program_examine(const char *const *argv);

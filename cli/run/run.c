@@ -100,6 +100,10 @@ static void warn_of_obstacle(const char *const *command)
         complain(
             "note: %s is set-uid or set-gid: preloading works for you, but not for other users",
             program.path);
+    if (!program.obstacle && program.links_jemalloc)
+        complain("note: %s is linked to jemalloc: fitalloc serves its blocks, so mallctl will not "
+                 "describe this heap",
+                 program.path);
 }
 
 /* With no process in between, streams, signals and the exit status are the command's own. */

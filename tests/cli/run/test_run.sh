@@ -68,7 +68,7 @@ has out libfitalloc.so
 is err ""
 expect 0 "$FITALLOC" run "${LINKED_SUBJECT:?}" owner
 has out libfitalloc.so
-is err ""
+has err "mallctl will not describe this heap"
 
 cp "$SUBJECT" foreign
 printf '\x04\x00' | dd of=foreign bs=1 seek=18 conv=notrunc status=none # e_machine: m68k

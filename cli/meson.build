@@ -52,3 +52,6 @@ install_data('heap352/heap352-config.txt')
 
 man_page = meson.project_source_root() / 'docs' / 'fitalloc.1'
 install_man(man_page)
+install_data('completion.sh',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions',
+  rename: 'fitalloc')

@@ -33,7 +33,9 @@ if runs_natively
     'BINDIR': get_option('bindir'),
     'LIBDIR': get_option('libdir'),
   }
-  foreach name, folder : {'usage': '.', 'run': 'run', 'compare': 'compare', 'page': 'compare'}
+  foreach name, folder : {
+    'usage': '.', 'completion': '.', 'run': 'run', 'compare': 'compare', 'page': 'compare',
+  }
     test('cli-' + name, find_program(folder / 'test_@0@.sh'.format(name)),
       env: command_environment, depends: [fitalloc_exe, libfitalloc, subjects],
       suite: name == 'page' ? ['long'] : [], timeout: 120)

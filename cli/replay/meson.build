@@ -1,6 +1,6 @@
 reader_sources = files(
-  'names.c', 'read_fitalloc.c', 'read_mtrace.c', 'read_rep.c', 'reader.c', 'slots.c', 'tape.c',
-  'trace.c', 'words.c')
+  'names.c', 'process.c', 'read_fitalloc.c', 'read_mtrace.c', 'read_rep.c', 'reader.c', 'slots.c',
+  'tape.c', 'trace.c', 'words.c')
 
 hover_script = import('fs').read('hover.js')
 hover_script = hover_script.replace('\\', '\\\\').replace('"', '\\"').replace('\n', '\\n')

@@ -165,25 +165,33 @@ static bool padding_check(Reader *reader)
 
 bool read_fitalloc(Reader *reader)
 {
+    Trace *trace = reader->trace;
+    Source *source = &reader->source;
     TraceHeader header;
-    reader->trace->format = "fitalloc";
-    if (source_peek(&reader->source, sizeof header) < sizeof header)
+    trace->format = "fitalloc";
+    size_t present = source_peek(source, sizeof(TracePreamble));
+    if (present < sizeof header)
         return cut_short(reader);
-    memcpy(&header, reader->source.next, sizeof header);
-    if (header.version != TRACE_VERSION)
+    memcpy(&header, source->next, sizeof header);
+    size_t preamble = process_preamble_bytes(&header);
+    if (!preamble)
         return reader_fail(reader,
-                           "the trace is of version %" PRIu32 ", and this fitalloc reads %d",
+                           "the trace is of version %" PRIu32 ", and this fitalloc reads 1 to %d",
                            header.version, TRACE_VERSION);
-    if (header.length < sizeof header || header.state > TRACE_STOPPED)
+    if (header.length < preamble || header.state > TRACE_STOPPED)
         return damaged(reader, "the header's length or state is impossible");
-    reader->source.next += sizeof header;
+    if (!process_parse(&trace->process, source->next, present))
+        return cut_short(reader);
+    source->next += preamble;
 
     if (!records_read(reader, header.length) || !padding_check(reader))
         return false;
     if (header.state == TRACE_STOPPED)
         return incomplete(reader, "the trace is cut short: its file could not grow");
-    if (header.state == TRACE_RUNNING)
-        return incomplete(reader, "the trace ends before exit(): the process crashed, was killed, "
-                                  "called _exit() or is still running");
+    /* The library cannot tell _exit() from a fatal signal, as neither runs any of its code. */
+    trace->shell_without_exit = header.state == TRACE_RUNNING && process_is_shell(&trace->process);
+    if (header.state == TRACE_RUNNING && !trace->shell_without_exit)
+        return incomplete(reader, "the trace ends before exit(): the process called _exit(), was "
+                                  "ended by a signal or is still running");
     return true;
 }

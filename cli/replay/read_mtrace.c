@@ -1,6 +1,8 @@
 /* glibc's mtrace log: "[@ CALLER] SIGN ADDRESS [SIZE]" on each line, in hexadecimal. */
 #include "cli/replay/reader.h"
 
+#include <ctype.h>
+#include <inttypes.h>
 #include <string.h>
 
 typedef enum {
@@ -53,8 +55,6 @@ static const char *entry_parse(const char *line, Entry *entry)
 
 static bool entry_apply(Reader *reader, const Entry *entry, const Entry *previous)
 {
-    if ((previous->sign == SIGN_REALLOC_FROM) != (entry->sign == SIGN_REALLOC_TO))
-        return reader_fail(reader, "a realloc is a < line and then a > line, and one is missing");
     switch (entry->sign) {
     case SIGN_ALLOCATE:
         if (entry->address == 0)
@@ -75,30 +75,92 @@ static bool entry_apply(Reader *reader, const Entry *entry, const Entry *previou
     }
 }
 
+typedef struct {
+    Reader *reader;
+    Entry previous;
+    bool has_callers; /* as glibc's own logs do */
+    uint64_t torn_lines, first_torn_line;
+} Log;
+
+/*
+ * After a fork both processes flush their buffers into one file, so the start of one line can run
+ * into the end of another. Such a line still starts or ends as a call does.
+ */
+static bool looks_torn(const Log *log, const char *line)
+{
+    unsigned char last = (unsigned char)line[strlen(line) - 1];
+    return log->has_callers && (line[0] == '@' || isxdigit(last) || last == ')');
+}
+
+/* What is left of a caller such as "./a:[0x11c4]" may have joined a stranger's call. */
+static bool caller_is_torn(const char *line)
+{
+    const char *close = strrchr(line, ']'), *open = strrchr(line, '[');
+    if (line[0] != '@' || !close)
+        return false;
+    return !open || strspn(open + 1, "0123456789abcdefxABCDEFX") != (size_t)(close - open - 1);
+}
+
+static bool torn_skip(Log *log)
+{
+    if (log->torn_lines++ == 0)
+        log->first_torn_line = log->reader->lines.number;
+    log->previous.sign = SIGN_MARK;
+    return true;
+}
+
+static bool line_refuse(Reader *reader, const char *fault)
+{
+    size_t length = strlen(reader->lines.text), skipped = length > 80 ? length - 80 : 0;
+    return reader_fail(reader, "%s: \"%s%s\"", fault, skipped ? "..." : "",
+                       reader->lines.text + skipped);
+}
+
+static bool line_apply(Log *log)
+{
+    Reader *reader = log->reader;
+    const char *line = reader->lines.text;
+    Entry entry;
+    const char *fault = entry_parse(line, &entry);
+    if (fault && !reader->lines.terminated && log->previous.sign) {
+        reader_warn(reader, WARNING_INCOMPLETE, "the log is cut short in this line");
+        return true;
+    }
+    if (fault)
+        return looks_torn(log, line) ? torn_skip(log) : line_refuse(reader, fault);
+    if (log->has_callers && caller_is_torn(line))
+        return torn_skip(log);
+    log->has_callers |= line[0] == '@';
+    if ((log->previous.sign == SIGN_REALLOC_FROM) != (entry.sign == SIGN_REALLOC_TO)) {
+        if (!log->has_callers)
+            return reader_fail(reader,
+                               "a realloc is a < line and then a > line, and one is missing");
+        torn_skip(log);
+        if (entry.sign == SIGN_REALLOC_TO)
+            return true;
+    }
+    bool applied = entry_apply(reader, &entry, &log->previous);
+    log->previous = entry;
+    return applied;
+}
+
 bool read_mtrace(Reader *reader)
 {
-    const Lines *lines = &reader->lines;
-    Entry previous = {0}, entry;
+    Log log = {.reader = reader};
     reader->trace->format = "mtrace";
-    do {
-        const char *fault = entry_parse(lines->text, &entry);
-        if (fault && !lines->terminated && previous.sign) {
-            reader_warn(reader, WARNING_INCOMPLETE, "the log is cut short in this line");
-            return true;
-        }
-        if (fault) {
-            size_t length = strlen(lines->text), skipped = length > 80 ? length - 80 : 0;
-            return reader_fail(reader, "%s: \"%s%s\"", fault, skipped ? "..." : "",
-                               lines->text + skipped);
-        }
-        if (!entry_apply(reader, &entry, &previous))
-            return false;
-        previous = entry;
-    } while (reader_next_line(reader));
-
-    if (entry.sign == SIGN_REALLOC_FROM)
+    while (line_apply(&log) && reader_next_line(reader))
+        continue;
+    if (log.previous.sign == SIGN_REALLOC_FROM)
         reader_warn(reader, WARNING_INCOMPLETE, "the log is cut short in this realloc");
-    else if (!lines->terminated && entry.sign != SIGN_MARK)
+    else if (!reader->lines.terminated && log.previous.sign != SIGN_MARK)
         reader_warn(reader, WARNING_INCOMPLETE, "the line has no end, and may be cut short");
+    if (log.torn_lines) {
+        reader_warn(
+            reader, WARNING_TORN_LINE,
+            "skipping %" PRIu64 " torn line%s here: when a program forks, both processes "
+            "write to its log and their calls are mixed; 'fitalloc record' keeps them apart",
+            log.torn_lines, log.torn_lines == 1 ? "" : "s, the first");
+        reader->trace->warnings[WARNING_TORN_LINE].line = log.first_torn_line;
+    }
     return !reader_failed(reader);
 }

@@ -2,9 +2,10 @@
 #include "cli/replay/reader.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { HEADER_MAX_LINES = 4 };
+enum { HEADER_MAX_LINES = 4, IDS_REMEMBERED = 1 << 27 };
 
 typedef struct {
     Reader *reader;
@@ -12,6 +13,8 @@ typedef struct {
     unsigned header_lines;
     uint64_t last_size;
     bool has_last_size;
+    uint64_t *freed; /* a bit for each id that has ever been freed, to tell a double free */
+    size_t freed_words;
 } Rep;
 
 static bool refuse(Rep *rep, const char *cause)
@@ -32,6 +35,32 @@ static bool header_add(Rep *rep, const char *at)
     return true;
 }
 
+static bool freed_note(Rep *rep, uint64_t id)
+{
+    if (id >= IDS_REMEMBERED)
+        return true;
+    if (id / 64 >= rep->freed_words) {
+        size_t words = (size_t)2 << bit_highest(id / 64 | 1);
+        uint64_t *freed = realloc(rep->freed, words * sizeof *freed);
+        if (!freed)
+            return reader_fail(rep->reader, "out of memory");
+        memset(freed + rep->freed_words, 0, (words - rep->freed_words) * sizeof *freed);
+        rep->freed = freed;
+        rep->freed_words = words;
+    }
+    rep->freed[id / 64] |= bit_at(id % 64);
+    return true;
+}
+
+static bool free_unknown(Rep *rep, uint64_t id)
+{
+    if (id / 64 < rep->freed_words && bit_is_set(rep->freed[id / 64], id % 64))
+        return refuse(rep, "this id is not live: it is already freed");
+    reader_warn(rep->reader, WARNING_UNKNOWN_ID, "id %" PRIu64 " %s; taking its free as free(NULL)",
+                id, id < IDS_REMEMBERED ? "was never allocated" : "is not live");
+    return reader_free_null(rep->reader);
+}
+
 static bool free_read(Rep *rep, const char *at)
 {
     uint64_t id;
@@ -43,8 +72,8 @@ static bool free_read(Rep *rep, const char *at)
     if (null)
         return reader_free_null(rep->reader);
     if (!names_find(&rep->reader->names, id))
-        return refuse(rep, "this id is not live: it was never allocated, or is already freed");
-    return reader_free(rep->reader, id);
+        return free_unknown(rep, id);
+    return freed_note(rep, id) && reader_free(rep->reader, id);
 }
 
 static bool request_read(Rep *rep, const char *at, CallKind kind)
@@ -107,6 +136,7 @@ bool read_rep(Reader *reader)
     reader->names_are_ids = true;
     while (line_apply(&rep) && reader_next_line(reader))
         continue;
+    free(rep.freed);
     if (reader_failed(reader))
         return false;
     if (reader->trace->calls == 0)

@@ -67,8 +67,10 @@ static bool emit(Reader *reader, uint64_t *tally, Call call)
     ++*tally;
     if (++trace->calls % CALLS_PER_PROGRESS == 0 && reader->on_progress)
         reader->on_progress(trace->calls);
-    if (call.kind < CALL_FREE)
+    if (call.kind < CALL_FREE) {
         trace->requests[size_bucket(call.size)]++;
+        trace->request_bytes[size_bucket(call.size)] += (double)call.size;
+    }
     return tape_append(reader->tape, call) || reader_fail_tape(reader);
 }
 

@@ -2,6 +2,7 @@
 #ifndef FITALLOC_CLI_REPLAY_TRACE_H
 #define FITALLOC_CLI_REPLAY_TRACE_H
 
+#include "cli/replay/process.h"
 #include "cli/replay/tape.h"
 
 enum {
@@ -12,7 +13,14 @@ enum {
 };
 
 /* A trace has at most one warning of each kind: the first. */
-typedef enum { WARNING_INCOMPLETE, WARNING_HEADER, WARNING_NAME_IN_USE, WARNING_KINDS } Warning;
+typedef enum {
+    WARNING_INCOMPLETE,
+    WARNING_HEADER,
+    WARNING_TORN_LINE,
+    WARNING_NAME_IN_USE,
+    WARNING_UNKNOWN_ID,
+    WARNING_KINDS
+} Warning;
 
 typedef struct {
     uint64_t line;  /* 0 if it is about no one line */
@@ -27,6 +35,9 @@ typedef struct {
     uint64_t unknown_blocks;       /* freed or resized, but allocated before the trace began */
     uint64_t threads;              /* 0 if the format does not say */
     uint64_t requests[SIZE_BUCKETS];
+    double request_bytes[SIZE_BUCKETS]; /* sums that can pass 2^64 */
+    Process process;                    /* all zeros unless the format is fitalloc's */
+    bool shell_without_exit;            /* it ended as shells do, so there is no warning */
     uint32_t slots;
     Remark warnings[WARNING_KINDS];
     Remark error;

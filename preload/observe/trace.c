@@ -99,12 +99,13 @@ static bool resume(const char *path)
 
 static bool open_file(const char *pattern)
 {
-    char path[PATH_MAX];
     if (!trace_path_set(pattern))
         return false;
-    if (trace_path_of_first(path) && resume(path))
+    const char *path = trace_path_of_first();
+    if (path && resume(path))
         return true;
-    return trace_path_of_self(path) && (resume(path) || trace_file_create(path));
+    path = trace_path_of_self();
+    return path && (resume(path) || trace_file_create(path));
 }
 
 bool trace_open(const char *path_pattern)
@@ -114,7 +115,7 @@ bool trace_open(const char *path_pattern)
         return false;
     trace.same_process = fork_flag_create();
     *trace.same_process = true;
-    trace_path_bequeath();
+    trace_path_export();
     return true;
 }
 
@@ -125,8 +126,8 @@ void trace_forked(void)
     *trace.same_process = true;
     trace.last_block = trace.last_thread = trace.threads = thread_number = 0;
     trace_file_drop();
-    char path[PATH_MAX];
-    if (trace_path_of_self(path))
+    const char *path = trace_path_of_self();
+    if (path)
         trace_file_create(path);
 }
 

@@ -2,11 +2,13 @@
 
 #include "preload/observe/kept_file.h"
 #include "preload/observe/stderr.h"
+#include "src/os/call.h"
 #include "src/os/os.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <time.h>
 
 /* Steps double, so that a short process which never trims its file leaves little padding. */
 #define FIRST_STEP (4 * KIB)
@@ -106,7 +108,7 @@ void trace_file_commit(uint8_t *end)
 static TraceHeader header_of_self(void)
 {
     TraceHeader header = {.version = TRACE_VERSION,
-                          .length = sizeof header,
+                          .length = sizeof(TracePreamble),
                           .state = TRACE_RUNNING,
                           .pid = os_process_id(),
                           .start_time = os_process_start_time()};
@@ -127,10 +129,35 @@ static long attach(const char *path, int flags)
 
 static long header_map(uint64_t length)
 {
-    long address = os_map_file(file.held.descriptor, 0, sizeof *file.header);
+    long address = os_map_file(file.held.descriptor, 0, sizeof(TracePreamble));
     file.header = address < 0 ? NULL : (TraceHeader *)address;
     file.length = length;
     return address;
+}
+
+static TraceOrigin *origin(void)
+{
+    return &((TracePreamble *)file.header)->origin;
+}
+
+/* Without /proc the command stays empty. */
+static void command_store(void)
+{
+    int descriptor = os_open("/proc/self/cmdline", O_RDONLY);
+    origin()->command_bytes = 0;
+    memset(origin()->command, 0, sizeof origin()->command);
+    if (descriptor < 0)
+        return;
+    long bytes = os_read_at(descriptor, origin()->command, sizeof origin()->command, 0);
+    origin()->command_bytes = bytes > 0 ? (uint64_t)bytes : 0;
+    os_close(descriptor);
+}
+
+static uint64_t nanoseconds_since_1970(void)
+{
+    struct timespec now = {0, 0};
+    os_call(SYS_clock_gettime, CLOCK_REALTIME, (long)&now, 0, 0, 0, 0);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
 bool trace_file_create(const char *path)
@@ -142,15 +169,17 @@ bool trace_file_create(const char *path)
 
     long result = attach(path, O_CREAT | O_TRUNC);
     if (result >= 0)
-        result = space_claim(0, sizeof *file.header, sizeof *file.header);
+        result = space_claim(0, sizeof(TracePreamble), sizeof(TracePreamble));
     if (result >= 0)
-        result = header_map(sizeof *file.header);
+        result = header_map(sizeof(TracePreamble));
     if (result < 0) {
         complain("cannot record to ", result);
         trace_file_drop();
         return false;
     }
     *file.header = header_of_self();
+    origin()->created = nanoseconds_since_1970();
+    command_store();
     return true;
 }
 
@@ -161,7 +190,7 @@ static bool header_is_own(const TraceHeader *found)
     /* Without a start time a reused pid looks the same, but a finished process made no exec. */
     return memcmp(found, &own, offsetof(TraceHeader, length)) == 0 && found->pid == own.pid &&
            found->start_time == own.start_time && found->state != TRACE_FINISHED &&
-           found->length >= sizeof own && os_status(file.held.descriptor, &status) &&
+           found->length >= own.length && os_status(file.held.descriptor, &status) &&
            found->length <= (uint64_t)status.st_size;
 }
 
@@ -171,7 +200,9 @@ bool trace_file_resume(const char *path)
     bool resumed = attach(path, 0) >= 0 &&
                    os_read_at(file.held.descriptor, &found, sizeof found, 0) == sizeof found &&
                    header_is_own(&found) && header_map(found.length) >= 0;
-    if (!resumed)
+    if (resumed)
+        command_store();
+    else
         trace_file_drop();
     return resumed;
 }
@@ -180,7 +211,7 @@ void trace_file_drop(void)
 {
     window_drop();
     if (file.header)
-        os_unmap(file.header, sizeof *file.header);
+        os_unmap(file.header, sizeof(TracePreamble));
     held_close(&file.held);
     file.header = NULL;
 }

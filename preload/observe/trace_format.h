@@ -1,4 +1,4 @@
-/* Version 1 of the trace format, shared by the writer and the reader. See docs/traces.md. */
+/* The trace format, shared by the writer and the reader. See docs/traces.md. */
 #ifndef FITALLOC_TRACE_FORMAT_H
 #define FITALLOC_TRACE_FORMAT_H
 
@@ -8,7 +8,7 @@
 
 #define TRACE_MAGIC "\211FITALLOC\r\n\032"
 
-enum { TRACE_VERSION = 1, TRACE_MAGIC_BYTES = sizeof TRACE_MAGIC - 1 };
+enum { TRACE_VERSION = 2, TRACE_MAGIC_BYTES = sizeof TRACE_MAGIC - 1 };
 
 enum {
     TRACE_RUNNING,  /* the process has not reached exit() */
@@ -19,13 +19,26 @@ enum {
 typedef struct {
     char magic[TRACE_MAGIC_BYTES];
     uint32_t version;
-    uint64_t length; /* of the header and all whole records; what follows is padding */
+    uint64_t length; /* up to the end of the last whole record; what follows is padding */
     uint32_t state;
     uint32_t pid;
     uint64_t start_time; /* with `pid`, lets a process know its own file after exec */
 } TraceHeader;
 
-_Static_assert(sizeof(TraceHeader) == 40, "the header has no padding");
+/* Follows the header, from version 2 on. */
+typedef struct {
+    uint64_t created;       /* in nanoseconds since 1970 */
+    uint64_t command_bytes; /* a command that fills its field may have been cut */
+    char command[968];      /* of the last program to run here, each word ending in a NUL */
+} TraceOrigin;
+
+/* All that comes before the records. */
+typedef struct {
+    TraceHeader header;
+    TraceOrigin origin;
+} TracePreamble;
+
+_Static_assert(sizeof(TraceHeader) == 40 && sizeof(TracePreamble) == 1024, "there is no padding");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the header is little-endian");
 
 /* A record is one tag byte, then the LEB128 numbers named here. */

@@ -12,7 +12,9 @@
 /* An entry for the environment, whose value is the absolute pattern. */
 static char entry[sizeof VARIABLE + PATH_MAX + sizeof PID_SUFFIX];
 static char *const own_pattern = entry + sizeof VARIABLE - 1;
-static bool bequeathed;
+static bool exported;
+/* Not on the stack: a thread with very little of it may make the call that needs a path. */
+static char expanded[PATH_MAX];
 
 static bool names_pid(const char *pattern)
 {
@@ -35,26 +37,26 @@ bool trace_path_set(const char *pattern)
     return path_absolute(own_pattern, pattern) || refuse(pattern);
 }
 
-bool trace_path_of_self(char out[PATH_MAX])
+const char *trace_path_of_self(void)
 {
-    return path_expand(out, own_pattern) || refuse(own_pattern);
+    return path_expand(expanded, own_pattern) || refuse(own_pattern) ? expanded : NULL;
 }
 
-bool trace_path_of_first(char out[PATH_MAX])
+const char *trace_path_of_first(void)
 {
     char *suffix = strrchr(own_pattern, '.');
     if (!suffix || strcmp(suffix, PID_SUFFIX) != 0)
-        return false;
+        return NULL;
     *suffix = '\0';
-    bool fits = path_expand(out, own_pattern);
+    bool fits = path_expand(expanded, own_pattern);
     *suffix = '.';
-    return fits;
+    return fits ? expanded : NULL;
 }
 
 /* Swaps the entry in place, as setenv() would allocate. */
 static void environment_update(char **environment)
 {
-    for (char **slot = environment; bequeathed && slot && *slot; slot++)
+    for (char **slot = environment; exported && slot && *slot; slot++)
         if (strncmp(*slot, VARIABLE, sizeof VARIABLE - 1) == 0)
             *slot = entry;
 }
@@ -67,10 +69,10 @@ __attribute__((constructor)) static void on_load(int argc, char **argv, char **e
     environment_update(environ ? environ : environment);
 }
 
-void trace_path_bequeath(void)
+void trace_path_export(void)
 {
     if (!names_pid(own_pattern))
         strcat(own_pattern, PID_SUFFIX);
-    bequeathed = true;
+    exported = true;
     environment_update(environ);
 }

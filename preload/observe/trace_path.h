@@ -3,17 +3,18 @@
 #ifndef FITALLOC_TRACE_PATH_H
 #define FITALLOC_TRACE_PATH_H
 
-#include <limits.h>
 #include <stdbool.h>
 
-/* Both return false after one line on stderr. */
+/* Returns false after one line on stderr. */
 bool trace_path_set(const char *pattern);
-bool trace_path_of_self(char out[PATH_MAX]);
 
-/* The first process's file. False if the pattern names none. */
-bool trace_path_of_first(char out[PATH_MAX]);
+/* These two share a buffer, which the next call overwrites. */
+/* NULL after one line on stderr. */
+const char *trace_path_of_self(void);
+/* The first process's file, or NULL if the pattern names none. */
+const char *trace_path_of_first(void);
 
 /* Makes this process's descendants, forked or executed, use names of their own. */
-void trace_path_bequeath(void);
+void trace_path_export(void);
 
 #endif

@@ -24,6 +24,7 @@ endforeach
 
 test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', reader_sources, text_sources,
   trace_writer_sources,
+  link_args: '-Wl,-z,now', # as the library is linked: a lazy binding takes much stack
   dependencies: [cmocka_dep, policies_dep]))
 
 test('replay-high-water',

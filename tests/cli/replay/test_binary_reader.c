@@ -42,10 +42,33 @@ TEST(a_cut_anywhere_opens_with_a_warning)
     assert_int_equal(calls, 9);
 }
 
+TEST(version_2_holds_a_command_before_the_same_records)
+{
+    static struct {
+        TracePreamble preamble;
+        uint8_t records[sizeof bytes];
+    } file = {.preamble.origin = {.command_bytes = 9, .command = "cc\0\0-c\0x"}};
+    memcpy(&file.preamble.header, bytes, sizeof(TraceHeader));
+    memcpy(file.records, bytes + sizeof(TraceHeader), count - sizeof(TraceHeader));
+    file.preamble.header.version = 2;
+    size_t length = file.preamble.header.length += sizeof(TraceOrigin);
+    Loaded loaded = load_bytes(&file, length);
+    assert_string_equal(loaded.calls, all_calls);
+    const char *words[PROCESS_WORDS_MAX];
+    process_words(&loaded.trace.process, words);
+    assert_true(!strcmp(words[0], "cc") && !*words[1] && !strcmp(words[3], "x") && !words[4]);
+
+    assert_contains(load_bytes(&file, 500).trace.warnings[WARNING_INCOMPLETE].text, "cut short");
+    file.preamble.origin.command_bytes = UINT64_MAX;
+    loaded = load_bytes(&file, length);
+    process_words(&loaded.trace.process, words);
+    assert_true(loaded.trace.process.command_is_cut);
+}
+
 TEST(a_later_version_is_named)
 {
-    bytes[offsetof(TraceHeader, version)] = 2;
-    assert_contains(load_bytes(bytes, count).trace.error.text, "version 2");
+    bytes[offsetof(TraceHeader, version)] = 3;
+    assert_contains(load_bytes(bytes, count).trace.error.text, "version 3");
 }
 
 TEST(damage_is_located)
@@ -70,6 +93,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(version_1_opens, fixture_load),
         cmocka_unit_test_setup(a_cut_anywhere_opens_with_a_warning, fixture_load),
+        cmocka_unit_test_setup(version_2_holds_a_command_before_the_same_records, fixture_load),
         cmocka_unit_test_setup(a_later_version_is_named, fixture_load),
         cmocka_unit_test_setup(damage_is_located, fixture_load),
         cmocka_unit_test_setup(joined_traces_are_refused, fixture_load),

@@ -69,9 +69,9 @@ expect 0 bash -c 'ulimit -d 12000; exec "$@"' - "$FITALLOC" replay --json -p bes
 holds out '.traces[0] | .calls == 2e6 and .policies[0].failed == 0'
 
 # One bad trace is named with its line, and the others still run.
-printf 'a 0 1\nf 9\n' >bad.rep
+printf 'a 0 1\nf 0\nf 0\n' >bad.rep
 expect 1 "$FITALLOC" replay --json bad.rep missing small.rep
-has err "bad.rep:2: this id is not live"
+has err "bad.rep:3: this id is not live"
 has err "missing: No such file"
 holds out '[.traces[].file] == ["small.rep"]'
 

@@ -34,8 +34,10 @@ static const Example examples[] = {
     {"1\n1\n1\na 0 5\n", "m0:5", 4, "two lines or four, not 3"},
     {"a 0\n", NULL, 1, "no earlier one"},
     {"a 0 5\nr 0\n", NULL, 2, "size is missing"},
-    {"a 0 5\n\nf 1\n", NULL, 3, "not live"},
-    {"a 0 5\nf 0\nf 0\n", NULL, 3, "not live"},
+    {"a 0 5\n\nf 1\nf 1\nf 0\n", "m0:5 - - f0", 3, "id 1 was never allocated"},
+    {"f 99999999999\n", "-", 1, "is not live"},
+    {"a 0 5\nf 0\nf 0\n", NULL, 3, "already freed"},
+    {"a 0 5\nf 0\na 640 5\nf 640\nf 639\nf 0\n", NULL, 6, "already freed"},
     {"a 0 -5\n", NULL, 1, "size must be"},
     {"a 0 1,024\n", NULL, 1, "size must be"},
     {"a 0 0x10\n", NULL, 1, "size must be"},
@@ -64,6 +66,11 @@ static const Example examples[] = {
     {"+ 0xa0 0x8\n@ ./a:[0x", "m0:8", 2, "cut short"},
     {"+ 0xa0 0x8\n< 0xa0\n", "m0:8", 2, "cut short"},
     {"= Start\n+ 0xa0 0x8", "m0:8", 2, "may be cut short"},
+    {"@ a:[0x1] + 0xa0 0x8\n:[0x2] - 0xb0\n@ a:[0x2] - 0xa0\n", "m0:8 f0", 2, "1 torn line here"},
+    {"@ a:[0x1] + 0xa0 0x8\n@ a:[0x1] + 0x0xb0 0x8\n8\n@ a0x1] + 0xc0 0x8\n", "m0:8", 2, "3 torn"},
+    {"@ a:[0x1] + 0xa0 0x8\n@ a:[0x1] > 0xb0 0x9\n", "m0:8", 2, "forks"},
+    {"@ a:[0x1] < 0xa0\n@ a:[0x1] + 0xb0 0x9\n", "m0:9", 2, "forks"},
+    {"@ a:[0x1] + 0xa0 0x8\nhello\n", NULL, 2, "expected one of"},
     {"= Start\n+ 0xa0\n", NULL, 2, "size must be"},
     {"= Start\n+ 0xa0 10\n", NULL, 2, "starts with 0x"},
     {"= Start\n- xyz\n", NULL, 2, "address must be"},
@@ -148,6 +155,7 @@ TEST(request_sizes_fall_in_buckets_that_end_on_powers_of_two)
 {
     Trace trace = load_text("a 0 0\na 1 16\na 2 17\nr 2 32\na 3 33\n").trace;
     assert_memory_equal(trace.requests, ((uint64_t[]){2, 2, 1, 0}), 4 * sizeof(uint64_t));
+    assert_true(trace.request_bytes[0] == 16 && trace.request_bytes[1] == 17 + 32);
 }
 
 TEST(a_line_may_reach_the_limit_and_not_pass_it)

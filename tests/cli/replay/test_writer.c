@@ -144,7 +144,7 @@ TEST(kill_loses_nothing_and_a_second_run_replaces_the_first)
     assert_int_equal(record("t", one_pair), 0);
     assert_trace("t", 2, NULL);
     struct stat status;
-    assert_true(stat("t", &status) == 0 && status.st_size < 100);
+    assert_true(stat("t", &status) == 0 && status.st_size < 1100);
 }
 
 static void descriptors_reused(void)
@@ -180,7 +180,7 @@ TEST(a_size_limit_stops_the_trace_and_not_the_program)
     assert_int_equal(record("t", size_limited), 0);
     Trace trace = load_path("t").trace;
     assert_contains(trace.warnings[WARNING_INCOMPLETE].text, "could not grow");
-    assert_in_range(trace.calls, 19900, 20000); /* a pair takes five bytes */
+    assert_in_range(trace.calls, 19500, 19600); /* a pair takes five bytes */
     assert_contains(contents("stderr"), "stopped recording");
 }
 
@@ -220,6 +220,40 @@ TEST(a_child_has_its_own_file)
     assert_string_equal(load_only_match("c%p.[0-9]*").calls, "- m0:8 f0");
 }
 
+enum { STACK_BYTES = 256 * 1024, STACK_ALLOWED = 2048 - 512, PAINT = 0xa5 };
+static _Alignas(4096) unsigned char painted_stack[STACK_BYTES];
+
+/* Starts a file as after a fork, lets it grow, and meets the size limit with its message. */
+static void *deepest_calls(void *unused)
+{
+    trace_forked();
+    pairs(MANY);
+    unsigned char *deepest = painted_stack;
+    while (*deepest == PAINT)
+        deepest++;
+    require((unsigned char *)__builtin_frame_address(0) - deepest <= STACK_ALLOWED);
+    return unused;
+}
+
+static void on_painted_stack(void)
+{
+    pthread_t thread;
+    pthread_attr_t attributes;
+    memset(painted_stack, PAINT, STACK_BYTES);
+    require(setrlimit(RLIMIT_FSIZE, &(struct rlimit){50000, 50000}) == 0);
+    require(!pthread_attr_init(&attributes) &&
+            !pthread_attr_setstack(&attributes, painted_stack, STACK_BYTES) &&
+            !pthread_create(&thread, &attributes, deepest_calls, NULL) &&
+            !pthread_join(thread, NULL));
+}
+
+/* A call may take 2 KiB, of which the frames above the writer need a part. */
+TEST(recording_needs_little_stack)
+{
+    assert_int_equal(record("t", on_painted_stack), 0);
+    assert_contains(contents("stderr"), "stopped recording");
+}
+
 static void executed(void)
 {
     trace_allocate(BLOCK(0), 50, 0, false);
@@ -241,6 +275,10 @@ TEST(exec_carries_on_in_the_same_file)
     assert_int_equal(record("t", executed), 0);
     assert_string_equal(load_only_match("t*").calls, "m0:50 exec m0:8 f0");
     assert_trace("t", 3, NULL);
+    Loaded loaded = load_path("t");
+    const char *words[PROCESS_WORDS_MAX];
+    process_words(&loaded.trace.process, words);
+    assert_string_equal(words[1], "again");
     assert_int_equal(record("p%p.x", executed), 0);
     assert_string_equal(load_only_match("p[0-9]*.x*").calls, "m0:50 exec m0:8 f0");
 }
@@ -292,6 +330,7 @@ int main(int argc, char **argv)
         CASE(closed_and_reused_descriptors_do_no_harm),
         CASE(a_size_limit_stops_the_trace_and_not_the_program),
         CASE(a_child_has_its_own_file),
+        CASE(recording_needs_little_stack),
         CASE(exec_carries_on_in_the_same_file),
         CASE(a_spawned_program_leaves_the_first_file_alone),
         CASE(a_bad_path_is_named),

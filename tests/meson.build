@@ -15,6 +15,7 @@ subdir('cli')
 subdir('programs')
 subdir('targets')
 subdir('install')
+subdir('ci')
 if get_option('bench')
   subdir('bench')
 endif

@@ -1,0 +1,1 @@
+test('lint of includes', find_program('includes.sh'), suite: 'ci')

@@ -71,10 +71,13 @@ clone() {
 check_package() {
     local listing
     listing=$(dpkg-deb --contents "$1")
-    [[ $(dpkg-deb --field "$1" Depends) =~ ^libc6\ \(\>=\ [0-9.]+\)$ ]] || fail "wrong Depends"
+    [[ $(dpkg-deb --field "$1" Package) == fitalloc ]] || fail "wrong name"
+    [[ $(dpkg-deb --field "$1" Depends) == 'libc6 (>= '* ]] || fail "wrong Depends"
     [[ $(dpkg-deb --field "$1" Maintainer) == 'Local build <root@localhost>' ]] ||
         fail "wrong Maintainer"
-    [[ $(dpkg-deb --info "$1" triggers) == 'activate-noawait ldconfig' ]] || fail "wrong trigger"
+    [[ $(dpkg-deb --info "$1" triggers) == *'activate-noawait ldconfig' ]] || fail "wrong trigger"
+    grep -q '/usr/share/doc/fitalloc/docs/install.md$' <<<"$listing" || fail "no manual"
+    grep -q '/usr/share/doc/fitalloc/CHANGELOG.md$' <<<"$listing" || fail "no changelog"
     grep -q "/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/libfitalloc.so.0$" <<<"$listing" ||
         fail "the library is not in the multiarch directory"
     if grep -vE '^(drwxr-xr-x|-rwxr-xr-x|-rw-r--r--|lrwxrwxrwx) root/root ' <<<"$listing"; then
@@ -83,14 +86,13 @@ check_package() {
 }
 
 deb() {
-    needs dpkg dpkg-deb dpkg-shlibdeps
+    needs dpkg dpkg-buildpackage dh
     local package root=$work/root
+    dpkg-checkbuilddeps "$source_root/debian/control" || skip "a build dependency is not installed"
     copy_source 'trees/my source'
-    if DEBEMAIL=$'a@localhost\nEssential: yes' 'trees/my source/packaging/deb.sh' out 2>error; then
-        fail "a maintainer of two lines was taken"
-    fi
-    grep 'must be one line' error
-    package=$(umask 077 && 'trees/my source/packaging/deb.sh' out)
+    DEBEMAIL=$'a@localhost\nEssential: yes' says 2 'must be one line' 'trees/my source/dev' deb out
+    package=$(umask 077 && 'trees/my source/dev' deb 'my packages')
+    diff -r -x 'build*' -x .git "$source_root" 'trees/my source' || fail "the source was changed"
     check_package "$package"
 
     # The root is empty, so it has no libc6.

@@ -1,3 +1,5 @@
+test('version', find_program('version.sh'), args: meson.project_version(), suite: 'install')
+
 if not runs_natively
   subdir_done()
 endif

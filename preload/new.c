@@ -114,7 +114,8 @@ INLINE void *pop_aligned(size_t size, size_t alignment)
     return bin ? cache_pop(bin) : NULL;
 }
 
-#define IS_DIRECT(name) LIKELY(LOAD(operator_is_direct[OPERATOR_##name]))
+/* A stale false only costs a slow call, and an atomic load would cost each an instruction. */
+#define IS_DIRECT(name) LIKELY(operator_is_direct[OPERATOR_##name])
 
 /* Declares and begins an operator. Valgrind would not intercept it if it were weak. */
 #define OPERATOR(result, name, parameters)                                                         \

@@ -9,7 +9,7 @@ trace_writer_sources = files(
 # last, so that the variables which every process writes share pages.
 preload_common = static_library('preload-common',
   'calls.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c', 'loaded.c', 'malloc.c', 'process.c',
-  'observe/stats.c', 'observe/watch.c', 'observe/stats_file.c', trace_writer_sources,
+  'observe/stats.c', 'observe/watch.c', 'observe/output.c', trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)

@@ -1,6 +1,6 @@
 #include "preload/observe/stats.h"
 
-#include "preload/observe/stats_file.h"
+#include "preload/observe/output.h"
 #include "src/os/file.h"
 #include "src/text/settings.h"
 

@@ -1,4 +1,4 @@
-#include "preload/observe/stats_file.h"
+#include "preload/observe/output.h"
 
 #include "preload/observe/kept_file.h"
 #include "preload/observe/path.h"

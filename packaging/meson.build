@@ -16,6 +16,7 @@ pkgconfig.generate(
 foreach static : get_option('default_library') == 'static' ? [true, false] : [false, true]
   meson.override_dependency('fitalloc',
     declare_dependency(
+      include_directories: public_include,
       link_args: keep_anchor,
       link_with: [anchor, static ? libfitalloc_static : libfitalloc],
       dependencies: thread_dep),

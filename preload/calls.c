@@ -23,9 +23,10 @@ static Allocator *start_and_tick(void)
 void *call_serve(size_t size, size_t alignment, bool zeroed)
 {
     Allocator *allocator = start_and_tick();
-    return or_no_memory(process_state == PROCESS_WATCHED
-                            ? watch_allocate(allocator, size, alignment, zeroed)
-                            : allocator_serve(allocator, size, alignment, zeroed));
+    return or_no_memory(
+        process_state == PROCESS_WATCHED
+            ? watch_allocate(allocator, size, alignment, zeroed, __builtin_return_address(0))
+            : allocator_serve(allocator, size, alignment, zeroed));
 }
 
 static NOINLINE void release_in_full(void *block)
@@ -54,7 +55,8 @@ void call_release(void *block)
 void *call_reallocate(void *block, size_t size)
 {
     Allocator *allocator = start_and_tick();
-    void *moved = process_state == PROCESS_WATCHED ? watch_reallocate(allocator, block, size)
-                                                   : allocator_reallocate(allocator, block, size);
+    void *moved = process_state == PROCESS_WATCHED
+                      ? watch_reallocate(allocator, block, size, __builtin_return_address(0))
+                      : allocator_reallocate(allocator, block, size);
     return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
 }

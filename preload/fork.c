@@ -17,7 +17,6 @@ static void before_fork(void)
 {
     if (_IO_list_lock)
         _IO_list_lock();
-    watch_lock();
     allocator_lock(guarded);
     lock_holds_all = true;
 }
@@ -26,7 +25,6 @@ static void unlock_all(void)
 {
     lock_holds_all = false;
     allocator_unlock(guarded);
-    watch_unlock();
 }
 
 static void in_parent(void)

@@ -1,8 +1,6 @@
 #include "preload/process.h"
 
 #include "preload/fork.h"
-#include "preload/observe/stats.h"
-#include "preload/observe/trace.h"
 #include "preload/observe/watch.h"
 #include "src/text/settings.h"
 
@@ -59,8 +57,7 @@ Allocator *process_start(void)
     int saved = errno;
     const Policy *policy = read_policy();
     HeapOptions options = {.limit = read_limit(), .use_break = true};
-    const char *stats = setting("FITALLOC_STATS"), *trace = setting("FITALLOC_TRACE");
-    options.watched = watch_open(stats && stats_open(stats), trace && trace_open(trace));
+    options.watched = watch_open(&process_allocator, setting);
     allocator_open(&process_allocator, policy, options);
     process_state = options.watched ? PROCESS_WATCHED : PROCESS_PLAIN;
     errno = saved;
@@ -74,11 +71,12 @@ Allocator *process_start(void)
 __attribute__((constructor(101))) static void on_load(void)
 {
     fork_guard(process_start());
+    watch_start();
 }
 
 /* Nothing is torn down: later destructors and other threads go on allocating. */
 __attribute__((destructor(101))) static void on_unload(void)
 {
     if (process_state == PROCESS_WATCHED)
-        watch_finish(&process_allocator);
+        watch_finish();
 }

@@ -11,7 +11,7 @@
 typedef enum {
     PROCESS_UNSTARTED,
     PROCESS_PLAIN,
-    PROCESS_WATCHED, /* calls are counted or traced */
+    PROCESS_WATCHED, /* calls are counted, sampled or traced */
 } ProcessState;
 
 extern HIDDEN ProcessState process_state;

@@ -1,7 +1,6 @@
 #include "preload/observe/path.h"
 
 #include "src/os/file.h"
-#include "src/os/message.h"
 
 #include <string.h>
 
@@ -30,18 +29,31 @@ bool path_absolute(char out[PATH_MAX], const char *pattern)
     return append(out, &length, pattern, strlen(pattern));
 }
 
-bool path_expand(char out[PATH_MAX], const char *pattern)
+static bool append_number(char out[PATH_MAX], size_t *length, uint32_t number)
 {
-    Text id = {0};
-    text_add_number(&id, os_process_id(), 10);
-    size_t length = 0;
-    out[0] = '\0';
+    char digits[10];
+    size_t first = sizeof digits;
+    do
+        digits[--first] = (char)('0' + number % 10);
+    while (number /= 10);
+    return append(out, length, digits + first, sizeof digits - first);
+}
+
+bool path_append(char out[PATH_MAX], const char *pattern)
+{
+    size_t length = strlen(out);
     for (const char *at = pattern; *at; at++) {
         bool is_id = at[0] == '%' && at[1] == 'p';
         if (is_id || (at[0] == '%' && at[1] == '%'))
             at++;
-        if (!append(out, &length, is_id ? id.bytes : at, is_id ? id.length : 1))
+        if (is_id ? !append_number(out, &length, os_process_id()) : !append(out, &length, at, 1))
             return false;
     }
     return true;
+}
+
+bool path_expand(char out[PATH_MAX], const char *pattern)
+{
+    out[0] = '\0';
+    return path_append(out, pattern);
 }

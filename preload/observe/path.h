@@ -1,4 +1,4 @@
-/* The file names in FITALLOC_STATS and FITALLOC_TRACE. Each is false if the result is too long. */
+/* The file names in the variables. Each is false if the result is too long. */
 #ifndef FITALLOC_PATH_H
 #define FITALLOC_PATH_H
 
@@ -10,5 +10,7 @@ bool path_absolute(char out[PATH_MAX], const char *pattern);
 
 /* Replaces %p with the process id and %% with %. */
 bool path_expand(char out[PATH_MAX], const char *pattern);
+/* The same, after what `out` already holds. */
+bool path_append(char out[PATH_MAX], const char *pattern);
 
 #endif

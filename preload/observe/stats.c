@@ -1,61 +1,82 @@
 #include "preload/observe/stats.h"
 
-#include "preload/observe/output.h"
-#include "src/os/file.h"
+#include "preload/observe/observer.h"
 #include "src/text/settings.h"
 
 #include <string.h>
 
 #define FORMAT_VERSION "1"
 
-static bool wants_json;
+static bool is_counting, wants_json;
+static Destination destination;
 
 bool stats_open(const char *setting)
 {
     if (settings_name_matches(setting, "0"))
         return false;
     wants_json = !settings_name_matches(setting, "1");
-    if (stats_file_open(wants_json ? setting : NULL))
-        return true;
-    message_print("FITALLOC_STATS \"", setting,
-                  "\" is neither 1 nor a file that can be written; keeping no statistics", NULL);
-    return false;
+    is_counting = destination_open(&destination, wants_json ? setting : NULL);
+    if (!is_counting)
+        message_print("FITALLOC_STATS \"", setting,
+                      "\" is neither 1 nor a file that can be written; keeping no statistics",
+                      NULL);
+    return is_counting;
 }
 
-/* As one JSON object, or with a line for each key. */
-static void add_report(Text *text, const char *policy, const Counts *counts, bool json)
+static void add_counts(struct fitalloc_stats *stats, Allocator *allocator)
 {
-    enum { NAME_WIDTH = 18 };
-    const struct {
-        const char *key;
-        uint64_t value;
-    } figures[] = {
-        {"pid", os_process_id()},
-        {"allocations", counts->allocations},
-        {"reallocations", counts->reallocations},
-        {"frees", counts->frees},
-        {"failures", counts->failures},
-        {"live_bytes", counts->live},
-        {"peak_live_bytes", counts->peak_live},
-        {"peak_arena_bytes", counts->peak_arena},
-    };
-    text_add(text, json ? "{\"version\": " FORMAT_VERSION ", \"policy\": \"" : "fitalloc: policy ");
-    text_add(text, policy);
-    text_add(text, json ? "\"" : "");
-    for (size_t i = 0; i < COUNT_OF(figures); i++) {
-        text_add(text, json ? ", \"" : "\n  ");
-        text_add(text, figures[i].key);
-        text_add(text, json ? "\": " : "");
-        for (size_t width = strlen(figures[i].key); !json && width < NAME_WIDTH; width++)
-            text_add(text, " ");
-        text_add_number(text, figures[i].value, 10);
-    }
-    text_add(text, json ? "}\n" : "\n");
+    Totals totals = counters_totals();
+    /* Pairs with the release that adds a record. */
+    for (Thread *thread = ACQUIRE(allocator->heap.threads.all); thread; thread = thread->next)
+        counters_add_to(&totals, &observer_of(thread)->counters);
+    stats->counting = 1;
+    stats->allocations = totals.calls.allocations;
+    stats->reallocations = totals.calls.reallocations;
+    stats->frees = totals.calls.frees;
+    stats->failures = totals.calls.failures;
+    /* Threads are read one after another, so a free may be seen without its allocation. */
+    stats->live_bytes = totals.live > 0 ? (uint64_t)totals.live : 0;
+    stats->peak_live_bytes =
+        size_max(stats->live_bytes, size_min((size_t)totals.peak_live, totals.peak_arena));
+    stats->peak_arena_bytes = totals.peak_arena;
 }
 
-void stats_report(const char *policy, const Counts *counts)
+struct fitalloc_stats stats_gather(Allocator *allocator)
 {
-    Text text = {0};
-    add_report(&text, policy, counts, wants_json);
-    stats_file_write(&text);
+    struct fitalloc_stats stats = {0};
+    if (is_counting)
+        add_counts(&stats, allocator);
+    return stats;
+}
+
+/* As a member of a JSON object, or on a line of its own. */
+static void put_figure(const char *key, uint64_t value)
+{
+    enum { LINE_WIDTH = 34 };
+    output_text(wants_json ? ", \"" : "\n  ");
+    output_text(key);
+    output_text(wants_json ? "\": " : " ");
+    output_number(value, 10, wants_json ? 0 : LINE_WIDTH - strlen(key));
+}
+
+#define PUT_FIELD(figures, key) put_figure(#key, (figures).key)
+
+void stats_write(Allocator *allocator, OutputTime time)
+{
+    struct fitalloc_stats stats = stats_gather(allocator);
+    output_begin(&destination, "", time);
+    output_text(wants_json ? "{\"version\": " FORMAT_VERSION ", \"policy\": \""
+                           : "fitalloc: policy ");
+    output_text(allocator->policy->name);
+    output_text(wants_json ? "\"" : "");
+    put_figure("pid", os_process_id());
+    PUT_FIELD(stats, allocations);
+    PUT_FIELD(stats, reallocations);
+    PUT_FIELD(stats, frees);
+    PUT_FIELD(stats, failures);
+    PUT_FIELD(stats, live_bytes);
+    PUT_FIELD(stats, peak_live_bytes);
+    PUT_FIELD(stats, peak_arena_bytes);
+    output_text(wants_json ? "}\n" : "\n");
+    output_end("FITALLOC_STATS");
 }

@@ -1,31 +1,121 @@
 #include "preload/observe/watch.h"
 
+#include "policies/pool/cache.h"
+#include "preload/observe/observer.h"
+#include "preload/observe/profile.h"
+#include "preload/observe/report.h"
+#include "preload/observe/samples.h"
+#include "preload/observe/signal_name.h"
 #include "preload/observe/stats.h"
 #include "preload/observe/trace.h"
+#include "src/os/os.h"
+#include "src/text/settings.h"
 
-static Lock lock; /* taken before any of the allocator's */
-static bool is_counting, is_tracing;
-static Counts counts;
+static bool is_counting, is_profiling;
+
+/*
+ * NULL unless calls are traced, which puts them in one order. Taken before any of the allocator's
+ * locks. fork does not take it: the child starts its own trace, and finds the lock cleared.
+ */
+static Lock *trace_lock;
 /* Read only after a signal has interrupted this thread, hence volatile. */
-static THREAD_LOCAL volatile unsigned calls_entered;
+static THREAD_LOCAL volatile bool in_traced_call;
 
-bool watch_open(bool counting, bool tracing)
+static int read_signal(const char *text)
 {
-    is_counting = counting;
-    is_tracing = tracing;
-    return counting || tracing;
+    if (!text || settings_name_matches(text, "0"))
+        return 0;
+    int number = signal_named(text);
+    if (!number)
+        message_print("FITALLOC_SIGNAL \"", text,
+                      "\" is not a signal that can be used, such as USR2; catching none", NULL);
+    return number;
 }
 
-void watch_lock(void)
+/* The kernel clears it, as the child may allocate before watch_forked, or never call that. */
+static Lock *trace_lock_create(void)
 {
-    calls_entered++;
-    lock_take(&lock);
+    static Lock never_cleared;
+    Lock *lock = os_map(NULL, sizeof *lock);
+    if (!lock)
+        return &never_cleared;
+    os_clear_on_fork(lock, sizeof *lock);
+    return lock;
 }
 
-void watch_unlock(void)
+bool watch_open(Allocator *allocator, const char *(*setting)(const char *name))
 {
-    lock_drop(&lock);
-    calls_entered--;
+    const char *stats = setting("FITALLOC_STATS"), *profile = setting("FITALLOC_PROFILE");
+    const char *trace = setting("FITALLOC_TRACE");
+    int signal = read_signal(setting("FITALLOC_SIGNAL"));
+    is_counting = (stats || signal) && stats_open(stats ? stats : "1");
+    is_profiling = profile && profile_open(profile, setting("FITALLOC_PROFILE_RATE"));
+    if (trace && trace_open(trace))
+        trace_lock = trace_lock_create();
+    if (is_counting || is_profiling || signal)
+        report_open(allocator, (Reports){.stats_at_exit = is_counting && stats,
+                                         .stats_on_signal = is_counting,
+                                         .profile = is_profiling,
+                                         .signal = signal});
+    return is_counting || is_profiling || trace_lock;
+}
+
+void watch_start(void)
+{
+    if (is_profiling)
+        profile_load_unwinder();
+    report_listen();
+}
+
+static void trace_enter(void)
+{
+    if (!trace_lock)
+        return;
+    in_traced_call = true;
+    lock_take(trace_lock);
+}
+
+static void trace_leave(void)
+{
+    lock_drop(trace_lock);
+    in_traced_call = false;
+}
+
+void watch_forked(void)
+{
+    if (!trace_lock)
+        return;
+    *trace_lock = (Lock){0};
+    trace_forked();
+}
+
+void watch_finish(void)
+{
+    /* A signal handler that calls exit may have interrupted a call that holds the lock. */
+    if (trace_lock && !in_traced_call) {
+        trace_enter();
+        trace_finish();
+        trace_leave();
+    }
+    report_at_exit();
+}
+
+/* A thread that has finished has no record, and makes do with `spare` for this call. */
+static Observer *observer_enter(Allocator *allocator, Observer *spare)
+{
+    if (allocator->policy == &policy_pool)
+        cache_enter(&allocator->heap);
+    Thread *thread = threads_enter(&allocator->heap.threads);
+    if (thread)
+        return observer_of(thread);
+    *spare = (Observer){0};
+    return spare;
+}
+
+static void observer_leave(const Observer *observer, Observer *spare)
+{
+    if (observer == spare && is_counting)
+        counters_absorb(&spare->counters);
 }
 
 static size_t counted_size(Allocator *allocator, void *block)
@@ -33,73 +123,83 @@ static size_t counted_size(Allocator *allocator, void *block)
     return is_counting ? allocator_usable(allocator, block) : 0;
 }
 
-static void count(Allocator *allocator, uint64_t *calls, void *block, size_t old_size)
+static void count(Counters *counters, uint64_t *calls, size_t old_size, size_t size)
 {
-    if (!block) {
-        counts.failures++;
-        return;
-    }
-    ++*calls;
-    counts.live += counted_size(allocator, block) - old_size;
-    counts.peak_live = size_max(counts.peak_live, counts.live);
-    counts.peak_arena = size_max(counts.peak_arena, allocator_footprint(allocator));
+    counters_count(calls);
+    if (size > old_size ? counters_rise(counters, size - old_size)
+                        : counters_fall(counters, old_size - size))
+        counters_share(counters);
 }
 
-void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool zeroed)
+/* `block` is NULL if the call failed. `old_size` is 0 unless it was a realloc. */
+static void note_block(Allocator *allocator, void *block, size_t size, size_t old_size,
+                       void *caller)
 {
-    watch_lock();
+    Observer spare, *observer = observer_enter(allocator, &spare);
+    Counters *counters = &observer->counters;
+    if (is_counting && !block)
+        counters_count(&counters->calls.failures);
+    if (is_counting && block) {
+        counters_note_arena(allocator_footprint(allocator));
+        count(counters, old_size ? &counters->calls.reallocations : &counters->calls.allocations,
+              old_size, allocator_usable(allocator, block));
+    }
+    if (is_profiling && block && !sampler_passes(&observer->sampler, size))
+        profile_sample(&observer->sampler, block, size, (uintptr_t)caller);
+    observer_leave(observer, &spare);
+}
+
+static Sample take_sample(const void *block)
+{
+    return is_profiling && samples_may_hold(block) ? samples_take(block) : (Sample){0};
+}
+
+void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool zeroed, void *caller)
+{
+    trace_enter();
     void *block = allocator_serve(allocator, size, alignment, zeroed);
-    count(allocator, &counts.allocations, block, 0);
-    if (is_tracing)
+    if (trace_lock) {
         trace_allocate(block, size, alignment, zeroed);
-    watch_unlock();
+        trace_leave();
+    }
+    note_block(allocator, block, size, 0, caller);
     return block;
 }
 
-void *watch_reallocate(Allocator *allocator, void *block, size_t size)
+void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *caller)
 {
-    watch_lock();
     size_t old_size = counted_size(allocator, block);
+    Sample sample = take_sample(block);
+    trace_enter();
     void *moved = allocator_reallocate(allocator, block, size);
-    if (moved != ALLOCATOR_FOREIGN) {
-        count(allocator, &counts.reallocations, moved, old_size);
-        if (is_tracing)
+    if (trace_lock) {
+        if (moved != ALLOCATOR_FOREIGN)
             trace_reallocate(block, moved, size);
+        trace_leave();
     }
-    watch_unlock();
+    if (!moved && sample.site)
+        samples_put(block, sample);
+    if (moved != ALLOCATOR_FOREIGN)
+        note_block(allocator, moved, size, old_size, caller);
     return moved;
 }
 
 bool watch_free(Allocator *allocator, void *block)
 {
-    watch_lock();
-    counts.live -= counted_size(allocator, block);
-    bool ours = allocator_free(allocator, block);
-    counts.frees += ours;
-    if (ours && is_tracing)
-        trace_free(block);
-    watch_unlock();
-    return ours;
-}
-
-void watch_forked(void)
-{
-    if (is_tracing)
-        trace_forked();
-}
-
-void watch_finish(Allocator *allocator)
-{
-    /* A signal handler that calls exit may have interrupted a call that holds the lock. */
-    bool interrupted = calls_entered;
-    if (!interrupted)
-        watch_lock();
-    Counts final = counts;
-    if (!interrupted) {
-        if (is_tracing)
-            trace_finish();
-        watch_unlock();
+    /* First, or another thread could count the same bytes as live again before they have gone. */
+    size_t size = counted_size(allocator, block);
+    if (size) {
+        Observer spare, *observer = observer_enter(allocator, &spare);
+        count(&observer->counters, &observer->counters.calls.frees, size, 0);
+        observer_leave(observer, &spare);
     }
-    if (is_counting)
-        stats_report(allocator->policy->name, &final);
+    take_sample(block);
+    trace_enter();
+    bool ours = allocator_free(allocator, block);
+    if (trace_lock) {
+        if (ours)
+            trace_free(block);
+        trace_leave();
+    }
+    return ours;
 }

@@ -1,21 +1,25 @@
-/* The allocator's calls while FITALLOC_STATS or FITALLOC_TRACE is set: one at a time, and noted. */
+/* The allocator's calls while they are counted, sampled or traced. */
 #ifndef FITALLOC_WATCH_H
 #define FITALLOC_WATCH_H
 
 #include "policies/allocator.h"
 
-/* True if there is anything to watch. */
-bool watch_open(bool counting, bool tracing);
-
-/* `alignment` is 0 if none was asked for. */
-void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool zeroed);
-void *watch_reallocate(Allocator *allocator, void *block, size_t size);
-bool watch_free(Allocator *allocator, void *block);
-
-void watch_lock(void);
-void watch_unlock(void);
+/*
+ * Reads the variables through `setting`, which returns NULL for one that is not set.
+ * True if there is anything to watch. `allocator` need not be open yet.
+ */
+bool watch_open(Allocator *allocator, const char *(*setting)(const char *name));
+/* From a constructor: the part of start-up that may allocate. */
+void watch_start(void);
+/* In the child of a fork. Nothing has to be done before it. */
 void watch_forked(void);
-/* Reports the statistics and completes the trace. */
-void watch_finish(Allocator *allocator);
+/* Completes the trace, and writes the statistics and the profile. */
+void watch_finish(void);
+
+/* `alignment` is 0 if none was asked for. `caller` is where malloc returns to. */
+void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool zeroed,
+                     void *caller);
+void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *caller);
+bool watch_free(Allocator *allocator, void *block);
 
 #endif

@@ -20,7 +20,8 @@ void heap_open(Heap *heap, const Layout *layout, HeapOptions options)
     holes_open(&heap->holes, layout->order);
     heap->holes.shared = layout->shared_index;
     arena_open(&heap->arena, pages_size(&heap->pages), options.use_break);
-    threads_open(&heap->threads, layout->thread_kind);
+    threads_open(&heap->threads, layout->thread_kind || !options.watched ? layout->thread_kind
+                                                                         : &thread_kind_plain);
 }
 
 void heap_close(Heap *heap)

@@ -25,6 +25,13 @@ static void on_thread_exit(void *record)
     make_idle(thread);
 }
 
+static void flush_nothing(Thread *thread, Flush flush)
+{
+    (void)thread, (void)flush;
+}
+
+const ThreadKind thread_kind_plain = {.record_bytes = sizeof(Thread), .flush = flush_nothing};
+
 void threads_open(Threads *threads, const ThreadKind *kind)
 {
     threads->kind = kind;

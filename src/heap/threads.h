@@ -21,6 +21,7 @@ struct Thread {
     Thread *next, *next_idle;
     const void *home; /* an address in the thread's TLS */
     Threads *threads;
+    _Alignas(CACHE_LINE) unsigned char observer[128]; /* for statistics and the profiler */
 };
 
 typedef enum {
@@ -46,6 +47,9 @@ struct Threads {
 };
 
 extern HIDDEN THREAD_LOCAL Thread *thread_current;
+
+/* Records with nothing of a policy's in them. */
+extern HIDDEN const ThreadKind thread_kind_plain;
 
 void threads_open(Threads *threads, const ThreadKind *kind);
 /* Only the calling thread may still be using the heap. */

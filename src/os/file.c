@@ -49,6 +49,21 @@ void os_unlink(const char *path)
     call(SYS_unlinkat, AT_FDCWD, (long)path, 0, 0);
 }
 
+int os_rename(const char *from, const char *to)
+{
+    return (int)call(SYS_renameat, AT_FDCWD, (long)from, AT_FDCWD, (long)to);
+}
+
+void os_set_permissions(int descriptor, mode_t mode)
+{
+    call(SYS_fchmod, descriptor, mode & (S_IRWXU | S_IRWXG | S_IRWXO), 0, 0);
+}
+
+void os_set_flags(int descriptor, int flags)
+{
+    call(SYS_fcntl, descriptor, F_SETFL, flags, 0);
+}
+
 void os_read_link(const char *link, char path[PATH_MAX])
 {
     long length = call(SYS_readlinkat, AT_FDCWD, (long)link, (long)path, PATH_MAX - 1);
@@ -60,18 +75,23 @@ bool os_working_directory(char path[PATH_MAX])
     return call(SYS_getcwd, (long)path, PATH_MAX, 0, 0) > 0 && path[0] == '/';
 }
 
-bool os_write(int descriptor, const char *text, size_t length)
+int os_write_all(int descriptor, const char *text, size_t length)
 {
     while (length) {
         long written = call(SYS_write, descriptor, (long)text, (long)length, 0);
         if (written == -EINTR)
             continue;
         if (written <= 0)
-            return false;
+            return written ? (int)written : -EIO;
         text += written;
         length -= (size_t)written;
     }
-    return true;
+    return 0;
+}
+
+bool os_write(int descriptor, const char *text, size_t length)
+{
+    return os_write_all(descriptor, text, length) == 0;
 }
 
 long os_write_at(int descriptor, const void *bytes, size_t count, uint64_t offset)
@@ -102,6 +122,15 @@ long os_map_file(int descriptor, uint64_t offset, size_t bytes)
 {
     return os_call(SYS_mmap, 0, (long)bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor,
                    (long)offset);
+}
+
+const char *os_error_text(int error)
+{
+#ifdef __GLIBC__
+    return strerrordesc_np(error); /* strerror may allocate, to translate */
+#else
+    return strerror(error);
+#endif
 }
 
 uint64_t os_file_size_limit(void)

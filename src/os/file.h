@@ -19,12 +19,17 @@ bool os_status(int descriptor, struct stat *status);
 bool os_status_of_path(const char *path, bool follow_link, struct stat *status);
 bool os_may_write(const char *path);
 void os_unlink(const char *path);
+int os_rename(const char *from, const char *to);
+void os_set_permissions(int descriptor, mode_t mode);
+/* Replaces those of open's flags that can be changed later, such as O_NONBLOCK. */
+void os_set_flags(int descriptor, int flags);
 /* Stores an empty path on failure. */
 void os_read_link(const char *link, char path[PATH_MAX]);
 /* False if it is gone, too long or out of reach. */
 bool os_working_directory(char path[PATH_MAX]);
 
-/* Writes it all, or fails. */
+/* Both write it all, or fail. */
+int os_write_all(int descriptor, const char *text, size_t length);
 bool os_write(int descriptor, const char *text, size_t length);
 long os_write_at(int descriptor, const void *bytes, size_t count, uint64_t offset);
 long os_read_at(int descriptor, void *bytes, size_t count, uint64_t offset);
@@ -34,6 +39,8 @@ void os_lock(int descriptor);
 /* The address of a shared mapping, which os_unmap ends. */
 long os_map_file(int descriptor, uint64_t offset, size_t bytes);
 
+/* What an errno value means, in English. */
+const char *os_error_text(int error);
 /* A write past this size kills the process with SIGXFSZ. */
 uint64_t os_file_size_limit(void);
 uint32_t os_process_id(void);

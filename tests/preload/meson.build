@@ -37,7 +37,7 @@ modules = [rival, c_plugin, cpp_plugin, waiting_plugin, replacing_plugin]
 
 # Topics that glibc can run too, where the cases say so.
 topics = {}
-foreach topic : ['break', 'calls', 'choice', 'extensions', 'fork', 'lifetime', 'limits', 'memory', 'misuse', 'statistics']
+foreach topic : ['break', 'calls', 'choice', 'extensions', 'fork', 'lifetime', 'limits', 'memory', 'misuse']
   topics += {topic: executable(topic, topic + '.c',
     c_args: subject_args, dependencies: harness, export_dynamic: topic == 'lifetime')}
 endforeach
@@ -98,3 +98,5 @@ if runs_natively
     executable('leaky', 'leaky.cpp', cpp_args: subject_cpp_args, include_directories: root_include),
     policy_names])
 endif
+
+subdir('observe')

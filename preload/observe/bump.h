@@ -1,0 +1,10 @@
+/* Memory for the profiler's records, which are never freed. It takes no lock. */
+#ifndef FITALLOC_BUMP_H
+#define FITALLOC_BUMP_H
+
+#include "src/base.h"
+
+/* At most a few KiB of zeros, aligned for a pointer. NULL when memory ends. */
+void *bump_allocate(size_t bytes);
+
+#endif

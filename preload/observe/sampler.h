@@ -1,0 +1,31 @@
+/*
+ * Picks the blocks to sample. Points fall at random along the stream of requested bytes, a mean
+ * distance apart, and a block is sampled if a point falls in it. So a block of s bytes has the
+ * chance 1 - exp(-s / mean), whatever came before it.
+ */
+#ifndef FITALLOC_SAMPLER_H
+#define FITALLOC_SAMPLER_H
+
+#include "src/base.h"
+
+/* One for each thread. It starts as zeros. */
+typedef struct {
+    size_t distance; /* the bytes before the next point */
+    uint64_t random; /* 0 until the first distance is drawn */
+} Sampler;
+
+/* Decides on a block that sampler_passes has stopped at. A mean of 1 takes every block. */
+bool sampler_takes(Sampler *sampler, size_t size, size_t mean);
+/* The bytes that one sample stands for: its size, divided by its chance. */
+uint64_t sampler_weight(size_t size, size_t mean);
+
+/* Moves past a block, unless it reaches the next point. */
+INLINE bool sampler_passes(Sampler *sampler, size_t size)
+{
+    if (UNLIKELY(size > sampler->distance))
+        return false;
+    sampler->distance -= size;
+    return true;
+}
+
+#endif

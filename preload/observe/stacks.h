@@ -1,0 +1,17 @@
+/* One copy of each call stack that the profiler has seen. Nothing here takes a lock. */
+#ifndef FITALLOC_STACKS_H
+#define FITALLOC_STACKS_H
+
+#include "src/base.h"
+
+typedef struct Stack {
+    struct Stack *next_in_bucket;
+    uint64_t hash;
+    size_t depth;
+    uintptr_t frames[]; /* return addresses, the innermost first */
+} Stack;
+
+/* Finds or makes the copy. NULL when memory ends. */
+const Stack *stacks_intern(const uintptr_t *frames, size_t depth);
+
+#endif

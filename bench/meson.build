@@ -10,7 +10,7 @@ bench_workload = executable('fitalloc-workload',
 
 bench_containers = executable('fitalloc-containers', 'workloads/containers.cpp')
 
-bench_probe = shared_module('probe', 'probe.c',
+bench_probe = shared_module('probe', 'run/probe.c',
   name_prefix: '',
   include_directories: root_include,
   dependencies: cc.find_library('dl', required: false))
@@ -19,7 +19,7 @@ subdir('programs')
 
 bench_report_sources = files('catalogue.c', 'results.c', 'targets.c')
 bench_exe = executable('fitalloc-bench',
-  'export.c', 'main.c', 'options.c', 'served.c', 'tables.c', 'trial.c', 'workdir.c',
+  'report/export.c', 'main.c', 'options.c', 'run/served.c', 'report/tables.c', 'run/trial.c', 'run/workdir.c',
   bench_report_sources,
   link_depends: [bench_workload, bench_containers, bench_probe, bench_scripts, libfitalloc],
   dependencies: cli_common_dep)

@@ -1,7 +1,7 @@
-#include "bench/trial.h"
+#include "bench/run/trial.h"
 
-#include "bench/served.h"
-#include "bench/workdir.h"
+#include "bench/run/served.h"
+#include "bench/run/workdir.h"
 #include "cli/measure/exec.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"

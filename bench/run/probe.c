@@ -1,6 +1,6 @@
 /* Preloaded behind the allocator, this reports who really serves malloc in each process of a run.
  * That a library is loaded proves nothing: the program or another library may come before it. */
-#include "bench/served.h"
+#include "bench/run/served.h"
 
 #include <dlfcn.h>
 #include <errno.h>

@@ -1,6 +1,6 @@
-#include "bench/served.h"
+#include "bench/run/served.h"
 
-#include "bench/workdir.h"
+#include "bench/run/workdir.h"
 #include "cli/measure/preload.h"
 #include "cli/report/errors.h"
 

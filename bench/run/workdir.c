@@ -1,4 +1,4 @@
-#include "bench/workdir.h"
+#include "bench/run/workdir.h"
 
 #include "cli/measure/exec.h"
 #include "cli/report/errors.h"

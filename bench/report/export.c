@@ -1,4 +1,4 @@
-#include "bench/export.h"
+#include "bench/report/export.h"
 
 #include "bench/targets.h"
 #include "cli/report/errors.h"

@@ -1,4 +1,4 @@
-#include "bench/tables.h"
+#include "bench/report/tables.h"
 
 #include "bench/targets.h"
 #include "cli/report/label.h"

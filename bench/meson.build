@@ -1,10 +1,18 @@
 # -fno-builtin keeps the compiler from removing or merging the calls under test.
 bench_workload = executable('fitalloc-workload',
   files(
-    'workloads/handoff.c', 'workloads/instructions.c', 'workloads/latency.c', 'workloads/main.c',
-    'workloads/resident.c', 'workloads/sizes.c', 'workloads/small.c', 'workloads/threads.c',
-    'workloads/workload.c'),
+    'workloads/bursts.c', 'workloads/footprint.c', 'workloads/growth.c', 'workloads/handoff.c',
+    'workloads/huge_pages.c', 'workloads/instructions.c', 'workloads/latency.c', 'workloads/main.c',
+    'workloads/resident.c', 'workloads/scaling.c', 'workloads/sizes.c', 'workloads/small.c',
+    'workloads/threads.c', 'workloads/workload.c'),
   c_args: '-fno-builtin',
+  include_directories: root_include,
+  dependencies: [thread_dep, cc.find_library('dl', required: false)])
+
+bench_service = executable('fitalloc-service',
+  files(
+    'servers/connection.c', 'servers/main.c', 'servers/mariadb.c', 'servers/process.c',
+    'servers/python.c', 'servers/redis.c', 'workloads/workload.c'),
   include_directories: root_include,
   dependencies: thread_dep)
 

@@ -87,6 +87,19 @@ void run_pairs(Work work)
     plan_count(&plan);
 }
 
+/* Sizes that every policy with quick lists serves from them. */
+static size_t size_tiny(Worker *worker)
+{
+    return 8 + random_below(worker, 121);
+}
+
+void run_pairs_tiny(Work work)
+{
+    Worker worker = worker_start(12);
+    Plan plan = plan_make(&worker, work.live, work.steps, size_tiny);
+    plan_count(&plan);
+}
+
 /* Above 144 bytes, so that no policy keeps the holes on a quick list. */
 enum { HOLE_LEAST = 160, HOLE_MOST = 208 };
 enum { ROUND_BLOCKS = 8000, ROOMS = 200, ROOM_BLOCKS = 400 };

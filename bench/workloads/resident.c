@@ -1,26 +1,14 @@
 /* Resident memory over time: is it given back, and does it stay flat? */
 #include "bench/workloads/workload.h"
 
-#include <fcntl.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <unistd.h>
 
-/* Without stdio, which would allocate. */
-static size_t resident_bytes(void)
-{
-    char text[128] = {0};
-    int file = open("/proc/self/statm", O_RDONLY);
-    if (file < 0 || read(file, text, sizeof text - 1) <= 0)
-        workload_fail("cannot read /proc/self/statm");
-    close(file);
-    return strtoull(text + strcspn(text, " "), NULL, 10) * (size_t)sysconf(_SC_PAGESIZE);
-}
-
 typedef struct {
     uint64_t **survivors;
     size_t survivor_count;
-    size_t peak;
+    double peak_mib;
 } Burst;
 
 /* Allocates `mebibytes` of blocks from 16 to 512 bytes, then frees all but one in each MiB. */
@@ -38,7 +26,7 @@ static Burst burst_run(Worker *worker, size_t mebibytes)
             bytes += size;
         }
     }
-    burst.peak = resident_bytes() - count * sizeof *doomed;
+    burst.peak_mib = resident_mib(getpid()) - (double)(count * sizeof *doomed) / MIB;
     slots_clear(worker, doomed, count);
     table_unmap(doomed, capacity, sizeof *doomed);
     return burst;
@@ -46,7 +34,7 @@ static Burst burst_run(Worker *worker, size_t mebibytes)
 
 static double burst_percent_kept(const Burst *burst)
 {
-    return 100.0 * (double)resident_bytes() / (double)burst->peak;
+    return 100 * resident_mib(getpid()) / burst->peak_mib;
 }
 
 static void burst_finish(Worker worker, const Burst *burst)
@@ -76,7 +64,7 @@ void run_release_unasked(Work work)
     uint64_t start = clock_ns(), waited_ms = 0;
     while (waited_ms < work.steps && burst_percent_kept(&burst) > SETTLED_PERCENT) {
         slots_replace_small(&worker, slots, LIGHT_LIVE, TICK_BLOCKS);
-        usleep(TICK_MS * 1000);
+        sleep_ms(TICK_MS);
         waited_ms = (clock_ns() - start) / 1000000;
     }
     slots_clear(&worker, slots, LIGHT_LIVE);
@@ -85,14 +73,14 @@ void run_release_unasked(Work work)
 }
 
 /* The highest RSS in the first quarter of a run, and in the whole of it. */
-static size_t early_peak, whole_peak;
+static double early_peak, whole_peak;
 
 static void growth_watch(size_t done, size_t total)
 {
     enum { SAMPLES = 200 };
     if (done % (1 + total / SAMPLES) != 0 && done != total)
         return;
-    size_t resident = resident_bytes();
+    double resident = resident_mib(getpid());
     if (resident > whole_peak)
         whole_peak = resident;
     if (done <= total / 4 || early_peak == 0)
@@ -101,8 +89,8 @@ static void growth_watch(size_t done, size_t total)
 
 static void growth_print(void)
 {
-    printf("growth_mib %.2f\npeak_mib %.2f\n", (double)(whole_peak - early_peak) / MIB,
-           (double)whole_peak / MIB);
+    printf("growth_mib %.2f\npeak_mib %.2f\n", whole_peak - early_peak,
+           whole_peak);
 }
 
 void run_flat_handoff(Work work)

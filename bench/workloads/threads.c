@@ -72,6 +72,56 @@ void run_private(Work work)
     threads_run(work.threads, work_alone, &work);
 }
 
+/* Sizes of 16 bytes to 16 KiB. One block in four is swapped for one of any thread's, as messages
+ * between workers are; the rest stay with their thread. */
+static void send_messages(size_t index, void *shared)
+{
+    const Team *team = shared;
+    Worker worker = member_start(team, index);
+    uint64_t **own = lane_of(team, index);
+    size_t length = lane_length(team), posted = 1 + length / 4;
+    for (size_t step = 0; step < team->steps_each; step++) {
+        uint64_t *block = block_new(&worker, size_log_uniform(&worker, 16, 10)), *old;
+        size_t slot = random_below(&worker, length);
+        if (slot < posted) {
+            uint64_t **lane = lane_of(team, random_below(&worker, team->work.threads));
+            /* Releases the new block's marks to, and acquires the old one's from, this exchange in
+             * other threads. */
+            old = __atomic_exchange_n(&lane[slot], block, __ATOMIC_ACQ_REL);
+        } else {
+            old = own[slot];
+            own[slot] = block;
+        }
+        block_delete(&worker, old);
+    }
+    worker_retire(worker);
+}
+
+void run_messages(Work work)
+{
+    team_run(work, 1, send_messages);
+}
+
+/* Buffers of 32 KiB to 1 MiB, sized for the worst case and used for a short message. */
+static void use_large(size_t index, void *shared)
+{
+    const Team *team = shared;
+    Worker worker = member_start(team, index);
+    uint64_t **own = lane_of(team, index);
+    size_t length = lane_length(team);
+    for (size_t step = 0; step < team->steps_each; step++) {
+        uint64_t **slot = &own[random_below(&worker, length)];
+        block_delete(&worker, *slot);
+        *slot = block_new_partial(&worker, size_log_uniform(&worker, 32 * KIB, 5), 2 * KIB);
+    }
+    worker_retire(worker);
+}
+
+void run_large(Work work)
+{
+    team_run(work, 1, use_large);
+}
+
 enum { TASK_BLOCKS = 1000, TASK_LIVE = 250, TASK_RESULTS = 20 };
 
 static void task(size_t index, void *shared)

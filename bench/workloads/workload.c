@@ -1,8 +1,13 @@
 #include "bench/workloads/workload.h"
 
+#include "bench/workloads/turn.h"
+
+#include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
@@ -11,7 +16,7 @@ static _Atomic uint64_t total_written, total_read;
 
 void workload_fail(const char *cause)
 {
-    fprintf(stderr, "fitalloc-workload: %s\n", cause);
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, cause);
     _exit(EXIT_FAILURE);
 }
 
@@ -77,4 +82,55 @@ uint64_t clock_ns(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+void sleep_ms(size_t milliseconds)
+{
+    struct timespec left = {(time_t)(milliseconds / 1000), (long)(milliseconds % 1000) * 1000000};
+    while (nanosleep(&left, &left) != 0 && errno == EINTR)
+        continue;
+}
+
+pthread_t thread_start(void *(*body)(void *argument), void *argument)
+{
+    enum { STACK_BYTES = 256 * KIB };
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    pthread_t thread;
+    if (pthread_create(&thread, &attributes, body, argument) != 0)
+        workload_fail("cannot start a thread");
+    pthread_attr_destroy(&attributes);
+    return thread;
+}
+
+double resident_mib(pid_t process)
+{
+    char path[32], text[128] = {0};
+    snprintf(path, sizeof path, "/proc/%d/statm", process);
+    int file = open(path, O_RDONLY);
+    if (file < 0 || read(file, text, sizeof text - 1) <= 0)
+        workload_fail("cannot read the RSS from /proc");
+    close(file);
+    double pages = (double)strtoull(text + strcspn(text, " "), NULL, 10);
+    return pages * (double)sysconf(_SC_PAGESIZE) / MIB;
+}
+
+static int turn = -1;
+
+void turn_take(void)
+{
+    const char *path = getenv(TURN_VARIABLE);
+    if (path == NULL)
+        return;
+    turn = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (turn < 0 || flock(turn, LOCK_EX) != 0)
+        workload_fail("cannot lock the file that " TURN_VARIABLE " names");
+}
+
+void turn_end(void)
+{
+    if (turn >= 0)
+        close(turn);
+    turn = -1;
 }

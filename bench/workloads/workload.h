@@ -3,10 +3,12 @@
 #ifndef FITALLOC_BENCH_WORKLOAD_H
 #define FITALLOC_BENCH_WORKLOAD_H
 
+#include <pthread.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, KIB = 1024, MIB = 1024 * KIB, THREADS_MAX = 64, EXIT_SKIPPED = 77 };
 
@@ -38,7 +40,19 @@ void table_unmap(void *table, size_t count, size_t size);
 /* Runs body(index, shared) on `count` new threads, and waits for them. */
 void threads_run(size_t count, void (*body)(size_t index, void *shared), void *shared);
 
+/* Starts a thread with a small stack, for workloads that keep hundreds of them. */
+pthread_t thread_start(void *(*body)(void *argument), void *argument);
+
 uint64_t clock_ns(void);
+void sleep_ms(size_t milliseconds);
+
+/* A process's RSS. It reads without stdio, which would allocate. */
+double resident_mib(pid_t process);
+
+/* The runner starts sleeping workloads side by side. Each does its busy part between these two
+ * calls, which let one process through at a time. */
+void turn_take(void);
+void turn_end(void);
 
 static inline uint64_t random_next(Worker *worker)
 {
@@ -65,6 +79,13 @@ static inline size_t size_heavy_tail(Worker *worker, size_t least, unsigned doub
     uint64_t bits = random_next(worker);
     size_t floor = least << __builtin_ctzll(bits | 1ULL << (doublings - 1));
     return floor + (size_t)((bits >> 32) * floor >> 32);
+}
+
+/* From `least` to least << doublings; each doubling is as likely as any other. */
+static inline size_t size_log_uniform(Worker *worker, size_t least, unsigned doublings)
+{
+    size_t floor = least << random_below(worker, doublings);
+    return floor + random_below(worker, floor);
 }
 
 static inline void *must(void *block)
@@ -101,6 +122,18 @@ static inline uint64_t *block_fill(Worker *worker, uint64_t *block, size_t size)
 static inline uint64_t *block_new(Worker *worker, size_t size)
 {
     return block_fill(worker, (uint64_t *)must(malloc(size)), size);
+}
+
+/* Writes to the first `used` bytes and the last word alone. */
+static inline uint64_t *block_new_partial(Worker *worker, size_t size, size_t used)
+{
+    uint64_t *block = (uint64_t *)must(malloc(size));
+    uint64_t mark = worker->random << 32 | size;
+    for (size_t byte = 0; byte < used; byte += CACHE_LINE)
+        block[byte / sizeof *block] = mark;
+    block[mark_last_word(size)] = mark;
+    worker->written += mark;
+    return block;
 }
 
 static inline void block_read(Worker *worker, const uint64_t *block)
@@ -158,7 +191,12 @@ void run_buffers(Work work);
 void run_realloc(Work work);
 void run_calloc(Work work);
 void run_phases(Work work);
+/* growth.c */
+void run_trees(Work work);
+void run_append(Work work);
 /* threads.c, handoff.c */
+void run_messages(Work work);
+void run_large(Work work);
 void run_private(Work work);
 void run_server(Work work);
 void run_churn(Work work);
@@ -170,12 +208,34 @@ void run_handoff(Work work);
 void run_latency(Work work);
 /* instructions.c */
 void run_pairs(Work work);
+void run_pairs_tiny(Work work);
 void run_holes(Work work);
 /* resident.c */
 void run_release_trim(Work work);
 void run_release_unasked(Work work);
 void run_flat_handoff(Work work);
 void run_flat_threads(Work work);
+/* footprint.c */
+void run_sparse(Work work);
+void run_sparse_table(Work work);
+void run_sparse_zeroed(Work work);
+void run_idle_threads(Work work);
+void run_evict_trim(Work work);
+/* bursts.c */
+void run_burst_sleep(Work work);
+void run_burst_trickle(Work work);
+void run_burst_short_threads(Work work);
+void run_purge_stall(Work work);
+/* huge_pages.c */
+void run_huge_pages(Work work);
+void run_trim_sleep(Work work);
+void run_trim_collapse(Work work);
+/* scaling.c */
+void run_locks_private(Work work);
+void run_locks_shared(Work work);
+void run_contention(Work work);
+void run_many_threads(Work work);
+void run_mallinfo(Work work);
 
 /* Like run_handoff. One consumer or another calls `watch` after each batch, under a lock. */
 void handoff_watched(Work work, void (*watch)(size_t done, size_t total));

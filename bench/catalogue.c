@@ -5,18 +5,49 @@
 const Group group_programs = {"programs", "Real programs", true};
 const Group group_bound = {"bound", "Allocator-bound workloads", true};
 const Group group_calls = {"calls", "Single calls and start-up", false};
+const Group group_threads = {"threads", "Many threads", false};
 const Group group_memory = {"memory", "Memory over time", false};
+const Group group_services = {"services", "Services", false};
 
-static const Figure timed[] = {{"seconds", "time"}, {"peak_rss_bytes", "RSS"}, {0}};
-static const Figure counted[] = {{"instructions_per_pair", "instr."}, {0}};
-static const Figure latency[] = {{"p50_ns", "p50 ns"},
-                                 {"p99_ns", "p99 ns"},
-                                 {"p99_99_ns", "p99.99 ns"},
-                                 {"clock_ns", "clock ns"},
-                                 {0}};
-static const Figure kept[] = {{"kept_percent", "kept %"}, {0}};
-static const Figure kept_after[] = {{"kept_percent", "kept %"}, {"waited_s", "after s"}, {0}};
-static const Figure growth[] = {{"growth_mib", "grew MiB"}, {"peak_mib", "peak MiB"}, {0}};
+#define FIGURES(name, ...) static const Figure name[] = {__VA_ARGS__, {0}}
+#define KEPT                                                                                       \
+    {                                                                                              \
+        "kept_percent", "% of peak RSS left"                                                       \
+    }
+#define WAITED                                                                                     \
+    {                                                                                              \
+        "waited_s", "after seconds"                                                                \
+    }
+#define PEAK                                                                                       \
+    {                                                                                              \
+        "peak_mib", "peak RSS, MiB"                                                                \
+    }
+#define GROWTH                                                                                     \
+    {                                                                                              \
+        "growth_mib", "rise in RSS, MiB"                                                           \
+    }
+
+FIGURES(timed, {"seconds", "time"}, {"peak_rss_bytes", "peak RSS"});
+FIGURES(counted, {"instructions_per_pair", "instructions a pair"});
+FIGURES(latency, {"p50_ns", "p50, ns"}, {"p99_ns", "p99, ns"}, {"p99_99_ns", "p99.99, ns"},
+        {"clock_ns", "the clock alone, ns"});
+FIGURES(huge, {"huge_percent", "% of RSS in huge pages"});
+FIGURES(locks, {"locks_per_thousand", "locks per 1,000 calls"},
+        {"worst_size_bytes", "at the worst size, B"});
+FIGURES(contention, {"slow_calls", "calls over 1 ms"},
+        {"million_calls_per_s", "million calls a second"});
+FIGURES(crowd, {"first_calls_ms", "all first calls, ms"}, {"fork_after_ms", "fork after them, ms"},
+        {"fork_before_ms", "fork before them, ms"});
+FIGURES(info, {"large_heap_us", "us with 1 GB live"}, {"small_heap_us", "us with 10 MB live"});
+FIGURES(kept, KEPT);
+FIGURES(kept_after, KEPT, WAITED);
+FIGURES(growth, GROWTH, PEAK);
+FIGURES(footprint, {"rss_mib", "RSS, MiB"});
+FIGURES(returned, KEPT, WAITED, PEAK);
+FIGURES(refilled, GROWTH, {"trimmed_mib", "RSS after trim, MiB"});
+FIGURES(stall, {"longest_ms", "longest call, ms"}, KEPT);
+FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, MiB"},
+        {"p99_9_ms", "client's p99.9, ms"});
 
 #define SCRIPT "bench/programs/"
 #define INPUT "perl " SCRIPT "inputs.pl "
@@ -27,68 +58,119 @@ static const Figure growth[] = {{"growth_mib", "grew MiB"}, {"peak_mib", "peak M
     "timeout 60 valgrind --tool=callgrind --instr-atstart=no --callgrind-out-file=counts "
 
 /* clang-format off */
-#define PROGRAM(name_, needs_, command_, prepare_) \
-    {.group = &group_programs, .name = (name_), .command = (command_), .needs = (needs_), \
-     .prepare = (prepare_)}
+#define PROGRAM(name_, needs_, command_, ...) \
+    {.group = &group_programs, .name = (name_), .command = (command_), .needs = (needs_), __VA_ARGS__}
 #define BOUND(name_, command_) {.group = &group_bound, .name = (name_), .command = (command_)}
-#define THREADED(name, work) \
-    BOUND(name "-1", OWN name " 1 " work), \
-    BOUND(name "-2", OWN name " 2 " work), \
-    BOUND(name "-16", OWN name " 16 " work)
-#define COUNTED(name_, arguments, is_check) \
+#define ON_THREADS(name_, threads, work) \
+    {.group = &group_bound, .name = name_ "-" #threads, .command = OWN name_ " " #threads " " work, \
+     .is_threaded = (threads) > 1}
+#define THREADED(name, live, steps_on_1, steps_on_2, steps_on_16) \
+    ON_THREADS(name, 1, #live " " #steps_on_1), ON_THREADS(name, 2, #live " " #steps_on_2), \
+    ON_THREADS(name, 16, #live " " #steps_on_16)
+#define COUNTED(name_, arguments, ...) \
     {.group = &group_calls, .name = (name_), .command = CALLGRIND OWN arguments, \
-     .needs = "valgrind", .method = METHOD_COUNTED, .is_policy_check = (is_check)}
-#define MEMORY(name_, arguments, figures_) \
-    {.group = &group_memory, .name = (name_), .command = OWN name_ " " arguments, \
-     .method = METHOD_PRINTED, .figures = (figures_), .is_policy_check = true}
+     .needs = "valgrind", .method = METHOD_COUNTED, __VA_ARGS__}
+#define PRINTED(kind, name_, arguments, figures_, ...) \
+    {.group = &group_##kind, .name = (name_), .command = OWN arguments, \
+     .method = METHOD_PRINTED, .figures = (figures_), __VA_ARGS__}
+#define SERVER(name_, needs_) \
+    {.group = &group_services, .name = name_ "-bursts", .needs = (needs_), .pace = PACE_LONG, \
+     .command = "bench/fitalloc-service " name_ " 3", .method = METHOD_PRINTED, .figures = served}
+#define POLICY_CHECK .entrants = FOR_POLICIES, .pace = PACE_ONCE
+#define SLEEPER .pace = PACE_SIDE_BY_SIDE
 
 const Workload workloads[] = {
-    PROGRAM("python", "/usr/bin/python3", "/usr/bin/python3 " SCRIPT "records.py", NULL),
-    PROGRAM("perl", "perl", "perl " SCRIPT "concordance.pl 0", NULL),
-    PROGRAM("perl-threads", "perl", "perl " SCRIPT "concordance.pl 4", NULL),
-    PROGRAM("lua", "lua5.4", "lua5.4 " SCRIPT "tables.lua", NULL),
-    PROGRAM("ruby", "ruby", "ruby --disable-gems " SCRIPT "orders.rb", NULL),
-    PROGRAM("clang", "clang++ perl", "clang++ -std=c++17 -O1 -S -o - unit.cpp", INPUT "clang"),
-    PROGRAM("sqlite", "sqlite3", "sqlite3 -bail -init " SCRIPT "database.sql :memory:", NULL),
-    PROGRAM("z3", "z3 perl", "z3 shop.smt2", INPUT "z3"),
-    PROGRAM("jq", "jq perl", "jq -c -s -f " SCRIPT "events.jq events.json", INPUT "jq"),
-    PROGRAM("git", "git perl", "bash " SCRIPT "repack.sh", "bash " SCRIPT "history.sh"),
-    PROGRAM("redis", "redis-server redis-cli perl", "bash " SCRIPT "redis.sh", INPUT "redis"),
+    PROGRAM("python", "/usr/bin/python3", "/usr/bin/python3 " SCRIPT "records.py"),
+    PROGRAM("perl", "perl", "perl " SCRIPT "concordance.pl 0"),
+    PROGRAM("perl-threads", "perl", "perl " SCRIPT "concordance.pl 4", .is_threaded = true),
+    PROGRAM("lua", "lua5.4", "lua5.4 " SCRIPT "tables.lua"),
+    PROGRAM("ruby", "ruby", "ruby --disable-gems " SCRIPT "orders.rb"),
+    PROGRAM("clang", "clang++ perl", "clang++ -std=c++17 -O1 -S -o - unit.cpp",
+            .prepare = INPUT "clang"),
+    PROGRAM("sqlite", "sqlite3", "sqlite3 -bail -init " SCRIPT "database.sql :memory:"),
+    PROGRAM("z3", "z3 perl", "z3 shop.smt2", .prepare = INPUT "z3"),
+    PROGRAM("jq", "jq perl", "jq -c -s -f " SCRIPT "events.jq events.json", .prepare = INPUT "jq"),
+    PROGRAM("git", "git perl", "bash " SCRIPT "repack.sh", .prepare = "bash " SCRIPT "history.sh",
+            .is_threaded = true),
+    PROGRAM("redis", "redis-server redis-cli perl", "bash " SCRIPT "redis.sh",
+            .prepare = INPUT "redis"),
 
-    /* Live sets of about 9 KB, 1.4 MB and 80 MB. */
-    BOUND("stack-l1", OWN "stack 1 128 5000000"),
-    BOUND("stack-cache", OWN "stack 1 20000 4000000"),
+    /* Each takes about a third of a second on a fast allocator. The first nine have live sets of
+     * about 9 KB, 1.4 MB and 80 MB. */
+    BOUND("stack-l1", OWN "stack 1 128 14000000"),
+    BOUND("stack-cache", OWN "stack 1 20000 8000000"),
     BOUND("stack-ram", OWN "stack 1 1200000 2000000"),
-    BOUND("queue-l1", OWN "queue 1 128 6000000"),
-    BOUND("queue-cache", OWN "queue 1 20000 5000000"),
-    BOUND("queue-ram", OWN "queue 1 1200000 2400000"),
-    BOUND("random-l1", OWN "random 1 128 6000000"),
-    BOUND("random-cache", OWN "random 1 20000 4000000"),
+    BOUND("queue-l1", OWN "queue 1 128 13000000"),
+    BOUND("queue-cache", OWN "queue 1 20000 9000000"),
+    BOUND("queue-ram", OWN "queue 1 1200000 3600000"),
+    BOUND("random-l1", OWN "random 1 128 12000000"),
+    BOUND("random-cache", OWN "random 1 20000 5000000"),
     BOUND("random-ram", OWN "random 1 1200000 1600000"),
-    BOUND("mixed", OWN "mixed 1 100000 800000"),
-    BOUND("buffers", OWN "buffers 1 64 1200"),
-    BOUND("realloc", OWN "realloc 1 2000 800000"),
-    BOUND("calloc", OWN "calloc 1 20000 600000"),
-    BOUND("phases", OWN "phases 1 600000 1000000"),
-    BOUND("cpp-cache", CONTAINERS "cache 50000 200000"),
-    BOUND("cpp-trees", CONTAINERS "trees 100000 400000"),
-    THREADED("private", "64000 4000000"),
-    THREADED("server", "64000 2000000"),
-    THREADED("handoff", "32768 1000000"),
-    THREADED("churn", "16000 1200000"),
-    THREADED("sharing", "16 2000000"),
+    BOUND("mixed", OWN "mixed 1 100000 1200000"),
+    BOUND("buffers", OWN "buffers 1 64 2000"),
+    BOUND("realloc", OWN "realloc 1 2000 1400000"),
+    BOUND("append", OWN "append 1 500 6000000"),
+    BOUND("calloc", OWN "calloc 1 20000 1100000"),
+    BOUND("phases", OWN "phases 1 600000 3000000"),
+    BOUND("trees", OWN "trees 1 500000 3200000"),
+    BOUND("cpp-cache", CONTAINERS "cache 50000 280000"),
+    BOUND("cpp-trees", CONTAINERS "trees 100000 900000"),
+    ON_THREADS("large", 1, "64 700000"),
+    ON_THREADS("large", 2, "64 1000000"),
+    ON_THREADS("messages", 2, "8000 1100000"),
+    ON_THREADS("messages", 16, "8000 1200000"),
+    THREADED("private", 64000, 2500000, 7000000, 15000000),
+    THREADED("server", 64000, 2400000, 5000000, 4000000),
+    THREADED("handoff", 32768, 11000000, 6000000, 6000000),
+    THREADED("churn", 16000, 3200000, 4000000, 3400000),
+    THREADED("sharing", 16, 1600000, 3000000, 3000000),
 
     {.group = &group_calls, .name = "startup", .command = "/bin/true", .method = METHOD_STARTUP},
-    {.group = &group_calls, .name = "latency", .command = OWN "latency 1 50000 300000",
-     .method = METHOD_PRINTED, .figures = latency},
-    COUNTED("pairs", "pairs 1 100 50000", false),
-    COUNTED("holes-10k", "holes 1 10000 16000", true),
-    COUNTED("holes-1m", "holes 1 1000000 16000", true),
+    PRINTED(calls, "latency", "latency 1 50000 300000", latency),
+    COUNTED("pairs", "pairs 1 100 50000"),
+    COUNTED("pairs-tiny", "pairs-tiny 1 100 50000"),
+    COUNTED("holes-10k", "holes 1 10000 16000", POLICY_CHECK),
+    COUNTED("holes-1m", "holes 1 1000000 16000", POLICY_CHECK),
 
-    MEMORY("release-trim", "1 1024 1", kept),
-    MEMORY("release-unasked", "1 1024 5000", kept_after),
-    MEMORY("flat-handoff", "2 32768 10000000", growth),
-    MEMORY("flat-threads", "4 4000 100000", growth),
+    PRINTED(threads, "locks-private", "locks-private 2 2000 100000", locks, POLICY_CHECK),
+    PRINTED(threads, "locks-shared", "locks-shared 2 2000 100000", locks, POLICY_CHECK),
+    PRINTED(threads, "contention-1", "contention 1 16000 300", contention, .pace = PACE_LONG),
+    PRINTED(threads, "contention-2", "contention 2 16000 2000", contention, .pace = PACE_LONG),
+    PRINTED(threads, "contention-16", "contention 16 16000 300", contention, .pace = PACE_LONG),
+    PRINTED(threads, "many-threads", "many-threads 1 4000 9", crowd, .pace = PACE_LONG),
+    PRINTED(threads, "mallinfo", "mallinfo 1 1000000 20", info,
+            .entrants = FOR_GLIBC_AND_POLICIES, .pace = PACE_ONCE),
+
+    PRINTED(memory, "huge-pages", "huge-pages 1 1000000 1", huge, .pace = PACE_ONCE,
+            .checks_huge_pages = true),
+    PRINTED(memory, "release-trim", "release-trim 1 1024 1", kept, POLICY_CHECK),
+    PRINTED(memory, "release-unasked", "release-unasked 1 1024 5000", kept_after, POLICY_CHECK),
+    PRINTED(memory, "flat-handoff", "flat-handoff 2 32768 10000000", growth, POLICY_CHECK),
+    PRINTED(memory, "flat-threads", "flat-threads 4 4000 100000", growth, POLICY_CHECK),
+
+    PRINTED(services, "sparse-8k", "sparse 1 30000 8192", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sparse-64k", "sparse 1 8000 65536", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sparse-1m", "sparse 1 1000 1048576", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sparse-table", "sparse-table 1 1024 1", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sparse-calloc", "sparse-zeroed 1 1024 100000", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "idle-threads", "idle-threads 1 500 1", footprint, .pace = PACE_ONCE),
+    {.group = &group_services, .name = "drift", .command = "/usr/bin/python3 " SCRIPT "drift.py",
+     .needs = "/usr/bin/python3", .pace = PACE_ONCE},
+    PRINTED(services, "evict-trim", "evict-trim 1 300000 32", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sleep-large", "burst-sleep 1 500 524288", returned, SLEEPER),
+    PRINTED(services, "sleep-small", "burst-sleep 1 400 1000", returned, SLEEPER),
+    PRINTED(services, "sleep-threads", "burst-sleep 8 400 4000", returned, SLEEPER),
+    PRINTED(services, "trickle", "burst-trickle 1 200 1000", returned, SLEEPER),
+    PRINTED(services, "short-threads", "burst-short-threads 1 500 1048576", returned, SLEEPER),
+    /* khugepaged shares its pace among processes, so these runs cannot go side by side. */
+    PRINTED(services, "trim-sleep", "trim-sleep 1 4000 40000", refilled,
+            .entrants = FOR_POOL, .pace = PACE_ONCE),
+    PRINTED(services, "trim-collapse", "trim-collapse 1 4000 1", refilled, .pace = PACE_ONCE),
+    PRINTED(services, "purge-stall", "purge-stall 1 1366 40000", stall,
+            .entrants = FOR_GLIBC_AND_POLICIES, .pace = PACE_LONG),
+    SERVER("redis", "redis-server"),
+    SERVER("python", "/usr/bin/python3"),
+    SERVER("mariadb", "/usr/sbin/mariadbd"),
 };
 /* clang-format on */
 

@@ -13,7 +13,17 @@ typedef enum {
     METHOD_COUNTED, /* callgrind: instructions per malloc and free pair */
 } Method;
 
-enum { WORKLOADS_MAX = 64 };
+/* Which of the chosen allocators take part. */
+typedef enum { FOR_ALL, FOR_GLIBC_AND_POLICIES, FOR_POLICIES, FOR_POOL } Entrants;
+
+typedef enum {
+    PACE_ROUNDS,       /* short and noisy: several runs */
+    PACE_LONG,         /* one run, unless --runs asks for more */
+    PACE_ONCE,         /* a steady figure: one run */
+    PACE_SIDE_BY_SIDE, /* one run, which mostly sleeps, so all allocators make theirs together */
+} Pace;
+
+enum { WORKLOADS_MAX = 128 };
 
 typedef struct {
     const char *key, *label;
@@ -32,10 +42,14 @@ typedef struct {
     const char *needs;     /* optional: the programs without which it is skipped */
     const Figure *figures; /* for METHOD_PRINTED; ends in a NULL key */
     Method method;
-    bool is_policy_check; /* long and steady: one run, of the policies alone, and not in --quick */
+    Entrants entrants;
+    Pace pace;
+    bool is_threaded;       /* in a group with a mean: several threads allocate at once */
+    bool checks_huge_pages; /* runs under each setting, though its group has no mean */
 } Workload;
 
-extern const Group group_programs, group_bound, group_calls, group_memory;
+extern const Group group_programs, group_bound, group_calls, group_threads, group_memory,
+    group_services;
 
 /* Sorted by group. Names are unique. */
 extern const Workload workloads[];

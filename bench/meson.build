@@ -25,9 +25,12 @@ bench_probe = shared_module('probe', 'run/probe.c',
 
 subdir('programs')
 
-bench_report_sources = files('catalogue.c', 'results.c', 'targets.c')
+bench_report_sources = files('allocator.c', 'catalogue.c', 'results.c', 'targets.c')
 bench_exe = executable('fitalloc-bench',
-  'report/export.c', 'main.c', 'options.c', 'run/served.c', 'report/tables.c', 'run/trial.c', 'run/workdir.c',
+  'main.c', 'options.c',
+  'report/cells.c', 'report/charts.c', 'report/json.c', 'report/markdown.c', 'report/tables.c',
+  'run/figures.c', 'run/served.c', 'run/side_by_side.c', 'run/trial.c', 'run/workdir.c',
   bench_report_sources,
-  link_depends: [bench_workload, bench_containers, bench_probe, bench_scripts, libfitalloc],
+  link_depends: [
+    bench_workload, bench_service, bench_containers, bench_probe, bench_scripts, libfitalloc],
   dependencies: cli_common_dep)

@@ -1,6 +1,5 @@
 #include "bench/options.h"
 
-#include "cli/measure/library.h"
 #include "cli/report/errors.h"
 
 #include <errno.h>
@@ -9,23 +8,32 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RUNS_USUAL = 5, EXACT_RUNS_USUAL = 1, RUNS_MAX = 1000 };
+enum { RUNS_USUAL = 5, RUNS_MAX = 1000 };
 
 static const char help[] =
     "usage: fitalloc-bench [OPTION]...\n"
     "Runs glibc, the six policies and the installed peers on the same work.\n"
     "\n"
-    "  --quick            one run each, and none of the long checks unless --only names them\n"
-    "  --runs N           runs of each workload under each allocator (5; but one of an exact\n"
-    "                     policy on an allocator-bound workload)\n"
-    "  --only PATTERNS    workloads or groups, with commas between; * and ? are wildcards\n"
-    "  --allocators LIST  these alone, with commas between; glibc always runs\n"
-    "  --add NAME=FILE    one more library: a peer, or if NAME is POLICY@LABEL another build\n"
-    "                     of fitalloc\n"
-    "  --json FILE        write every figure and target\n"
-    "  --svg FILE         draw time against memory\n"
-    "  --list             show the workloads and their commands, and run nothing\n"
-    "  --help             show this text\n"
+    "  --quick              one run each, and none of the long checks unless --only names them\n"
+    "  --runs N             runs of each workload under each allocator (5; but one of a server,\n"
+    "                       and of an exact policy on an allocator-bound workload)\n"
+    "  --once LIST          these allocators get one run, whatever --runs says\n"
+    "  --only PATTERNS      workloads or groups, with commas between; * and ? are wildcards\n"
+    "  --skip PATTERNS      leave these out\n"
+    "  --allocators LIST    these alone, with commas between; glibc always runs. pool@control is\n"
+    "                       pool again; pool@stats and pool@profile have those features on\n"
+    "  --add NAME=FILE      one more library: a peer, or if NAME is POLICY@LABEL another build\n"
+    "                       of fitalloc\n"
+    "  --env NAME:VAR=VALUE       set a variable for that allocator\n"
+    "  --huge-pages LIST          any of default, off (for all) and on (each one's own switch)\n"
+    "  --huge-env NAME:VAR=VALUE  an allocator's switch is this variable\n"
+    "  --huge-library NAME=FILE   an allocator's switch is this second build\n"
+    "  --json FILE          write every figure and target\n"
+    "  --markdown FILE      write the tables\n"
+    "  --svg FILE           draw time against memory\n"
+    "  --rss-svg PREFIX     draw each server's RSS against time, in PREFIXWORKLOAD.svg\n"
+    "  --list               show the workloads and their commands, and run nothing\n"
+    "  --help               show this text\n"
     "\n"
     "  fitalloc-bench --only 'lua,server-*' --allocators pool,mimalloc --runs 9\n"
     "  fitalloc-bench --only bound --allocators pool --add pool@old=old/libfitalloc.so\n"
@@ -43,27 +51,84 @@ static size_t runs_parse(const char *text)
     return runs;
 }
 
-static Contender added_parse(char *text)
+/* Splits NAME=FILE. Returns the file's absolute path, and leaves the name in `text`. */
+static const char *library_parse(const char *option, char *text)
 {
     char *file = text;
     const char *name = strsep(&file, "=");
     if (file == NULL || *name == '\0')
-        MISTAKE("--add takes NAME=FILE, such as pool@old=old/libfitalloc.so");
+        MISTAKE("%s takes NAME=FILE, such as pool@old=old/libfitalloc.so", option);
     char *library = realpath(file, NULL);
     if (library == NULL)
-        MISTAKE("--add %s: %s: %s", name, file, strerror(errno));
-    return (Contender){name, strchr(name, '@') ? CONTENDER_POLICY : CONTENDER_PEER, library};
+        MISTAKE("%s %s: %s: %s", option, name, file, strerror(errno));
+    return library;
 }
 
-static void contender_append(Contender *list, size_t *count, Contender contender)
+static Allocator *allocator_named(Options *options, const char *name)
 {
-    for (size_t i = 0; i < *count; i++) {
-        if (strcmp(list[i].name, contender.name) == 0)
-            MISTAKE("there are two allocators named '%s'", contender.name);
+    for (size_t i = 0; i < options->allocator_count; i++) {
+        if (strcmp(options->allocators[i].contender.name, name) == 0)
+            return &options->allocators[i];
     }
-    if (*count == CONTENDERS_MAX)
-        MISTAKE("at most %d allocators can run side by side", CONTENDERS_MAX);
-    list[(*count)++] = contender;
+    return NULL;
+}
+
+static void allocator_add(Options *options, char *text)
+{
+    const char *library = library_parse("--add", text);
+    if (allocator_named(options, text))
+        MISTAKE("there are two allocators named '%s'", text);
+    if (options->allocator_count == ALLOCATORS_MAX)
+        MISTAKE("at most %d allocators can run side by side", ALLOCATORS_MAX);
+    ContenderKind kind = strchr(text, '@') ? CONTENDER_POLICY : CONTENDER_PEER;
+    options->allocators[options->allocator_count++] =
+        (Allocator){.contender = {text, kind, library}};
+}
+
+static Allocator *allocator_required(Options *options, const char *option, const char *name)
+{
+    Allocator *allocator = allocator_named(options, name);
+    if (allocator == NULL)
+        MISTAKE("%s: '%s' is no policy or installed allocator, and no earlier --add names it",
+                option, name);
+    return allocator;
+}
+
+static void variable_add(Options *options, bool is_switch, char *text)
+{
+    const char *option = is_switch ? "--huge-env" : "--env";
+    char *entry = text;
+    const char *name = strsep(&entry, ":");
+    if (entry == NULL || *entry == '=' || strchr(entry, '=') == NULL)
+        MISTAKE("%s takes NAME:VARIABLE=VALUE, such as jemalloc:MALLOC_CONF=narenas:1", option);
+    Allocator *allocator = allocator_required(options, option, name);
+    if (!variables_add(is_switch ? &allocator->huge_variables : &allocator->variables, entry))
+        MISTAKE("%s: an allocator takes at most %d variables", option, VARIABLES_MAX);
+}
+
+static void huge_library_add(Options *options, char *text)
+{
+    const char *library = library_parse("--huge-library", text);
+    Allocator *allocator = allocator_required(options, "--huge-library", text);
+    if (allocator->contender.kind == CONTENDER_GLIBC)
+        MISTAKE("--huge-library cannot replace glibc");
+    allocator->huge_library = library;
+}
+
+static void settings_parse(Options *options, char *list)
+{
+    bool is_listed[HUGE_PAGES_SETTINGS] = {0};
+    options->setting_count = 0;
+    for (const char *name; (name = strsep(&list, ","));) {
+        HugePages setting = 0;
+        while (setting < HUGE_PAGES_SETTINGS && strcmp(name, huge_pages_name(setting)) != 0)
+            setting++;
+        if (setting == HUGE_PAGES_SETTINGS)
+            MISTAKE("--huge-pages takes default, off or on, with commas between, not '%s'", name);
+        if (!is_listed[setting])
+            options->settings[options->setting_count++] = setting;
+        is_listed[setting] = true;
+    }
 }
 
 static bool list_matches(const char *list, const char *name)
@@ -90,24 +155,33 @@ static void list_check(const char *list, const char *const *names, size_t count,
     free(copy);
 }
 
-static void contenders_choose(Options *options, const char *list, const Contender *added,
-                              size_t added_count)
+/* The allocators from `found_count` on were added, and always run. */
+static void allocators_choose(Options *options, size_t found_count, const char *list,
+                              const char *once)
 {
-    Contender found[CONTENDERS_MAX];
-    size_t count = contenders_find(found, library_find()), usual_count = count;
-    for (size_t i = 0; i < added_count; i++)
-        contender_append(found, &count, added[i]);
-    const char *names[CONTENDERS_MAX] = {0};
+    const char *names[ALLOCATORS_MAX] = {0};
+    size_t count = options->allocator_count;
     for (size_t i = 0; i < count; i++)
-        names[i] = found[i].name;
+        names[i] = options->allocators[i].contender.name;
     list_check(list, names, count, "policy or installed allocator");
+    if (once)
+        list_check(once, names, count, "policy or installed allocator");
+    options->allocator_count = 0;
     for (size_t i = 0; i < count; i++) {
-        if (found[i].kind == CONTENDER_GLIBC || i >= usual_count || list_matches(list, names[i]))
-            options->contenders[options->contender_count++] = found[i];
+        Allocator allocator = options->allocators[i];
+        allocator.runs_once = once && list_matches(once, names[i]);
+        if (allocator.contender.kind == CONTENDER_GLIBC || i >= found_count ||
+            list_matches(list, names[i]))
+            options->allocators[options->allocator_count++] = allocator;
     }
 }
 
-static void workloads_choose(Options *options, const char *list, bool is_quick)
+static bool list_names(const char *list, const Workload *workload)
+{
+    return list_matches(list, workload->name) || list_matches(list, workload->group->name);
+}
+
+static void workloads_choose(Options *options, const char *only, const char *skip, bool is_quick)
 {
     const char *names[2 * WORKLOADS_MAX] = {0};
     size_t count = 0;
@@ -115,50 +189,90 @@ static void workloads_choose(Options *options, const char *list, bool is_quick)
         const Workload *workload = &workloads[i];
         names[count++] = workload->name;
         names[count++] = workload->group->name;
-        if (list ? list_matches(list, workload->name) || list_matches(list, workload->group->name)
-                 : !(is_quick && workload->is_policy_check))
+        bool is_wanted =
+            only ? list_names(only, workload) : !is_quick || workload->pace == PACE_ROUNDS;
+        if (is_wanted && !(skip && list_names(skip, workload)))
             options->chosen[options->chosen_count++] = workload;
     }
-    if (list)
-        list_check(list, names, count, "workload or group; --list shows them");
+    const char *what = "workload or group; --list shows them";
+    if (only)
+        list_check(only, names, count, what);
+    if (skip)
+        list_check(skip, names, count, what);
+    if (options->chosen_count == 0)
+        MISTAKE("--skip leaves no workload");
 }
 
 void options_parse(Options *options, int argc, char **argv)
 {
     static const struct option known[] = {
-        {"quick", no_argument, NULL, 'q'},      {"runs", required_argument, NULL, 'r'},
-        {"only", required_argument, NULL, 'o'}, {"allocators", required_argument, NULL, 'a'},
-        {"add", required_argument, NULL, '+'},  {"json", required_argument, NULL, 'j'},
-        {"svg", required_argument, NULL, 's'},  {"list", no_argument, NULL, 'l'},
-        {"help", no_argument, NULL, 'h'},       {0},
+        {"quick", no_argument, NULL, 'q'},
+        {"runs", required_argument, NULL, 'r'},
+        {"once", required_argument, NULL, '1'},
+        {"only", required_argument, NULL, 'o'},
+        {"skip", required_argument, NULL, 'k'},
+        {"allocators", required_argument, NULL, 'a'},
+        {"add", required_argument, NULL, '+'},
+        {"env", required_argument, NULL, 'e'},
+        {"huge-pages", required_argument, NULL, 'P'},
+        {"huge-env", required_argument, NULL, 'E'},
+        {"huge-library", required_argument, NULL, 'L'},
+        {"json", required_argument, NULL, 'j'},
+        {"markdown", required_argument, NULL, 'm'},
+        {"svg", required_argument, NULL, 's'},
+        {"rss-svg", required_argument, NULL, 'R'},
+        {"list", no_argument, NULL, 'l'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
     };
-    Contender added[CONTENDERS_MAX];
-    size_t added_count = 0;
-    const char *only = NULL, *allocators = "*";
+    const char *only = NULL, *skip = NULL, *allocators = "*", *once = NULL;
     bool is_quick = false;
-    *options = (Options){0};
+    *options = (Options){.settings = {HUGE_PAGES_DEFAULT}, .setting_count = 1};
+    size_t found_count = options->allocator_count = allocators_find(options->allocators);
     for (int letter; (letter = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         switch (letter) {
         case 'q':
             is_quick = true;
             break;
         case 'r':
-            options->runs = options->exact_runs = runs_parse(optarg);
+            options->runs = options->long_runs = runs_parse(optarg);
+            break;
+        case '1':
+            once = optarg;
             break;
         case 'o':
             only = optarg;
+            break;
+        case 'k':
+            skip = optarg;
             break;
         case 'a':
             allocators = optarg;
             break;
         case '+':
-            contender_append(added, &added_count, added_parse(optarg));
+            allocator_add(options, optarg);
+            break;
+        case 'e':
+        case 'E':
+            variable_add(options, letter == 'E', optarg);
+            break;
+        case 'P':
+            settings_parse(options, optarg);
+            break;
+        case 'L':
+            huge_library_add(options, optarg);
             break;
         case 'j':
             options->json_path = optarg;
             break;
+        case 'm':
+            options->markdown_path = optarg;
+            break;
         case 's':
             options->svg_path = optarg;
+            break;
+        case 'R':
+            options->rss_prefix = optarg;
             break;
         case 'l':
             options->lists_only = true;
@@ -174,8 +288,8 @@ void options_parse(Options *options, int argc, char **argv)
         MISTAKE("unexpected '%s'; to choose workloads, use --only", argv[optind]);
     if (options->runs == 0) {
         options->runs = is_quick ? 1 : RUNS_USUAL;
-        options->exact_runs = EXACT_RUNS_USUAL;
+        options->long_runs = 1;
     }
-    workloads_choose(options, only, is_quick);
-    contenders_choose(options, allocators, added, added_count);
+    workloads_choose(options, only, skip, is_quick);
+    allocators_choose(options, found_count, allocators, once);
 }

@@ -2,16 +2,19 @@
 #ifndef FITALLOC_BENCH_OPTIONS_H
 #define FITALLOC_BENCH_OPTIONS_H
 
+#include "bench/allocator.h"
 #include "bench/catalogue.h"
-#include "cli/measure/contenders.h"
 
 typedef struct {
     size_t runs;
-    size_t exact_runs; /* of an exact policy on an allocator-bound workload */
-    const char *json_path, *svg_path;
+    size_t
+        long_runs; /* of a PACE_LONG workload, and of an exact policy on an allocator-bound one */
+    const char *json_path, *svg_path, *markdown_path, *rss_prefix;
     bool lists_only;
-    Contender contenders[CONTENDERS_MAX]; /* glibc first */
-    size_t contender_count;
+    HugePages settings[HUGE_PAGES_SETTINGS];
+    size_t setting_count;
+    Allocator allocators[ALLOCATORS_MAX]; /* glibc first */
+    size_t allocator_count;
     const Workload *chosen[WORKLOADS_MAX];
     size_t chosen_count;
 } Options;

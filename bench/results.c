@@ -12,26 +12,55 @@ const Row *results_row(const Results *results, const char *workload)
     return NULL;
 }
 
-double row_median(const Row *row, size_t contender, size_t figure)
+size_t results_allocator(const Results *results, const char *name)
 {
-    return row && row->cells[contender].runs ? row->cells[contender].figures[figure].median : NAN;
+    size_t i = 0;
+    while (i < results->allocator_count && strcmp(results_name(results, i), name) != 0)
+        i++;
+    return i;
 }
 
-Summary row_ratio(const Row *row, size_t contender, size_t figure)
+bool row_includes(const Row *row, size_t allocator)
 {
-    const Series *cell = &row->cells[contender];
+    return row->cells[allocator].runs > 0 || row->cells[allocator].failure.status != RUN_OK;
+}
+
+bool results_include(const Results *results, const Group *group, size_t allocator)
+{
+    for (const Row *row = results->rows; row < results->rows + results->row_count; row++) {
+        if (row->workload->group == group && row_includes(row, allocator))
+            return true;
+    }
+    return false;
+}
+
+static bool is_peer(const Results *results, size_t allocator)
+{
+    return results->allocators[allocator].contender.kind == CONTENDER_PEER;
+}
+
+double row_median(const Row *row, size_t allocator, size_t figure)
+{
+    if (row == NULL || allocator == ALLOCATORS_MAX || row->cells[allocator].runs == 0)
+        return NAN;
+    return row->cells[allocator].figures[figure].median;
+}
+
+Summary row_ratio(const Row *row, size_t allocator, size_t figure)
+{
+    const Series *cell = &row->cells[allocator];
     return summary_divided(cell->figures[figure],
                            cell->runs ? row_median(row, GLIBC, figure) : NAN);
 }
 
-double row_against_peers(const Results *results, const Row *row, size_t contender)
+double row_against_peers(const Results *results, const Row *row, size_t allocator, size_t figure)
 {
-    double fastest = NAN;
-    for (size_t i = 0; i < results->contender_count; i++) {
-        if (results->contenders[i].kind == CONTENDER_PEER)
-            fastest = fmin(fastest, row_median(row, i, FIGURE_TIME));
+    double lowest = NAN;
+    for (size_t i = 0; i < results->allocator_count; i++) {
+        if (is_peer(results, i))
+            lowest = fmin(lowest, row_median(row, i, figure));
     }
-    return row_median(row, contender, FIGURE_TIME) / fastest;
+    return row_median(row, allocator, figure) / lowest;
 }
 
 static void logs_add(Summary *sum, Summary ratio)
@@ -47,7 +76,7 @@ static Summary logs_mean(Summary sum, size_t count)
     return (Summary){exp(sum.median), exp(sum.least), exp(sum.most)};
 }
 
-Means results_means(const Results *results, const Group *group, size_t contender)
+Means results_means(const Results *results, const Group *group, size_t allocator)
 {
     Means means = {0};
     for (size_t i = 0; i < results->row_count; i++) {
@@ -55,9 +84,9 @@ Means results_means(const Results *results, const Group *group, size_t contender
         if (row->workload->group != group || row->skipped)
             continue;
         means.workloads++;
-        logs_add(&means.time, row_ratio(row, contender, FIGURE_TIME));
-        logs_add(&means.rss, row_ratio(row, contender, FIGURE_RSS));
-        double against = row_against_peers(results, row, contender);
+        logs_add(&means.time, row_ratio(row, allocator, FIGURE_TIME));
+        logs_add(&means.rss, row_ratio(row, allocator, FIGURE_RSS));
+        double against = row_against_peers(results, row, allocator, FIGURE_TIME);
         means.against_each_fastest += log(against);
         if (against > means.worst_against_fastest) {
             means.worst_against_fastest = against;
@@ -74,12 +103,72 @@ Means results_means(const Results *results, const Group *group, size_t contender
     return means;
 }
 
-double results_against_best_peer(const Results *results, const Group *group, size_t contender)
+double results_seconds(const Results *results, const Group *group, size_t allocator,
+                       bool single_threaded_only)
 {
-    double best = NAN;
-    for (size_t i = 0; i < results->contender_count; i++) {
-        if (results->contenders[i].kind == CONTENDER_PEER)
-            best = fmin(best, results_means(results, group, i).time.median);
+    double sum = 0, count = 0;
+    for (const Row *row = results->rows; row < results->rows + results->row_count; row++) {
+        if (row->workload->group != group || row->skipped ||
+            (single_threaded_only && row->workload->is_threaded))
+            continue;
+        sum += log(row_median(row, allocator, FIGURE_TIME));
+        count++;
     }
-    return results_means(results, group, contender).time.median / best;
+    return count > 0 ? exp(sum / count) : NAN;
+}
+
+/* allocator_count if no peer has a mean. */
+static size_t best_peer(const Results *results, const Group *group)
+{
+    size_t best = results->allocator_count;
+    double least = INFINITY;
+    for (size_t i = 0; i < results->allocator_count; i++) {
+        double seconds = results_seconds(results, group, i, false);
+        if (is_peer(results, i) && seconds < least) {
+            least = seconds;
+            best = i;
+        }
+    }
+    return best;
+}
+
+double results_against_best_peer(const Results *results, const Group *group, size_t allocator)
+{
+    return results_seconds(results, group, allocator, false) /
+           results_seconds(results, group, best_peer(results, group), false);
+}
+
+double row_control(const Results *results, const Row *row)
+{
+    return row_median(row, results_allocator(results, CONTROL_NAME), FIGURE_TIME) /
+           row_median(row, results_allocator(results, "pool"), FIGURE_TIME);
+}
+
+Noise results_noise(const Results *results, const Group *group)
+{
+    double squares = 0, count = 0;
+    for (const Row *row = results->rows; row < results->rows + results->row_count; row++) {
+        if (row->workload->group != group || row->skipped)
+            continue;
+        squares += pow(log(row_control(results, row)), 2);
+        count++;
+    }
+    double deviation = count > 0 ? sqrt(squares / count) : NAN;
+    return (Noise){deviation, deviation / sqrt(count)};
+}
+
+Headline benchmark_headline(const Benchmark *benchmark, const Group *group)
+{
+    const Results *settings = benchmark->settings, *own = settings;
+    if (own->huge_pages == HUGE_PAGES_OFF && benchmark->setting_count > 1)
+        own++;
+    double seconds = results_seconds(own, group, results_allocator(own, "pool"), false);
+    Headline headline = {.ratio = NAN, .results = own};
+    for (const Results *next = settings; next < settings + benchmark->setting_count; next++) {
+        size_t peer = best_peer(next, group);
+        double ratio = seconds / results_seconds(next, group, peer, false);
+        if (!isnan(ratio) && (headline.peer == NULL || ratio > headline.ratio))
+            headline = (Headline){ratio, results_name(next, peer), next->huge_pages, own};
+    }
+    return headline;
 }

@@ -1,18 +1,17 @@
 #include "bench/targets.h"
 
 #include "cli/report/errors.h"
-#include "cli/report/label.h"
 #include "policies/policy.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct Target Target;
 
 typedef struct {
+    const Benchmark *benchmark;
     const Results *results;
     const Target *target;
-    size_t contender;
+    size_t allocator;
 } Question;
 
 struct Target {
@@ -22,32 +21,43 @@ struct Target {
     double (*figure)(const Question *question, Judgement *judgement);
     const Group *group;   /* for a mean */
     const char *workload; /* for a single figure */
+    size_t column;        /* which of that workload's figures */
+    const char *rival;    /* the allocator that a mean time is divided by */
+    bool is_single_threaded, is_for_each_setting;
 };
-
-static size_t contender_named(const Results *results, const char *name)
-{
-    size_t i = 0;
-    while (i < results->contender_count && strcmp(results->contenders[i].name, name) != 0)
-        i++;
-    return i;
-}
 
 static Means means_of(const Question *question)
 {
-    return results_means(question->results, question->target->group, question->contender);
+    return results_means(question->results, question->target->group, question->allocator);
 }
 
-static double median_of(const Question *question, const char *workload)
+static const Row *row_of(const Question *question)
 {
-    return row_median(results_row(question->results, workload), question->contender, 0);
+    return results_row(question->results, question->target->workload);
+}
+
+static double median_of(const Question *question, size_t allocator)
+{
+    return row_median(row_of(question), allocator, question->target->column);
+}
+
+static Noise noise_of(const Question *question)
+{
+    return results_noise(question->results, question->target->group);
 }
 
 #define FIGURE(name)                                                                               \
     static double name(const Question *question, __attribute__((unused)) Judgement *judgement)
 
-FIGURE(time_to_glibc)
+FIGURE(time_to_rival)
 {
-    return means_of(question).time.median;
+    const Results *results = question->results;
+    const Target *target = question->target;
+    size_t rival = results_allocator(results, target->rival);
+    judgement->noise = noise_of(question).of_mean;
+    return results_seconds(results, target->group, question->allocator,
+                           target->is_single_threaded) /
+           results_seconds(results, target->group, rival, target->is_single_threaded);
 }
 
 FIGURE(rss_to_glibc)
@@ -57,109 +67,184 @@ FIGURE(rss_to_glibc)
 
 FIGURE(time_to_best_peer)
 {
+    judgement->noise = noise_of(question).of_mean;
     return results_against_best_peer(question->results, question->target->group,
-                                     question->contender);
+                                     question->allocator);
 }
 
-FIGURE(time_to_jemalloc)
+FIGURE(time_to_peer_at_its_best)
 {
-    Question peer = *question;
-    peer.contender = contender_named(question->results, "jemalloc");
-    if (peer.contender == question->results->contender_count)
-        return NAN;
-    return means_of(question).time.median / means_of(&peer).time.median;
+    Headline headline = benchmark_headline(question->benchmark, question->target->group);
+    judgement->huge_pages = headline.results->huge_pages;
+    judgement->noise = results_noise(headline.results, question->target->group).of_mean;
+    return headline.ratio;
 }
 
 FIGURE(worst_to_own_peer)
 {
     Means means = means_of(question);
     judgement->workload = means.worst_workload;
+    judgement->noise = noise_of(question).of_workload;
     return means.worst_against_fastest;
 }
 
-FIGURE(row_to_own_peer)
+FIGURE(own_figure)
 {
-    const Row *row = results_row(question->results, question->target->workload);
-    return row_against_peers(question->results, row, question->contender);
+    return median_of(question, question->allocator);
 }
 
-FIGURE(first_figure)
+FIGURE(figure_to_peers)
 {
-    return median_of(question, question->target->workload);
+    return row_against_peers(question->results, row_of(question), question->allocator,
+                             question->target->column);
+}
+
+FIGURE(figure_to_glibc)
+{
+    return median_of(question, question->allocator) / median_of(question, GLIBC);
+}
+
+/* A count of none on glibc is taken as one. */
+FIGURE(count_to_glibc)
+{
+    double count = median_of(question, GLIBC);
+    return median_of(question, question->allocator) / (count < 1 ? 1 : count);
+}
+
+/* The target's bound is a factor. It becomes that many times glibc's MiB, and 16 more. */
+FIGURE(mib_near_glibc)
+{
+    enum { SLACK_MIB = 16 };
+    judgement->bound = judgement->bound * median_of(question, GLIBC) + SLACK_MIB;
+    return isnan(judgement->bound) ? NAN : median_of(question, question->allocator);
+}
+
+FIGURE(first_to_second)
+{
+    return row_median(row_of(question), question->allocator, 0) /
+           row_median(row_of(question), question->allocator, 1);
 }
 
 FIGURE(hole_growth)
 {
-    return median_of(question, "holes-1m") / median_of(question, "holes-10k");
-}
-
-/* Each NAME-16 does the same total work as its NAME-1. */
-FIGURE(worst_contention)
-{
-    double worst = NAN;
-    for (size_t i = 0; i < workload_count; i++) {
-        const char *name = workloads[i].name, *suffix = strrchr(name, '-');
-        if (suffix == NULL || strcmp(suffix, "-16") != 0)
-            continue;
-        Label alone = label_format("%.*s-1", (int)(suffix - name), name);
-        double ratio = median_of(question, name) / median_of(question, alone.text);
-        if (isnan(ratio)) {
-            judgement->is_partial = true;
-        } else if (isnan(worst) || ratio > worst) {
-            worst = ratio;
-            judgement->workload = name;
-        }
-    }
-    return worst;
+    return row_median(results_row(question->results, "holes-1m"), question->allocator, 0) /
+           row_median(results_row(question->results, "holes-10k"), question->allocator, 0);
 }
 
 #define POLICIES(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define EVERY_POLICY NULL
-#define PROGRAMS &group_programs, NULL
-#define BOUND &group_bound, NULL
-#define ON(workload) NULL, workload
+#define POOL POLICIES("pool")
+#define OBSERVED POLICIES("pool@stats", "pool@profile")
+/* worst and boundary-tag scatter survivors by their own rules. */
+#define COMPACT POLICIES("first", "best", "quick", "pool")
+#define PROGRAMS .group = &group_programs
+#define BOUND .group = &group_bound
+#define TO_GLIBC time_to_rival, .rival = "glibc"
+
+/* clang-format off */
+/* A target that is named for its workload. */
+#define ON(name, text, policies, bound, figure) {name, text, policies, bound, figure, .workload = (name)}
+#define SPARSE(name, what) \
+    ON(name, what ": MiB of RSS (1.25 x glibc's + 16)", EVERY_POLICY, 1.25, mib_near_glibc)
+#define RETURNS(name, what) \
+    ON(name, "% of peak RSS left 3 s after " what, EVERY_POLICY, 10, own_figure)
+#define SERVER(name) \
+    {name "-rss", name " under bursts: mean RSS / glibc's", POOL, 1, figure_to_glibc, \
+     .workload = name "-bursts"}, \
+    {name "-rss-peer", name " under bursts: mean RSS / smallest peer's", POOL, 1, figure_to_peers, \
+     .workload = name "-bursts"}
 
 static const Target targets[] = {
-    {"bound-time-peer", "allocator-bound: time / fastest peer's", POLICIES("pool"), 0.90,
-     time_to_best_peer, BOUND},
-    {"bound-worst-peer", "allocator-bound: worst time / its own fastest peer's", POLICIES("pool"),
-     1.15, worst_to_own_peer, BOUND},
-    {"bound-rss", "allocator-bound: peak RSS / glibc's", POLICIES("pool"), 1.10, rss_to_glibc,
-     BOUND},
-    {"programs-time-peer", "real programs: time / fastest peer's", POLICIES("pool"), 0.97,
-     time_to_best_peer, PROGRAMS},
-    {"programs-time-jemalloc", "real programs: time / jemalloc's", POLICIES("pool"), 1,
-     time_to_jemalloc, PROGRAMS},
-    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.95, time_to_glibc,
-     PROGRAMS},
-    {"programs-time", "real programs: time / glibc's", POLICIES("first", "best"), 1, time_to_glibc,
+    {"bound-headline", "allocator-bound: time / fastest peer's at its best", POOL, 0.90,
+     time_to_peer_at_its_best, BOUND},
+    {"bound-time-peer", "allocator-bound: time / fastest peer's", POOL, 0.90, time_to_best_peer,
+     BOUND, .is_for_each_setting = true},
+    {"bound-worst-peer", "allocator-bound: worst time / its own fastest peer's", POOL, 1.10,
+     worst_to_own_peer, BOUND, .is_for_each_setting = true},
+    {"bound-time-single", "allocator-bound, on one thread: time / glibc's", POLICIES("quick"), 0.80,
+     TO_GLIBC, BOUND, .is_single_threaded = true},
+    {"bound-rss", "allocator-bound: peak RSS / glibc's", POOL, 1.10, rss_to_glibc, BOUND},
+    {"bound-observed", "allocator-bound: time / pool's", OBSERVED, 1.15, time_to_rival, BOUND,
+     .rival = "pool"},
+
+    {"programs-headline", "real programs: time / fastest peer's at its best", POOL, 0.97,
+     time_to_peer_at_its_best, PROGRAMS},
+    {"programs-time-peer", "real programs: time / fastest peer's", POOL, 0.97, time_to_best_peer,
+     PROGRAMS, .is_for_each_setting = true},
+    {"programs-time-jemalloc", "real programs: time / jemalloc's", POOL, 1, time_to_rival, PROGRAMS,
+     .rival = "jemalloc"},
+    {"programs-time-old", "real programs: time / pool@old's", POOL, 1.02, time_to_rival, PROGRAMS,
+     .rival = "pool@old"},
+    {"programs-time-single", "real programs on one thread: time / glibc's",
+     POLICIES("first", "best"), 0.95, TO_GLIBC, PROGRAMS, .is_single_threaded = true},
+    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.95, TO_GLIBC, PROGRAMS},
+    {"programs-time", "real programs: time / glibc's", POLICIES("first", "best"), 1, TO_GLIBC,
      PROGRAMS},
     {"programs-time", "real programs: time / glibc's", POLICIES("worst", "boundary-tag"), 1.3,
-     time_to_glibc, PROGRAMS},
+     TO_GLIBC, PROGRAMS},
     {"programs-time-limit", "real programs: time / glibc's, outer limit",
-     POLICIES("quick", "first", "best"), 1.1, time_to_glibc, PROGRAMS},
+     POLICIES("quick", "first", "best"), 1.1, TO_GLIBC, PROGRAMS},
     {"programs-time-limit", "real programs: time / glibc's, outer limit",
-     POLICIES("worst", "boundary-tag"), 1.5, time_to_glibc, PROGRAMS},
+     POLICIES("worst", "boundary-tag"), 1.5, TO_GLIBC, PROGRAMS},
     {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("pool", "quick"), 1.03,
      rss_to_glibc, PROGRAMS},
     {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("first", "best"), 1,
      rss_to_glibc, PROGRAMS},
-    {"lock", "worst time on 16 threads / time on one",
-     POLICIES("first", "best", "worst", "boundary-tag"), 3, worst_contention, ON(NULL)},
-    {"startup", "start of /bin/true: time / fastest peer's", EVERY_POLICY, 1, row_to_own_peer,
-     ON("startup")},
-    {"holes", "instructions with 1,000,000 holes / with 10,000", EVERY_POLICY, 2, hole_growth,
-     ON(NULL)},
-    {"release-trim", "% of peak RSS kept after malloc_trim", EVERY_POLICY, 15, first_figure,
-     ON("release-trim")},
-    {"release-unasked", "% of peak RSS kept within 5 s, unasked", EVERY_POLICY, 15, first_figure,
-     ON("release-unasked")},
-    /* Flat, give or take two steps of the arena. */
-    {"flat-handoff", "producer and consumer: MiB of late RSS growth", EVERY_POLICY, 4, first_figure,
-     ON("flat-handoff")},
-    {"flat-threads", "100,000 short threads: MiB of late RSS growth", EVERY_POLICY, 4, first_figure,
-     ON("flat-threads")},
+    {"programs-observed", "real programs: time / pool's", OBSERVED, 1.02, time_to_rival, PROGRAMS,
+     .rival = "pool"},
+
+    ON("startup", "start of /bin/true: time / fastest peer's", EVERY_POLICY, 1, figure_to_peers),
+    ON("pairs", "instructions for a small malloc and free", POOL, 45, own_figure),
+    ON("pairs-tiny", "instructions for a malloc and free from the quick lists", POLICIES("quick"),
+       80, own_figure),
+    {"holes", "instructions with 1,000,000 holes / with 10,000", EVERY_POLICY, 2,
+     .figure = hole_growth},
+
+    ON("locks-private", "shared locks per 1,000 calls, threads apart", POOL, 1, own_figure),
+    ON("locks-shared", "shared locks per 1,000 calls, threads swapping blocks", POOL, 1, own_figure),
+    {"slow-calls", "calls over 1 ms on two threads / glibc's", EVERY_POLICY, 10, count_to_glibc,
+     .workload = "contention-2"},
+    ON("many-threads", "first calls of 4,000 threads: time / glibc's", EVERY_POLICY, 3,
+       figure_to_glibc),
+    {"many-threads-fork", "fork after 4,000 threads: time / glibc's", EVERY_POLICY, 3,
+     figure_to_glibc, .workload = "many-threads", .column = 1},
+    /* A walk of the heap would take a hundred times as long. */
+    ON("mallinfo", "mallinfo2: time with 1 GB live / with 10 MB", EVERY_POLICY, 3, first_to_second),
+
+    ON("release-trim", "% of peak RSS left after a burst and malloc_trim", EVERY_POLICY, 15,
+       own_figure),
+    ON("release-unasked", "% of peak RSS left 5 s after a burst, without malloc_trim", EVERY_POLICY,
+       15, own_figure),
+    /* Flat, give or take two huge pages. */
+    ON("flat-handoff", "producer and consumer: MiB of late RSS growth", EVERY_POLICY, 4, own_figure),
+    ON("flat-threads", "100,000 short threads: MiB of late RSS growth", EVERY_POLICY, 4, own_figure),
+
+    SPARSE("sparse-8k", "partly written 8 KiB blocks"),
+    SPARSE("sparse-64k", "partly written 64 KiB blocks"),
+    SPARSE("sparse-1m", "partly written 1 MiB blocks"),
+    SPARSE("sparse-table", "sparse table from malloc"),
+    SPARSE("sparse-calloc", "sparse table from calloc"),
+    ON("idle-threads", "500 waiting threads: RSS / glibc's", EVERY_POLICY, 1.25, figure_to_glibc),
+    {"drift", "drifting sizes in Python: peak RSS / glibc's", COMPACT, 1.15, figure_to_glibc,
+     .workload = "drift", .column = FIGURE_RSS},
+    {"phases", "phases with survivors: peak RSS / glibc's", COMPACT, 1.25, figure_to_glibc,
+     .workload = "phases", .column = FIGURE_RSS},
+    ON("evict-trim", "random eviction and malloc_trim: RSS / glibc's", EVERY_POLICY, 1.25,
+       figure_to_glibc),
+    RETURNS("sleep-large", "a burst of large blocks, asleep"),
+    RETURNS("sleep-small", "a burst of small blocks, asleep"),
+    RETURNS("sleep-threads", "a burst on 8 threads, asleep"),
+    RETURNS("trickle", "a burst, at ten requests a second"),
+    RETURNS("short-threads", "a burst, with short threads"),
+    ON("trim-sleep", "MiB that RSS rises in 40 s after malloc_trim", POOL, 2, own_figure),
+    ON("trim-collapse", "MiB that khugepaged could add after malloc_trim", EVERY_POLICY, 2,
+       own_figure),
+    ON("purge-stall", "longest small call while 1 GiB goes back, in ms", EVERY_POLICY, 3, own_figure),
+    SERVER("redis"),
+    SERVER("python"),
+    SERVER("mariadb"),
 };
+/* clang-format on */
 
 static size_t group_size(const Group *group)
 {
@@ -169,15 +254,18 @@ static size_t group_size(const Group *group)
     return size;
 }
 
-static Judgement judge(const Results *results, const Target *target, const char *policy)
+static Judgement judge(const Benchmark *benchmark, const Results *results, const Target *target,
+                       const char *policy)
 {
     Judgement judgement = {.key = target->key,
                            .policy = policy,
                            .text = target->text,
                            .figure = NAN,
-                           .bound = target->bound};
-    Question question = {results, target, contender_named(results, policy)};
-    if (question.contender == results->contender_count)
+                           .bound = target->bound,
+                           .noise = NAN,
+                           .huge_pages = results->huge_pages};
+    Question question = {benchmark, results, target, results_allocator(results, policy)};
+    if (question.allocator == results->allocator_count)
         return judgement;
     judgement.figure = target->figure(&question, &judgement);
     if (target->group)
@@ -193,14 +281,17 @@ static const char *target_policy(const Target *target, size_t index)
     return index < policy_count ? policies[index]->name : NULL;
 }
 
-size_t targets_judge(const Results *results, Judgement judgements[JUDGEMENTS_MAX])
+size_t targets_judge(const Benchmark *benchmark, Judgement judgements[JUDGEMENTS_MAX])
 {
     size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        for (size_t p = 0; target_policy(&targets[i], p); p++) {
-            if (count == JUDGEMENTS_MAX)
-                die("there are more than %d targets", JUDGEMENTS_MAX);
-            judgements[count++] = judge(results, &targets[i], target_policy(&targets[i], p));
+    for (const Target *target = targets; target < targets + COUNT_OF(targets); target++) {
+        for (size_t s = 0; s < (target->is_for_each_setting ? benchmark->setting_count : 1); s++) {
+            for (size_t p = 0; target_policy(target, p); p++) {
+                if (count == JUDGEMENTS_MAX)
+                    die("there are more than %d targets", JUDGEMENTS_MAX);
+                judgements[count++] =
+                    judge(benchmark, &benchmark->settings[s], target, target_policy(target, p));
+            }
         }
     }
     return count;

@@ -1,4 +1,4 @@
-/* The project's targets for speed and memory, judged against one set of results. */
+/* The project's targets for speed and memory, judged against the results. */
 #ifndef FITALLOC_BENCH_TARGETS_H
 #define FITALLOC_BENCH_TARGETS_H
 
@@ -9,13 +9,15 @@ typedef struct {
     const char *workload; /* the one that gave the figure, for a worst case; else NULL */
     double figure;        /* NaN if it was not measured */
     double bound;         /* met at or below this */
-    bool is_partial;      /* some of its workloads were left out or skipped */
+    double noise;         /* of a ratio of times: one standard deviation, or NaN */
+    HugePages huge_pages;
+    bool is_partial; /* some of its workloads were left out or skipped */
 } Judgement;
 
-enum { JUDGEMENTS_MAX = 96 };
+enum { JUDGEMENTS_MAX = 256 };
 
-/* One judgement for each target and policy. Returns how many. */
-size_t targets_judge(const Results *results, Judgement judgements[JUDGEMENTS_MAX]);
+/* One judgement for each target and policy, and for some in each setting. Returns how many. */
+size_t targets_judge(const Benchmark *benchmark, Judgement judgements[JUDGEMENTS_MAX]);
 
 /* "met", "missed" or "not measured". */
 const char *judgement_status(const Judgement *judgement);

@@ -1,23 +1,27 @@
 #include "bench/report/tables.h"
 
+#include "bench/report/cells.h"
 #include "bench/targets.h"
-#include "cli/report/label.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 static void line_start(const char *name, const char *label)
 {
-    printf("%-15s %-9s", name, label);
+    printf("%-17s %-22s", name, label);
+}
+
+static bool has_column(const Results *results, const Group *group, size_t allocator)
+{
+    return group->has_mean || results->allocators[allocator].role == ROLE_RIVAL;
 }
 
 /* A spread follows the value, unless `spread` is NaN. */
-static void column_print(const Results *results, size_t contender, const char *value, double spread)
+static void column_print(const Results *results, size_t allocator, const char *value, double spread)
 {
     enum { SPREAD_WIDTH = 5 };
-    int width = (int)strlen(results->contenders[contender].name) - SPREAD_WIDTH;
-    int least = contender == GLIBC ? 9 : 5;
+    int width = (int)strlen(results_name(results, allocator)) - SPREAD_WIDTH;
+    int least = allocator == GLIBC ? 9 : 5;
     printf(" %*s", width > least ? width : least, value);
     if (isnan(spread))
         printf("%*s", SPREAD_WIDTH, "");
@@ -25,93 +29,98 @@ static void column_print(const Results *results, size_t contender, const char *v
         printf(" ±%-3s", spread < 0.995 ? label_format("%.0f%%", 100 * spread).text : "big");
 }
 
-static Label number_text(double number)
+void tables_heading(const Benchmark *benchmark, const Group *group)
 {
-    if (isnan(number))
-        return label_format("-");
-    return label_format("%.*f", number < 10 ? 2 : number < 1000 ? 1 : 0, number);
-}
-
-void tables_heading(const Results *results, const Group *group)
-{
-    printf("\n%s\n", group->title);
+    const Results *results = benchmark->settings;
+    printf("\n%s (huge pages: %s)\n", group->title, huge_pages_name(results->huge_pages));
     line_start("", "");
-    for (size_t i = 0; i < results->contender_count; i++)
-        printf(" %-*s", i == GLIBC ? 14 : 10,
-               label_format("%*s", i == GLIBC ? 9 : 5, results->contenders[i].name).text);
+    for (size_t i = 0; i < results->allocator_count; i++) {
+        if (has_column(results, group, i))
+            printf(" %-*s", i == GLIBC ? 14 : 10,
+                   label_format("%*s", i == GLIBC ? 9 : 5, results_name(results, i)).text);
+    }
     putchar('\n');
 }
 
-static Label cell_text(const Row *row, size_t contender, size_t figure)
+static void row_print(const Results *results, const Row *row, const char *name)
 {
-    double median = row_median(row, contender, figure);
-    if (row->cells[contender].failure.status != RUN_OK)
-        return label_format("FAIL");
-    if (!workload_is_timed(row->workload) || isnan(median))
-        return number_text(median);
-    if (contender != GLIBC)
-        return number_text(row_ratio(row, contender, figure).median);
-    return figure == FIGURE_TIME ? label_seconds(median) : label_bytes(median);
-}
-
-void tables_row(const Results *results, const Row *row)
-{
-    const char *name = row->workload->name;
-    if (row->skipped) {
-        printf("%-15s skipped: %s\n", name, row->skipped);
-        return;
-    }
     const Figure *figures = workload_figures(row->workload);
     for (size_t f = 0; figures[f].key; f++) {
         line_start(f == 0 ? name : "", figures[f].label);
-        for (size_t i = 0; i < results->contender_count; i++) {
+        for (size_t i = 0; i < results->allocator_count; i++) {
             const Series *cell = &row->cells[i];
-            column_print(results, i, cell_text(row, i, f).text,
-                         cell->runs > 1 ? summary_spread(cell->figures[f]) : NAN);
+            if (has_column(results, row->workload->group, i))
+                column_print(results, i, cell_figure(row, i, f).text,
+                             cell->runs > 1 ? summary_spread(cell->figures[f]) : NAN);
         }
         putchar('\n');
     }
-    for (size_t i = 0; i < results->contender_count; i++) {
+    for (size_t i = 0; i < results->allocator_count; i++) {
         if (row->cells[i].failure.status != RUN_OK)
-            printf("  %s under %s: %s\n", name, results->contenders[i].name,
+            printf("  %s under %s: %s\n", row->workload->name, results_name(results, i),
                    row->cells[i].failure.problem);
     }
 }
 
-void tables_means(const Results *results, const Group *group)
+static Label setting_label(const Results *results)
 {
-    static const char *const labels[] = {"  time / glibc's", "  RSS / glibc's",
-                                         "  time / fastest peer's", "  time / fastest on each"};
-    printf("geometric mean of %zu\n", results_means(results, group, GLIBC).workloads);
-    for (size_t line = 0; line < COUNT_OF(labels); line++) {
-        printf("%-25s", labels[line]);
-        for (size_t i = 0; i < results->contender_count; i++) {
-            Means means = results_means(results, group, i);
-            double values[] = {means.time.median, means.rss.median,
-                               results_against_best_peer(results, group, i),
-                               means.against_each_fastest};
-            column_print(results, i,
-                         isnan(values[line]) ? "-" : label_format("%.3f", values[line]).text, NAN);
-        }
-        putchar('\n');
+    return label_format("  huge pages %s", huge_pages_name(results->huge_pages));
+}
+
+void tables_row(const Benchmark *benchmark, const Workload *workload)
+{
+    for (size_t s = 0; s < benchmark->setting_count; s++) {
+        const Results *results = &benchmark->settings[s];
+        const Row *row = results_row(results, workload->name);
+        if (row && !row->skipped)
+            row_print(results, row, s ? setting_label(results).text : workload->name);
+        else if (row && s == 0)
+            printf("%-17s skipped: %s\n", workload->name, row->skipped);
     }
 }
 
-void tables_targets(const Results *results)
+static void name_write(FILE *out, const char *name)
+{
+    fputs(name, out);
+}
+
+void tables_means(const Benchmark *benchmark, const Group *group)
+{
+    for (size_t s = 0; s < benchmark->setting_count; s++) {
+        const Results *results = &benchmark->settings[s];
+        printf("geometric mean of %zu (huge pages: %s)\n",
+               results_means(results, group, GLIBC).workloads,
+               huge_pages_name(results->huge_pages));
+        for (size_t line = 0; line < MEAN_LINES; line++) {
+            line_start("", cell_mean_label(line));
+            for (size_t i = 0; i < results->allocator_count; i++)
+                column_print(results, i, cell_mean(results, group, i, line).text, NAN);
+            putchar('\n');
+        }
+        cell_write_noise(stdout, results, group);
+    }
+    cell_write_headline(stdout, benchmark, group, name_write);
+}
+
+void tables_targets(const Benchmark *benchmark)
 {
     Judgement judgements[JUDGEMENTS_MAX];
-    size_t count = targets_judge(results, judgements), met = 0, unmeasured = 0;
-    printf("\n%-67s %7s %7s\n", "Targets", "figure", "at most");
+    size_t count = targets_judge(benchmark, judgements), met = 0, unmeasured = 0;
+    printf("\n%-80s %8s %7s\n", "Targets", "figure", "at most");
     for (const Judgement *judgement = judgements; judgement < judgements + count; judgement++) {
         if (isnan(judgement->figure)) {
             unmeasured++;
             continue;
         }
         met += judgement->figure <= judgement->bound;
-        printf("%-13s %-53s %7.3f %7.2f  %s", judgement->policy, judgement->text, judgement->figure,
+        printf("%-13s %-66s %8.3f %7.2f  %s", judgement->policy, judgement->text, judgement->figure,
                judgement->bound, judgement_status(judgement));
         if (judgement->workload)
             printf(" (%s)", judgement->workload);
+        if (!isnan(judgement->noise))
+            printf(", noise ±%.1f%%", 100 * judgement->noise);
+        if (judgement->huge_pages != HUGE_PAGES_DEFAULT)
+            printf(", huge pages %s", huge_pages_name(judgement->huge_pages));
         puts(judgement->is_partial ? ", on some of its workloads only" : "");
     }
     printf("%zu met, %zu missed, %zu not measured\n", met, count - met - unmeasured, unmeasured);

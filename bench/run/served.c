@@ -4,8 +4,10 @@
 #include "cli/measure/preload.h"
 #include "cli/report/errors.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -49,31 +51,61 @@ static void probe_preload(void)
         putenv(preload.search_path);
 }
 
-static Run run_with(const char *const *argv, const Contender *contender, const char *entry)
+static const char **entries_append(const char **end, const Variables *variables)
 {
-    enum { TIMEOUT_SECONDS = 60 };
-    const char *environment[] = {entry, NULL};
+    for (const char *const *entry = variables->entries; *entry; entry++)
+        *end++ = *entry;
+    return end;
+}
+
+/* The kernel keeps this across fork and exec, so every process of a run has it. */
+static void huge_pages_refuse(bool is_refused)
+{
+    if (prctl(PR_SET_THP_DISABLE, is_refused, 0, 0, 0) != 0)
+        die("cannot turn huge pages off or on: %s", strerror(errno));
+}
+
+#define REPORT_FILE "report"
+
+static Run run_with(const char *const *argv, const Setup *setup, const char *entry)
+{
+    enum { TIMEOUT_SECONDS = 120 };
+    const Allocator *allocator = setup->allocator;
+    const char *environment[2 * VARIABLES_MAX + 3] = {0};
+    const char **end = entries_append(environment, &allocator->variables);
+    if (setup->is_switched_on)
+        end = entries_append(end, &allocator->huge_variables);
+    char *report = NULL;
+    if (allocator->report_variable)
+        *end++ = report = must_format("%s=./" REPORT_FILE, allocator->report_variable);
+    *end = entry;
     Command command = {.argv = argv,
                        .environment = environment,
                        .timeout = TIMEOUT_SECONDS,
                        .capture_stdout = true};
-    Run run = measure_run(&command, contender);
+
+    bool must_refuse = setup->is_refused && prctl(PR_GET_THP_DISABLE, 0, 0, 0, 0) != 1;
+    if (must_refuse)
+        huge_pages_refuse(true);
+    Run run = measure_run(&command, &setup->contender);
+    if (must_refuse)
+        huge_pages_refuse(false);
+    free(report);
     workdir_exit_if_interrupted();
     return run;
 }
 
-Run bare_run(const char *const *argv, const Contender *contender)
+Run bare_run(const char *const *argv, const Setup *setup)
 {
-    return run_with(argv, contender, NULL);
+    return run_with(argv, setup, NULL);
 }
 
-Run served_run(const char *const *argv, const Contender *contender)
+Run served_run(const char *const *argv, const Setup *setup)
 {
-    Contender preloaded = *contender;
-    if (contender->kind == CONTENDER_GLIBC)
-        preloaded.library = contenders_libc();
-    char *log = workdir_path("served.log");
-    unlink(log);
+    Setup preloaded = *setup;
+    if (setup->contender.kind == CONTENDER_GLIBC)
+        preloaded.contender.library = contenders_libc();
+    char *log = workdir_path(label_format("served-%d.log", getpid()).text);
     char *log_entry = must_format(SERVED_LOG_VARIABLE "=%s", log);
 
     probe_preload();
@@ -81,24 +113,40 @@ Run served_run(const char *const *argv, const Contender *contender)
     unsetenv("LD_PRELOAD");
 
     if (run.status == RUN_OK)
-        log_check(log, preloaded.library, &run);
+        log_check(log, preloaded.contender.library, &run);
+    unlink(log);
     free(log_entry);
     free(log);
     return run;
 }
 
-void served_require_policy(const Contender *contender)
+/* What a very short run leaves in REPORT_FILE. The caller frees it. */
+static char *report_of(const Allocator *allocator)
 {
     const char *argv[] = {"bench/fitalloc-workload", "queue", "1", "1", "1", NULL};
-    unlink("stats.json");
-    Run run = run_with(argv, contender, "FITALLOC_STATS=./stats.json");
+    unlink(REPORT_FILE);
+    Setup setup = setup_of(allocator, HUGE_PAGES_DEFAULT);
+    Run run = bare_run(argv, &setup);
     if (run.status != RUN_OK)
-        die("%s: %s", contender->name, run.problem);
-    char *stats = workdir_read("stats.json");
-    char *quoted = must_format("\"%s\"", contender_policy(contender).text);
+        die("%s: %s", allocator->contender.name, run.problem);
+    free(run.output);
+    return workdir_read(REPORT_FILE);
+}
+
+void served_require_policy(const Allocator *allocator)
+{
+    Allocator counting = *allocator;
+    counting.report_variable = "FITALLOC_STATS";
+    char *stats = report_of(&counting);
+    char *quoted = must_format("\"%s\"", contender_policy(&allocator->contender).text);
     if (strstr(stats, quoted) == NULL)
-        die("the statistics of %s do not show the policy %s", contender->library, quoted);
+        die("the statistics of %s do not show the policy %s", allocator->contender.library, quoted);
     free(quoted);
     free(stats);
-    free(run.output);
+}
+
+bool served_writes_report(const Allocator *allocator)
+{
+    free(report_of(allocator));
+    return access(REPORT_FILE, F_OK) == 0;
 }

@@ -1,22 +1,27 @@
 /* One run in the work directory, and the check that the intended allocator served it. */
-#ifndef FITALLOC_BENCH_SERVED_H
-#define FITALLOC_BENCH_SERVED_H
+#ifndef FITALLOC_BENCH_RUN_SERVED_H
+#define FITALLOC_BENCH_RUN_SERVED_H
 
+#include "bench/allocator.h"
 #include "cli/measure/measure.h"
 
 /* Names the file to which probe.c adds two C strings for each process: its name, and the path of
  * the library that serves its malloc. */
 #define SERVED_LOG_VARIABLE "FITALLOC_BENCH_LOG"
 
-/* With nothing preloaded but the contender. The caller frees the output. */
-Run bare_run(const char *const *argv, const Contender *contender);
+/* With nothing preloaded but the allocator. The caller frees the output. */
+Run bare_run(const char *const *argv, const Setup *setup);
 
 /* The same, but RUN_NOT_LOADED unless each process that took the preload got its malloc from the
- * contender. For glibc it preloads libc, which then comes before any allocator that the program
+ * allocator. For glibc it preloads libc, which then comes before any allocator that the program
  * is linked to. */
-Run served_run(const char *const *argv, const Contender *contender);
+Run served_run(const char *const *argv, const Setup *setup);
 
-/* Dies unless the library's statistics name the contender's policy. */
-void served_require_policy(const Contender *contender);
+/* Dies unless the library's statistics name the allocator's policy. */
+void served_require_policy(const Allocator *allocator);
+
+/* Whether an allocator of ROLE_OBSERVED writes its report. If not, it would seem to cost nothing.
+ */
+bool served_writes_report(const Allocator *allocator);
 
 #endif

@@ -1,18 +1,17 @@
 #include "bench/run/trial.h"
 
+#include "bench/run/figures.h"
 #include "bench/run/served.h"
-#include "bench/run/workdir.h"
+#include "bench/run/side_by_side.h"
 #include "cli/measure/exec.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"
-#include "policies/policy.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { WORDS_MAX = 16, EXIT_SKIPPED = 77, STARTS_PER_RUN = 40 };
+enum { SETUPS_MAX = ALLOCATORS_MAX * HUGE_PAGES_SETTINGS };
 
 typedef struct {
     char text[256];
@@ -24,7 +23,12 @@ typedef struct {
     size_t index; /* among the chosen workloads */
     const Workload *workload;
     Words command;
-    Run reference; /* a real program's output on glibc */
+    Run reference;      /* a real program's output on glibc */
+    size_t setup_count; /* each distinct setup runs once, however many settings it stands for */
+    Setup setups[SETUPS_MAX];
+    Series series[SETUPS_MAX];
+    RssCurve curves[SETUPS_MAX];
+    Run finished[SETUPS_MAX]; /* under PACE_SIDE_BY_SIDE */
 } Trial;
 
 static void words_split(Words *words, const char *text)
@@ -50,57 +54,69 @@ static const char *reason_to_skip(const Workload *workload)
     return NULL;
 }
 
-static bool is_exact(const Contender *contender)
-{
-    const Policy *policy = policy_find(contender_policy(contender).text);
-    return contender->kind == CONTENDER_POLICY && !(policy && policy->layout.thread_kind);
-}
-
-static size_t runs_wanted(const Trial *trial, const Contender *contender)
+static size_t settings_wanted(const Trial *trial)
 {
     const Workload *workload = trial->workload;
-    if (workload->is_policy_check)
-        return contender->kind == CONTENDER_POLICY;
-    if (workload->method == METHOD_COUNTED)
-        return 1;
-    if (workload->method == METHOD_STARTUP)
-        return trial->options->runs * STARTS_PER_RUN;
-    if (workload->group == &group_bound && is_exact(contender))
-        return trial->options->exact_runs;
-    return trial->options->runs;
+    return workload->group->has_mean || workload->checks_huge_pages ? trial->options->setting_count
+                                                                    : 1;
 }
 
-/* The number on the line that starts with `key` and a space; NaN if there is none. */
-static double value_after(const char *text, const char *key)
+/* The later settings are there to compare pool with glibc and the peers. */
+static bool takes_part(const Workload *workload, const Allocator *allocator, size_t setting)
 {
-    size_t length = strlen(key);
-    for (const char *line = text; *line; line += strspn(line, "\n")) {
-        if (strncmp(line, key, length) == 0 && line[length] == ' ')
-            return strtod(line + length, NULL);
-        line += strcspn(line, "\n");
+    ContenderKind kind = allocator->contender.kind;
+    if (allocator->role != ROLE_RIVAL && !workload->group->has_mean)
+        return false;
+    if (setting > 0 && kind == CONTENDER_POLICY)
+        return allocator_is_pool(allocator) && allocator->role != ROLE_OBSERVED;
+    switch (workload->entrants) {
+    case FOR_GLIBC_AND_POLICIES:
+        return kind != CONTENDER_PEER;
+    case FOR_POLICIES:
+        return kind == CONTENDER_POLICY;
+    case FOR_POOL:
+        return allocator_is_pool(allocator);
+    default:
+        return true;
     }
-    return NAN;
 }
 
-static double dump_take(const char *name)
+static size_t runs_wanted(const Trial *trial, const Allocator *allocator)
 {
-    char *text = workdir_read(name);
-    double instructions = value_after(text, "totals:");
-    free(text);
-    unlink(name);
-    return instructions;
+    const Workload *workload = trial->workload;
+    size_t runs = allocator->runs_once ? 1 : trial->options->runs;
+    if (workload->method == METHOD_STARTUP)
+        return runs * STARTS_PER_RUN;
+    if (workload->pace == PACE_LONG ||
+        (workload->group == &group_bound && allocator_is_exact(allocator)))
+        return size_min(runs, trial->options->long_runs);
+    return workload->pace == PACE_ROUNDS && workload->method != METHOD_COUNTED ? runs : 1;
 }
 
-static void figures_read(const Workload *workload, const Run *run, double figures[FIGURES_MAX])
+/* Its index in trial->setups, to which it is added if it is new. */
+static size_t setup_place(Trial *trial, size_t setting, size_t allocator)
 {
-    if (workload_is_timed(workload))
-        series_figures_of(run, figures);
-    else if (workload->method == METHOD_COUNTED)
-        figures[0] =
-            (dump_take("counts.2") - dump_take("counts.1")) / value_after(run->output, "pairs");
-    else
-        for (size_t f = 0; workload->figures[f].key; f++)
-            figures[f] = value_after(run->output, workload->figures[f].key);
+    const Options *options = trial->options;
+    Setup setup = setup_of(&options->allocators[allocator], options->settings[setting]);
+    size_t place = 0;
+    while (place < trial->setup_count && !setup_equals(&trial->setups[place], &setup))
+        place++;
+    if (place == trial->setup_count) {
+        trial->setups[trial->setup_count++] = setup;
+        trial->series[place] = (Series){.contender = &trial->setups[place].contender,
+                                        .runs_wanted = runs_wanted(trial, setup.allocator)};
+    }
+    return place;
+}
+
+static void setups_list(Trial *trial)
+{
+    for (size_t setting = 0; setting < settings_wanted(trial); setting++) {
+        for (size_t i = 0; i < trial->options->allocator_count; i++) {
+            if (takes_part(trial->workload, &trial->options->allocators[i], setting))
+                setup_place(trial, setting, i);
+        }
+    }
 }
 
 static bool has_same_output(const Run *run, const Run *other)
@@ -109,95 +125,138 @@ static bool has_same_output(const Run *run, const Run *other)
            memcmp(run->output, other->output, run->output_size) == 0;
 }
 
+static Run run_next(Trial *trial, size_t place)
+{
+    if (trial->workload->pace == PACE_SIDE_BY_SIDE)
+        return trial->finished[place];
+    if (trial->workload->method == METHOD_STARTUP)
+        return bare_run(trial->command.list, &trial->setups[place]);
+    return served_run(trial->command.list, &trial->setups[place]);
+}
+
+static void progress_note(const Trial *trial, double done, const char *name, size_t round)
+{
+    progress_show(((double)trial->index + done) / (double)trial->options->chosen_count,
+                  "%s under %s, run %zu", trial->workload->name, name, round + 1);
+}
+
 static Run sample(void *context, const Contender *contender, size_t round, double done,
                   double figures[FIGURES_MAX])
 {
-    const Trial *trial = context;
-    const Workload *workload = trial->workload;
-    progress_show(((double)trial->index + done) / (double)trial->options->chosen_count,
-                  "%s under %s, run %zu", workload->name, contender->name, round + 1);
-    Run run = workload->method == METHOD_STARTUP ? bare_run(trial->command.list, contender)
-                                                 : served_run(trial->command.list, contender);
+    Trial *trial = context;
+    size_t place = 0;
+    while (&trial->setups[place].contender != contender)
+        place++;
+    progress_note(trial, done, contender->name, round);
+    Run run = run_next(trial, place);
     if (run.status == RUN_OK && trial->reference.output &&
         !has_same_output(&run, &trial->reference))
         run_fail(&run, RUN_WRONG_OUTPUT, "its output differs from that on glibc");
-    if (run.status == RUN_OK)
-        figures_read(workload, &run, figures);
-    for (size_t f = 0; f < FIGURES_MAX; f++)
-        if (isnan(figures[f]))
-            run_fail(&run, RUN_WRONG_OUTPUT, "a figure is missing from its output");
+    if (run.status == RUN_OK) {
+        figures_read_curve(&run, &trial->curves[place]);
+        figures_read(trial->workload, &run, figures);
+    }
     free(run.output);
     run.output = NULL;
     return run;
-}
-
-static void rounds_run(Trial *trial, Row *row)
-{
-    const Options *options = trial->options;
-    for (size_t i = 0; i < options->contender_count; i++) {
-        row->cells[i].contender = &options->contenders[i];
-        row->cells[i].runs_wanted = runs_wanted(trial, &options->contenders[i]);
-    }
-    series_measure(row->cells, options->contender_count, sample, trial);
-    for (size_t i = 0; i < options->contender_count; i++)
-        if (row->cells[i].failure.status != RUN_OK)
-            row->cells[i].runs = 0;
 }
 
 /* Writes a real program's input, and runs it once unmeasured: that fills the page cache, and
  * gives the output to expect. */
 static Run rehearse(const Trial *trial)
 {
-    const Contender *glibc = &trial->options->contenders[GLIBC];
+    Setup glibc = setup_of(&trial->options->allocators[GLIBC], HUGE_PAGES_DEFAULT);
     if (trial->workload->prepare) {
         Words prepare;
         words_split(&prepare, trial->workload->prepare);
-        Run run = bare_run(prepare.list, glibc);
+        Run run = bare_run(prepare.list, &glibc);
         if (run.status != RUN_OK)
             return run;
         free(run.output);
     }
-    return served_run(trial->command.list, glibc);
+    return served_run(trial->command.list, &glibc);
 }
 
 /* The measured starts are bare, so check the allocator in a run of its own. */
-static void startup_check(const Trial *trial, Row *row)
+static void startup_check(Trial *trial)
 {
-    for (size_t i = 0; i < trial->options->contender_count; i++) {
-        Run run = served_run(trial->command.list, &trial->options->contenders[i]);
+    for (size_t i = 0; i < trial->setup_count; i++) {
+        Run run = served_run(trial->command.list, &trial->setups[i]);
         free(run.output);
         run.output = NULL;
-        row->cells[i].failure = run;
+        trial->series[i].failure = run;
     }
 }
 
-static void skip_if_asked(Row *row)
+static void trial_measure(Trial *trial)
 {
-    for (size_t i = 0; row->workload->method == METHOD_COUNTED && i < CONTENDERS_MAX; i++) {
-        const Run *failure = &row->cells[i].failure;
-        if (failure->status == RUN_FAILED && failure->code == EXIT_SKIPPED)
-            *row = (Row){.workload = row->workload,
-                         .skipped = "it was built without valgrind/callgrind.h"};
+    words_split(&trial->command, trial->workload->command);
+    if (trial->workload->group == &group_programs)
+        trial->reference = rehearse(trial);
+    if (trial->workload->method == METHOD_STARTUP)
+        startup_check(trial);
+    if (trial->workload->pace == PACE_SIDE_BY_SIDE) {
+        progress_note(trial, 0, "all", 0);
+        side_by_side_run(trial->command.list, trial->setups, trial->setup_count, trial->finished);
     }
-}
-
-void trial_run(const Options *options, size_t index, Row *row)
-{
-    Trial trial = {.options = options, .index = index, .workload = options->chosen[index]};
-    *row = (Row){.workload = trial.workload, .skipped = reason_to_skip(trial.workload)};
-    if (row->skipped)
-        return;
-    words_split(&trial.command, trial.workload->command);
-    if (trial.workload->group == &group_programs)
-        trial.reference = rehearse(&trial);
-    if (trial.workload->method == METHOD_STARTUP)
-        startup_check(&trial, row);
-    if (trial.reference.status == RUN_OK)
-        rounds_run(&trial, row);
-    else
-        row->cells[GLIBC].failure = trial.reference;
-    free(trial.reference.output);
-    row->cells[GLIBC].failure.output = NULL;
-    skip_if_asked(row);
+    if (trial->reference.status == RUN_OK)
+        series_measure(trial->series, trial->setup_count, sample, trial);
+    free(trial->reference.output);
+    trial->reference.output = NULL;
+    if (trial->reference.status != RUN_OK)
+        trial->series[GLIBC].failure = trial->reference;
     progress_clear();
+}
+
+/* The benchmark's own workloads exit with EXIT_SKIPPED where they lack what they measure. */
+static bool was_declined(const Workload *workload, const Run *run)
+{
+    return !workload_is_timed(workload) && run->status == RUN_FAILED && run->code == EXIT_SKIPPED;
+}
+
+static void row_fill(Trial *trial, size_t setting, Row *row)
+{
+    bool is_declined = false, is_measured = false;
+    for (size_t i = 0; i < trial->options->allocator_count; i++) {
+        if (!takes_part(trial->workload, &trial->options->allocators[i], setting))
+            continue;
+        size_t place = setup_place(trial, setting, i);
+        if (was_declined(trial->workload, &trial->series[place].failure)) {
+            is_declined = true;
+            continue;
+        }
+        is_measured = true;
+        row->cells[i] = trial->series[place];
+        row->cells[i].contender = &trial->options->allocators[i].contender;
+        if (row->cells[i].failure.status == RUN_OK)
+            row->curves[i] = trial->curves[place];
+        else
+            row->cells[i].runs = 0;
+    }
+    if (is_measured)
+        return;
+    if (!is_declined)
+        row->skipped = "it is for none of the chosen allocators";
+    else if (trial->workload->method == METHOD_COUNTED)
+        row->skipped = "it was built without valgrind/callgrind.h";
+    else
+        row->skipped = "not measured: the library or the kernel lacks a call that it needs";
+}
+
+void trial_run(const Options *options, size_t index, Benchmark *benchmark)
+{
+    static Trial trial;
+    trial = (Trial){.options = options, .index = index, .workload = options->chosen[index]};
+    const char *skipped = reason_to_skip(trial.workload);
+    if (skipped == NULL) {
+        setups_list(&trial);
+        trial_measure(&trial);
+    }
+    for (size_t setting = 0; setting < settings_wanted(&trial); setting++) {
+        Results *results = &benchmark->settings[setting];
+        Row *row = &results->rows[results->row_count++];
+        *row = (Row){.workload = trial.workload, .skipped = skipped};
+        if (skipped == NULL)
+            row_fill(&trial, setting, row);
+    }
 }

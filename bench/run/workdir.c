@@ -15,6 +15,7 @@
 
 static char directory[PATH_MAX];
 static int origin;
+static pid_t owner; /* the children that make runs side by side must leave it in place */
 static volatile sig_atomic_t interruption;
 
 static int entry_remove(const char *path, const struct stat *status, int kind, struct FTW *place)
@@ -26,7 +27,8 @@ static int entry_remove(const char *path, const struct stat *status, int kind, s
 static void workdir_remove(void)
 {
     enum { OPEN_DIRECTORIES = 8 };
-    if (nftw(directory, entry_remove, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS) != 0)
+    if (getpid() == owner &&
+        nftw(directory, entry_remove, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS) != 0)
         complain("cannot remove %s: %s", directory, strerror(errno));
 }
 
@@ -43,6 +45,7 @@ void workdir_enter(void)
     if (mkdtemp(pattern) == NULL || realpath(pattern, directory) == NULL)
         die("cannot make a directory in %s: %s", parent, strerror(errno));
     free(pattern);
+    owner = getpid();
     atexit(workdir_remove);
     struct sigaction action = {.sa_handler = interruption_note,
                                .sa_flags = SA_RESTART | SA_RESETHAND};
@@ -59,6 +62,12 @@ void workdir_leave(void)
 {
     if (fchdir(origin) != 0)
         die("cannot return to the starting directory: %s", strerror(errno));
+}
+
+void workdir_resume(void)
+{
+    if (chdir(directory) != 0)
+        die("cannot return to %s: %s", directory, strerror(errno));
 }
 
 char *workdir_path(const char *name)

@@ -1,11 +1,12 @@
 /* The temporary directory in which workloads run. In it, bench/ leads to the runner's own. */
-#ifndef FITALLOC_BENCH_WORKDIR_H
-#define FITALLOC_BENCH_WORKDIR_H
+#ifndef FITALLOC_BENCH_RUN_WORKDIR_H
+#define FITALLOC_BENCH_RUN_WORKDIR_H
 
 /* Makes it and moves into it. It is removed at exit. */
 void workdir_enter(void);
-/* Moves back to where the runner was started. */
+/* Moves back to where the runner was started, and from there into it again. */
 void workdir_leave(void);
+void workdir_resume(void);
 
 /* The absolute path of a file in it, or that file's text ("" if unreadable). The caller frees. */
 char *workdir_path(const char *name);

@@ -5,8 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* A packet is three bytes of length, a sequence number, and a body. Its first byte tells its kind.
- */
+/* A packet is three bytes of length, a sequence number, and a body that starts with its kind. */
 enum { HEADER_BYTES = 4, KIND_OK = 0, KIND_QUERY = 3, KIND_EOF = 0xfe, KIND_ERROR = 0xff };
 
 /* It starts on an empty data directory, which has no accounts, and listens on no port. */
@@ -74,8 +73,8 @@ static void rows_expect(size_t rows, size_t expected)
 static void mariadb_greet(Connection *connection)
 {
     /* Protocol 4.1, packets up to 16 MiB, latin1, the user "b", and no password. */
-    uint8_t login[HEADER_BYTES + 35] = {
-        [HEADER_BYTES] = 0x01, 0x82, 0, 0, 0, 0, 0, 1, 8, [HEADER_BYTES + 32] = 'b'};
+    uint8_t login[HEADER_BYTES + 35] = {[HEADER_BYTES] = 0x01,    0x82, 0, 0, 0, 0, 0, 1, 8,
+                                        [HEADER_BYTES + 32] = 'b'};
     packet_receive(connection);
     packet_send(connection, login, sizeof login - HEADER_BYTES, 1);
     if (packet_receive(connection) != KIND_OK)
@@ -95,20 +94,28 @@ static void mariadb_heavy(Connection *connection, Request request)
     size_t size = size_log_uniform(request.worker, 100 + 100 * (request.burst % 4), 3);
     switch (random_below(request.worker, 4)) {
     case 0:
-        query(connection, "INSERT INTO shop.cart SELECT %zu + seq, REPEAT('c', 300) FROM "
-                          "shop.seq_1_to_100", request.number);
+        query(connection,
+              "INSERT INTO shop.cart SELECT %zu + seq, REPEAT('c', 300) FROM "
+              "shop.seq_1_to_100",
+              request.number);
         break;
     case 1:
         query(connection, "INSERT INTO shop.orders VALUES (%zu, REPEAT('o', %zu))", request.number,
               size);
         break;
     case 2:
-        rows_expect(query(connection, "SELECT seq %% 5, GROUP_CONCAT(REPEAT('g', %zu)) FROM "
-                                      "shop.seq_1_to_20 GROUP BY 1", size), 5);
+        rows_expect(query(connection,
+                          "SELECT seq %% 5, GROUP_CONCAT(REPEAT('g', %zu)) FROM "
+                          "shop.seq_1_to_20 GROUP BY 1",
+                          size),
+                    5);
         break;
     default:
-        rows_expect(query(connection, "SELECT CONCAT(MD5(seq), REPEAT('s', %zu)) AS text FROM "
-                                      "shop.seq_1_to_50 ORDER BY text LIMIT 10", size), 10);
+        rows_expect(query(connection,
+                          "SELECT CONCAT(MD5(seq), REPEAT('s', %zu)) AS text FROM "
+                          "shop.seq_1_to_50 ORDER BY text LIMIT 10",
+                          size),
+                    10);
     }
 }
 
@@ -119,7 +126,7 @@ static void mariadb_light(Connection *connection)
 
 const Server server_mariadb = {.name = "mariadb",
                                .connections = 32,
-                               .requests = 8000,
+                               .requests = 2400,
                                .exec = mariadb_exec,
                                .greet = mariadb_greet,
                                .set_up = mariadb_set_up,

@@ -27,7 +27,7 @@ static void python_heavy(Connection *connection, Request request)
 {
     size_t items = 1 + random_below(request.worker, 16);
     session_open(connection, request.number, items,
-                 size_log_uniform(request.worker, 200 + 200 * (request.burst % 4), 3));
+                 size_log_uniform(request.worker, 500 + 500 * (request.burst % 4), 3));
 }
 
 static void python_light(Connection *connection)
@@ -37,7 +37,7 @@ static void python_light(Connection *connection)
 
 const Server server_python = {.name = "python",
                               .connections = 16,
-                              .requests = 5000,
+                              .requests = 2000,
                               .exec = python_exec,
                               .heavy = python_heavy,
                               .light = python_light};

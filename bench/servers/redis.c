@@ -1,5 +1,5 @@
-/* redis-server as a cache. Values are larger in each burst, grow by appending, and expire after a second, but for
- * one in forty. */
+/* redis-server as a cache. Values are larger in each burst, grow by appending, and expire after a
+ * second, but for one in forty. */
 #include "bench/servers/server.h"
 
 #include <stdio.h>
@@ -36,9 +36,10 @@ static void redis_heavy(Connection *connection, Request request)
         return;
     }
     key = request.number;
-    size = size_log_uniform(request.worker, 400 + 400 * (request.burst % 4), 3);
+    size = size_log_uniform(request.worker, 800 + 800 * (request.burst % 4), 3);
     bool expires = random_below(request.worker, KEEP_EVERY) != 0;
-    value_send(connection, "SET", key, size, expires ? 2 : 0, expires ? "$2\r\nEX\r\n$1\r\n1\r\n" : "");
+    value_send(connection, "SET", key, size, expires ? 2 : 0,
+               expires ? "$2\r\nEX\r\n$1\r\n1\r\n" : "");
     connection_expect_line(connection, "+OK");
 }
 
@@ -50,7 +51,7 @@ static void redis_light(Connection *connection)
 
 const Server server_redis = {.name = "redis",
                              .connections = 4,
-                             .requests = 40000,
+                             .requests = 20000,
                              .exec = redis_exec,
                              .heavy = redis_heavy,
                              .light = redis_light};

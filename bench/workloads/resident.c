@@ -89,8 +89,7 @@ static void growth_watch(size_t done, size_t total)
 
 static void growth_print(void)
 {
-    printf("growth_mib %.2f\npeak_mib %.2f\n", whole_peak - early_peak,
-           whole_peak);
+    printf("growth_mib %.2f\npeak_mib %.2f\n", whole_peak - early_peak, whole_peak);
 }
 
 void run_flat_handoff(Work work)

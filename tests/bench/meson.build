@@ -19,7 +19,8 @@ test('bench-workloads', find_program('workloads.sh'),
 
 foreach name, suite : {
   'options': 'bench', 'report': 'bench', 'second-build': 'bench', 'failures': 'bench',
-  'programs': 'long', 'counts': 'long',
+  'settings': 'bench', 'side-by-side': 'bench',
+  'programs': 'long', 'servers': 'long', 'counts': 'long',
 }
   test('bench-' + name, find_program('runner.sh'),
     args: [name, bench_exe, bad_mallocs],

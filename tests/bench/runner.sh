@@ -34,6 +34,12 @@ case_options() {
     says 2 'absent.so: No such file' "$bench" --add old=absent.so
     says 2 "two allocators named 'glibc'" "$bench" --add "glibc=$faulty"
     says 2 'use --only' "$bench" lua
+    says 2 "default, off or on, with commas between, not 'never'" "$bench" --huge-pages on,never
+    says 2 'takes NAME:VARIABLE=VALUE' "$bench" --env pool:FITALLOC_HUGE_PAGES
+    says 2 "'hoard' is no policy.*no earlier --add" "$bench" --huge-env hoard:HUGE=1
+    says 2 "'hoard' is no policy or installed allocator" "$bench" --once hoard
+    says 2 'leaves no workload' "$bench" --only lua --skip programs
+    says 1 'cannot write absent/rss-' "$bench" --rss-svg absent/rss-
     echo earlier >out.json
     says 1 'cannot write absent/out.svg' "$bench" --json out.json --svg absent/out.svg
     says 0 '^earlier$' cat out.json
@@ -41,14 +47,51 @@ case_options() {
 
 case_report() {
     needs jq
-    says 0 'handoff-1 +time.*geometric mean of 1.*pool +allocator-bound: peak RSS.*(met|missed)' \
-        "$bench" --only handoff-1 --allocators pool,first --runs 2 --json out.json --svg out.svg
+    says 0 'append +time.*geometric mean of 1.*pool +allocator-bound: peak RSS.*(met|missed)' \
+        "$bench" --only append --allocators pool,first --runs 2 --json out.json --svg out.svg
     holds '[.allocators[].name] == ["glibc", "first", "pool"]'
     holds '.workloads[0].results | .pool.runs == 2 and .glibc.time_ratio.median == 1'
     holds '.workloads[0].results | .pool.seconds.median / .glibc.seconds.median
         / .pool.time_ratio.median | . > 0.999 and . < 1.001'
     holds '.targets[] | select(.name == "bound-rss") | .partial and .figure > 0'
     says 0 '<svg.*pool.*</svg>' cat out.svg
+}
+
+# Each run notes its allocator's variables, and whether the kernel would give it huge pages.
+case_settings() {
+    needs jq
+    grep -q '^THP_enabled:.1' /proc/self/status || skip "huge pages are off already"
+    fake_lua "echo \"\$WHO \$SWITCH \${LD_PRELOAD%%:*} \$(grep THP_enabled /proc/self/status)\" >>$work/runs"
+    cp "$wasteful" huge.so
+    says 0 'huge pages off.*Noise, from pool against itself.*fastest peer at its best, a\|b' \
+        "$bench" --only lua --runs 2 --once glibc --allocators pool,pool@control,pool@stats \
+        --huge-pages default,off,on --add "a|b=$wasteful" --env 'a|b:WHO=peer' --env pool:WHO=pool \
+        --huge-env 'a|b:SWITCH=on' --huge-library 'a|b=huge.so' --json out.json --markdown out.md
+    says 0 '^2$' grep -c '^peer  .*wasteful.*1$' runs
+    says 0 '^2$' grep -c '^peer  .*wasteful.*0$' runs
+    says 0 '^2$' grep -c '^peer on .*huge.so.*1$' runs
+    # pool's default is its switch, so the same runs stand for both.
+    says 0 '^2$' grep -c '^pool .*1$' runs
+    holds '[.huge_pages, .other_settings[].huge_pages] == ["default", "off", "on"]'
+    holds '.workloads[0] | .results.glibc.runs == 1 and .control_ratio > 0'
+    holds '[.targets[] | select(.name == "programs-time-peer" and .noise >= 0)] | length == 3'
+    holds 'any(.targets[]; .name == "programs-observed" and .policy == "pool@stats" and .figure > 0)'
+    says 0 '### Targets.*### Real programs \(huge pages: off\).* a\\\|b \|.*\| .lua. \|' cat out.md
+}
+
+case_side_by_side() {
+    needs jq
+    says 0 'trickle +% of peak RSS left' once --only trickle --allocators glibc --add "hoard=$wasteful"
+    holds '.workloads[0].results | map_values(.kept_percent.median) | .glibc < 10 and .hoard > 95'
+}
+
+case_servers() {
+    needs jq redis-server /usr/bin/python3 /usr/sbin/mariadbd
+    says 0 'mariadb under bursts: mean RSS' once --only '*-bursts' --allocators pool --rss-svg rss-
+    holds '[.workloads[].results[] | select(.peak_mib.median > .mean_mib.median
+        and .mean_mib.median > 15 and .p99_9_ms.median > 0 and (.rss_over_time | length) > 100)]
+        | length == 6'
+    says 0 '<svg.*glibc.*pool.*</svg>' cat rss-redis-bursts.svg
 }
 
 case_second_build() {
@@ -66,8 +109,8 @@ case_failures() {
         env PATH="$work/bin" "$bench" --only lua --allocators glibc --json out.json
     holds '.workloads[0].results == {} and all(.targets[]; .status == "not measured")'
 
-    says 1 'handoff-1 under broken: failed with exit status 1: .*(overwritten|did not hold)' \
-        once --only handoff-1 --allocators glibc --add "broken=$faulty"
+    says 1 'append under broken: failed with exit status 1: .*(overwritten|did not hold)' \
+        once --only append --allocators glibc --add "broken=$faulty"
     holds '.means.bound.broken.time_ratio.median == null'
 
     # This library loads, but has no malloc.

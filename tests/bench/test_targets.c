@@ -4,26 +4,42 @@
 
 #include <math.h>
 
-enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, COUNT };
+enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, CONTROL, STATS, COUNT };
 
-static const Contender contenders[COUNT] = {
-    {"glibc", CONTENDER_GLIBC, NULL},   {"pool", CONTENDER_POLICY, NULL},
-    {"first", CONTENDER_POLICY, NULL},  {"jemalloc", CONTENDER_PEER, NULL},
-    {"mimalloc", CONTENDER_PEER, NULL},
+static const Allocator allocators[COUNT] = {
+    {.contender = {"glibc", CONTENDER_GLIBC, NULL}},
+    {.contender = {"pool", CONTENDER_POLICY, NULL}},
+    {.contender = {"first", CONTENDER_POLICY, NULL}},
+    {.contender = {"jemalloc", CONTENDER_PEER, NULL}},
+    {.contender = {"mimalloc", CONTENDER_PEER, NULL}},
+    {.contender = {CONTROL_NAME, CONTENDER_POLICY, NULL}, .role = ROLE_CONTROL},
+    {.contender = {"pool@stats", CONTENDER_POLICY, NULL}, .role = ROLE_OBSERVED},
 };
-static Results results;
+static Benchmark benchmark;
+static Results *results; /* the setting that rows are added to, and that is checked */
+
+static void setting_add(HugePages setting)
+{
+    results = &benchmark.settings[benchmark.setting_count++];
+    results->huge_pages = setting;
+    results->allocators = allocators;
+    results->allocator_count = COUNT;
+    results->row_count = 0;
+}
 
 static int results_reset(void **state)
 {
     (void)state;
-    results = (Results){.contenders = contenders, .contender_count = COUNT};
+    benchmark.setting_count = 0;
+    setting_add(HUGE_PAGES_DEFAULT);
     return 0;
 }
 
-/* The first figure of each contender, where 0 is a failure. The second is its square. */
+/* The first figure of each allocator, where 0 is a failure. The second is its square. */
 static void row_add(const char *name, const double values[COUNT])
 {
-    Row *row = &results.rows[results.row_count++];
+    Row *row = &results->rows[results->row_count++];
+    *row = (Row){0};
     for (size_t i = 0; i < workload_count; i++) {
         if (strcmp(workloads[i].name, name) == 0)
             row->workload = &workloads[i];
@@ -40,8 +56,9 @@ static void row_add(const char *name, const double values[COUNT])
 static Judgement check(const char *key, const char *policy, double figure, const char *status)
 {
     Judgement judgements[JUDGEMENTS_MAX], found = {0};
-    for (size_t i = targets_judge(&results, judgements); i-- > 0;) {
-        if (strcmp(judgements[i].key, key) == 0 && strcmp(judgements[i].policy, policy) == 0)
+    for (size_t i = targets_judge(&benchmark, judgements); i-- > 0;) {
+        if (strcmp(judgements[i].key, key) == 0 && strcmp(judgements[i].policy, policy) == 0 &&
+            judgements[i].huge_pages == results->huge_pages)
             found = judgements[i];
     }
     assert_non_null(found.key);
@@ -55,7 +72,7 @@ TEST(fastest_peer_is_the_one_with_the_best_mean)
     ROW("mixed", 8, 2, 8, 1, 9);
     ROW("calloc", 8, 2, 8, 16, 1);
     check("bound-time-peer", "pool", 2.0 / 3, "met");
-    assert_true(fabs(results_means(&results, &group_bound, POOL).against_each_fastest - 2) < 1e-9);
+    assert_true(fabs(results_means(results, &group_bound, POOL).against_each_fastest - 2) < 1e-9);
     check("bound-rss", "pool", 1.0 / 16, "met");
 }
 
@@ -80,17 +97,58 @@ TEST(a_skipped_program_makes_a_mean_partial)
     for (size_t i = 0; workloads[i].group == &group_programs; i++)
         ROW(workloads[i].name, 4, 1, 4, 2, 1);
     assert_false(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
-    results.rows[0] = (Row){.workload = workloads, .skipped = "absent"};
+    results->rows[0] = (Row){.workload = workloads, .skipped = "absent"};
     assert_true(check("programs-time-jemalloc", "pool", 0.5, "met").is_partial);
 }
 
-TEST(the_lock_is_judged_by_its_worst_workload)
+TEST(the_headline_takes_each_peer_at_its_best)
 {
-    ROW("private-1", 1, 1, 2, 1, 1);
-    ROW("private-16", 1, 1, 3, 1, 1);
-    ROW("server-1", 1, 1, 2, 1, 1);
-    ROW("server-16", 1, 1, 7, 1, 1);
-    assert_string_equal(check("lock", "first", 3.5, "missed").workload, "server-16");
+    ROW("mixed", 8, 3, 8, 6, 4);
+    setting_add(HUGE_PAGES_OFF);
+    ROW("mixed", 8, 5, 8, 7, 8);
+    check("bound-time-peer", "pool", 5.0 / 7, "met");
+    setting_add(HUGE_PAGES_ON);
+    ROW("mixed", 8, 3, 8, 2, 4);
+    check("bound-time-peer", "pool", 1.5, "missed");
+    results = benchmark.settings;
+    check("bound-time-peer", "pool", 0.75, "met");
+    check("bound-headline", "pool", 1.5, "missed");
+    Headline headline = benchmark_headline(&benchmark, &group_bound);
+    assert_string_equal(headline.peer, "jemalloc");
+    assert_int_equal(headline.peer_setting, HUGE_PAGES_ON);
+}
+
+TEST(the_control_gives_each_ratio_its_noise)
+{
+    ROW("mixed", 8, 2, 8, 4, 4, 2 * exp(0.1), 2);
+    ROW("calloc", 8, 2, 8, 4, 4, 2 * exp(-0.1), 8);
+    assert_true(fabs(check("bound-worst-peer", "pool", 0.5, "met").noise - 0.1) < 1e-9);
+    assert_true(fabs(check("bound-observed", "pool@stats", 2, "missed").noise - 0.1 / sqrt(2)) <
+                1e-9);
+    check("bound-observed", "pool@profile", NAN, "not measured");
+}
+
+TEST(a_mean_on_one_thread_leaves_out_threaded_programs)
+{
+    ROW("lua", 4, 1, 3);
+    ROW("git", 4, 1, 12);
+    assert_true(isnan(check("programs-time-single", "first", 0.75, "met").noise));
+    check("programs-time", "first", 1.5, "missed");
+}
+
+TEST(services_are_judged_beside_glibc_and_the_peers)
+{
+    ROW("sparse-1m", 40, 66, 67);
+    ROW("drift", 10, 11, 10);
+    ROW("redis-bursts", 50, 40, 45, 32, 80);
+    ROW("contention-2", 0.5, 10, 11);
+    assert_true(check("sparse-1m", "pool", 66, "met").bound == 66);
+    check("sparse-1m", "first", 67, "missed");
+    check("drift", "pool", 1.21, "missed");
+    check("redis-rss", "pool", 0.8, "met");
+    check("redis-rss-peer", "pool", 1.25, "missed");
+    check("slow-calls", "pool", 10, "met");
+    check("slow-calls", "first", 11, "missed");
 }
 
 TEST(single_figures_meet_their_bounds)
@@ -115,7 +173,10 @@ int main(void)
         cmocka_unit_test_setup(one_slow_workload_misses_its_target, results_reset),
         cmocka_unit_test_setup(a_failure_leaves_no_mean, results_reset),
         cmocka_unit_test_setup(a_skipped_program_makes_a_mean_partial, results_reset),
-        cmocka_unit_test_setup(the_lock_is_judged_by_its_worst_workload, results_reset),
+        cmocka_unit_test_setup(the_headline_takes_each_peer_at_its_best, results_reset),
+        cmocka_unit_test_setup(the_control_gives_each_ratio_its_noise, results_reset),
+        cmocka_unit_test_setup(a_mean_on_one_thread_leaves_out_threaded_programs, results_reset),
+        cmocka_unit_test_setup(services_are_judged_beside_glibc_and_the_peers, results_reset),
         cmocka_unit_test_setup(single_figures_meet_their_bounds, results_reset),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

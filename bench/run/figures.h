@@ -1,0 +1,14 @@
+/* Reads a workload's figures from a run that went well. */
+#ifndef FITALLOC_BENCH_RUN_FIGURES_H
+#define FITALLOC_BENCH_RUN_FIGURES_H
+
+#include "bench/catalogue.h"
+#include "cli/measure/series.h"
+
+/* Fails the run if one is missing. */
+void figures_read(const Workload *workload, Run *run, double figures[FIGURES_MAX]);
+
+/* Replaces `curve` with the RSS over time that a server's run prints. Others leave it empty. */
+void figures_read_curve(const Run *run, RssCurve *curve);
+
+#endif

@@ -9,7 +9,7 @@ uint32_t bitmap_colour(unsigned cell)
 {
     static const uint32_t stops[] = {0xfbe3a8, 0xe9b949, 0x8fa3a6, 0x2f7cb0, 0x0b2f5b};
     const unsigned span = 100 / (COUNT_OF(stops) - 1);
-    if (cell == CELL_OUTSIDE_ARENA)
+    if (cell == CELL_OUTSIDE_HEAP)
         return 0xffffff;
     unsigned stop = cell / span, along = cell % span;
     uint32_t from = stops[stop], to = stops[stop + (along > 0)], colour = 0;

@@ -12,27 +12,28 @@ function step(fraction, steps) {
   return Math.max(0, Math.min(steps - 1, Math.floor(fraction * steps)));
 }
 
-function lastCall(target, column, columns) {
-  return Math.floor(target.dataset.calls * (column + 1) / columns).toLocaleString('en');
+function moment({ dataset }, column, columns) {
+  const time = Math.floor((dataset.calls ?? dataset.allocated) * (column + 1) / columns);
+  return dataset.calls ? `call ${time.toLocaleString('en')}` : `${bytes(time)} allocated`;
 }
 
-// The image is a BMP whose pixels are percentages; 101 is outside the arena.
+// The image is a BMP whose pixels are percentages; 101 is outside the heap.
 function describeHeap(target, across, up) {
   const file = atob(target.getAttribute('href').split(',')[1]);
   const field = at => file.charCodeAt(at) + 256 * file.charCodeAt(at + 1);
   const pixels = field(10), width = field(18), height = field(22);
   const column = step(across, width), row = step(up, height), size = target.dataset.rowBytes;
   const cell = file.charCodeAt(pixels + row * ((width + 3) & ~3) + column);
-  return `after call ${lastCall(target, column, width)}, ` +
+  return `after ${moment(target, column, width)}, ` +
     `${bytes(row * size)} to ${bytes((row + 1) * size)}: ` +
-    (cell > 100 ? 'outside the arena' : `${cell}% live`);
+    (cell > 100 ? 'outside the heap' : `${cell}% live`);
 }
 
 function describeGrowth(target, across) {
   const columns = JSON.parse(target.dataset.columns), column = step(across, columns.length);
-  const [live, arena] = columns[column];
-  return `up to call ${lastCall(target, column, columns.length)}: ` +
-    `live ${bytes(live)}, arena ${bytes(arena)}`;
+  const [live, heap] = columns[column];
+  return `up to ${moment(target, column, columns.length)}: ` +
+    `live ${bytes(live)}, heap ${bytes(heap)}`;
 }
 
 function describe({ target, clientX, clientY }) {

@@ -1,42 +1,56 @@
-/* What a replay found, and its three written forms. */
+/*
+ * What a replay found, and its three written forms. Each policy plays a trace on two heaps: the
+ * arena, as the library has it, and the exact heap, which grows only by what a request lacks.
+ */
 #ifndef FITALLOC_CLI_REPLAY_OUTCOME_H
 #define FITALLOC_CLI_REPLAY_OUTCOME_H
 
 #include "cli/replay/picture.h"
+#include "cli/replay/siblings.h"
 #include "cli/replay/trace.h"
-#include "cli/report/label.h"
 
 #include <math.h>
 
-/* What the arena holds at its peak. The parts add up to `peak_arena`. */
 typedef enum { PART_LIVE, PART_ROUNDING, PART_OVERHEAD, PART_CACHED, PART_HOLES, PARTS } Part;
+
+/* One policy on one of the two heaps. */
+typedef struct {
+    uint64_t failed;
+    uint64_t peak_live, peak_live_call;
+    /* The peak: of the calls that leave the heap largest, the first with the most live bytes. */
+    uint64_t peak, peak_call;
+    uint64_t parts[PARTS];          /* at the peak, which they add up to */
+    uint64_t end_blocks, end_bytes; /* still live after the last call */
+    uint64_t allocated;             /* by all the requests that were served */
+    double size_sum;                /* the heap's size after each call, added up */
+} Footprint;
 
 /* One trace under one policy. */
 typedef struct {
     const char *policy;
-    uint64_t failed;
-    uint64_t peak_live, peak_arena;
-    /* The peak: of the calls that leave the arena largest, the first with the most live bytes. */
-    uint64_t peak_call;
-    uint64_t parts[PARTS];
-    uint64_t index;  /* the share of `peak_arena` that lies outside the arena and the mappings */
-    uint64_t extent; /* the highest end of any block, as an offset in the arena */
+    Footprint arena; /* with the mappings and the index */
+    Footprint exact; /* its peak is the high-water mark; its parts are only for HTML */
+    uint64_t index;  /* the share of the arena's peak that is the index */
     double seconds;
-    Picture picture; /* only for HTML */
+    /* Only for HTML, and both of the exact heap. */
+    Picture picture;
+    char *steps; /* as steps.h describes; NULL unless the trace is short */
 } Outcome;
 
 /* One trace under every policy that was asked for. */
 typedef struct {
     const char *path;
     Trace trace;
+    Siblings siblings;
     Outcome *outcomes;
     size_t count;
+    char *calls; /* as steps.h describes; NULL unless the trace is short */
 } Replay;
 
 /* Both are NaN where there is nothing to divide by. */
-static inline double outcome_utilisation(const Outcome *outcome)
+static inline double footprint_utilisation(const Footprint *footprint)
 {
-    return outcome->peak_arena ? (double)outcome->peak_live / (double)outcome->peak_arena : NAN;
+    return footprint->peak ? (double)footprint->peak_live / (double)footprint->peak : NAN;
 }
 
 static inline double outcome_seconds_per_call(const Outcome *outcome, uint64_t calls)
@@ -44,22 +58,21 @@ static inline double outcome_seconds_per_call(const Outcome *outcome, uint64_t c
     return calls ? outcome->seconds / (double)calls : NAN;
 }
 
-/* The columns that the terminal and the HTML share: the policy and its totals, then each part of
- * the arena. */
-enum { REPLAY_TOTALS = 6, REPLAY_COLUMNS = REPLAY_TOTALS + PARTS };
+/* Policies differ in what is live only where they fail, so this speaks for the trace itself. */
+static inline const Footprint *replay_least_failed(const Replay *replay)
+{
+    const Footprint *least = &replay->outcomes[0].arena;
+    for (size_t i = 1; i < replay->count; i++)
+        if (replay->outcomes[i].arena.failed < least->failed)
+            least = &replay->outcomes[i].arena;
+    return least;
+}
 
-const char *replay_heading(int column);
-Label replay_cell(const Replay *replay, const Outcome *outcome, int column);
-
-/* One line on what the trace holds. It quotes nothing from the trace. */
-void replay_describe(FILE *out, const Trace *trace);
-/* "PATH:LINE: KINDTEXT", with no LINE if there is none. The caller frees it. */
-char *replay_remark(const char *path, const char *kind, const Remark *remark);
-
-/* The most cells that each picture may have, for HTML with this many to stay small. */
+/* What keeps a page of this many traces small: the cells of a picture, and the calls to step. */
 void replay_picture_size(size_t pictures, unsigned *width, unsigned *height);
+unsigned replay_steps_max(size_t traces);
 
-void replay_write_text(FILE *out, const Replay *replay);
+void replay_write_text(FILE *out, const Replay *replays, size_t count);
 void replay_write_json(FILE *out, const Replay *replays, size_t count, uint64_t limit);
 void replay_write_html(FILE *out, const Replay *replays, size_t count);
 

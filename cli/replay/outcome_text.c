@@ -1,95 +1,67 @@
-/* A replay as a table. */
+/* A replay for the terminal. */
 #include "cli/replay/outcome.h"
 
-#include "cli/report/errors.h"
+#include "cli/replay/ranking.h"
+#include "cli/replay/tables.h"
+#include "cli/replay/wording.h"
 
-#include <inttypes.h>
-#include <string.h>
+#include <stdlib.h>
 
-enum { POLICY, PEAK_LIVE, PEAK_ARENA, UTILISATION, TIME, FAILED };
+enum { COMMAND_COLUMNS = 70 };
 
-const char *replay_heading(int column)
+static void paragraph_write(FILE *out, Grid grid)
 {
-    static const char *const headings[REPLAY_COLUMNS] = {
-        "policy", "peak live", "peak arena",        "utilisation", "time per call", "failed",
-        "live",   "rounding",  "headers and index", "cached",      "holes"};
-    return headings[column];
-}
-
-Label replay_cell(const Replay *replay, const Outcome *outcome, int column)
-{
-    double utilisation = outcome_utilisation(outcome);
-    double seconds = outcome_seconds_per_call(outcome, replay->trace.calls);
-    switch (column) {
-    case POLICY:
-        return label_format("%s", outcome->policy);
-    case PEAK_LIVE:
-        return label_bytes((double)outcome->peak_live);
-    case PEAK_ARENA:
-        return label_bytes((double)outcome->peak_arena);
-    case UTILISATION:
-        return isnan(utilisation) ? label_format("-") : label_format("%.1f%%", 100 * utilisation);
-    case TIME:
-        return isnan(seconds) ? label_format("-") : label_seconds(seconds);
-    case FAILED:
-        return label_count(outcome->failed);
-    default:
-        return label_bytes((double)outcome->parts[column - REPLAY_TOTALS]);
-    }
-}
-
-static void count_print(FILE *out, const char *before, uint64_t count, const char *noun)
-{
-    fprintf(out, "%s%s %s%s", before, label_count(count).text, noun, count == 1 ? "" : "s");
-}
-
-void replay_describe(FILE *out, const Trace *trace)
-{
-    fprintf(out, "%s trace", trace->format);
-    count_print(out, ", ", trace->calls, "call");
-    if (trace->threads > 1)
-        count_print(out, " from ", trace->threads, "thread");
-    if (trace->failed_when_recorded)
-        fprintf(out, ", %s failed when recorded", label_count(trace->failed_when_recorded).text);
-    if (trace->unknown_blocks) {
-        count_print(out, ", ", trace->unknown_blocks, "block");
-        fputs(" from before it began", out);
-    }
-}
-
-char *replay_remark(const char *path, const char *kind, const Remark *remark)
-{
-    if (remark->line == 0)
-        return must_format("%s: %s%s", path, kind, remark->text);
-    return must_format("%s:%" PRIu64 ": %s%s", path, remark->line, kind, remark->text);
-}
-
-static int column_width(int column)
-{
-    int heading = (int)strlen(replay_heading(column)), widest_figure = sizeof "1023 KiB";
-    return 2 + (heading > widest_figure ? heading : widest_figure);
-}
-
-static void columns_print(FILE *out, const Replay *replay, const char *corner, int first, int end)
-{
-    const int name_width = sizeof "boundary-tag";
-    fprintf(out, "\n%-*s", name_width, corner);
-    for (int column = first; column < end; column++)
-        fprintf(out, "%*s", column_width(column), replay_heading(column));
-    for (size_t i = 0; i < replay->count; i++) {
-        const Outcome *outcome = &replay->outcomes[i];
-        fprintf(out, "\n%-*s", name_width, outcome->policy);
-        for (int column = first; column < end; column++)
-            fprintf(out, "%*s", column_width(column), replay_cell(replay, outcome, column).text);
-    }
     fputc('\n', out);
+    grid_write_text(out, grid);
 }
 
-void replay_write_text(FILE *out, const Replay *replay)
+static void heading_write(FILE *out, const Replay *replay)
 {
+    char *command = wording_command(&replay->trace.process), *verdict = ranking_verdict(replay);
     fprintf(out, "%s: ", replay->path);
-    replay_describe(out, &replay->trace);
+    wording_describe(out, &replay->trace);
+    if (*command)
+        fprintf(out, "\nCommand: %s", command);
+    fprintf(out, "\nVerdict: %s\n", verdict);
+    free(command);
+    free(verdict);
+}
+
+static void replay_write(FILE *out, const Replay *replay)
+{
+    bool high_water_leads = table_of_high_water_leads(&replay->trace);
+    heading_write(out, replay);
+    if (high_water_leads) {
+        paragraph_write(out, table_of_high_water(replay));
+        fputs("\nIn the library's arena, which grows in large steps and has an index:\n", out);
+    }
+    paragraph_write(out, table_of_arenas(replay));
+    paragraph_write(out, table_of_parts(replay));
+    if (wording_moments_differ(replay)) {
+        wording_moments(out, replay);
+        fputc('\n', out);
+    }
+    if (!high_water_leads)
+        paragraph_write(out, table_of_high_water(replay));
+    paragraph_write(out, table_of_requests(&replay->trace));
     fputc('\n', out);
-    columns_print(out, replay, replay_heading(POLICY), PEAK_LIVE, REPLAY_TOTALS);
-    columns_print(out, replay, "at the peak", REPLAY_TOTALS, REPLAY_COLUMNS);
+    wording_live_at_end(out, replay);
+    fputc('\n', out);
+    /* Last, where a terminal leaves it in sight. */
+    if (replay->siblings.count) {
+        fputs("\n" TABLE_OF_SIBLINGS_TITLE "\n", out);
+        paragraph_write(out, table_of_siblings(&replay->siblings, COMMAND_COLUMNS));
+    }
+}
+
+void replay_write_text(FILE *out, const Replay *replays, size_t count)
+{
+    if (count > 1) {
+        fputs(TABLE_OF_TRACES_TITLE "\n", out);
+        paragraph_write(out, table_of_traces(replays, count));
+    }
+    for (size_t i = 0; i < count; i++) {
+        fputs(count > 1 ? "\n" : "", out);
+        replay_write(out, &replays[i]);
+    }
 }

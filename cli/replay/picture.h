@@ -6,16 +6,22 @@
 #include <stdint.h>
 
 /* A cell holds the percentage of its bytes that are in live blocks, or this. */
-enum { CELL_OUTSIDE_ARENA = 101, CELL_VALUES };
+enum { CELL_OUTSIDE_HEAP = 101, CELL_VALUES };
 
 typedef struct {
-    uint64_t call;        /* the cells show the heap after this many calls */
-    uint64_t live, arena; /* the most of each since the column before */
+    uint64_t live, heap; /* the most of each since the column before */
 } Column;
+
+/* Time is counted in calls, or in the bytes that have been allocated so far. */
+typedef struct {
+    uint64_t end;
+    bool in_bytes;
+} Timeline;
 
 typedef struct {
     unsigned width, height;
     uint64_t row_bytes;
+    Timeline timeline;
     Column *columns;
     uint8_t *cells; /* row by row, from the lowest address */
     /* While it is drawn: */
@@ -23,16 +29,15 @@ typedef struct {
     uint64_t *row_live;
 } Picture;
 
-/* Makes room for `calls` calls in `extent` bytes, with at most `width` by `height` cells. */
-void picture_init(Picture *picture, unsigned width, unsigned height, uint64_t calls,
+/* Makes room for a heap of `extent` bytes, with at most `width` by `height` cells. */
+void picture_init(Picture *picture, unsigned width, unsigned height, Timeline timeline,
                   uint64_t extent);
 void picture_free(Picture *picture);
 
-/* A block at this offset in the arena has become live, or has stopped being live. */
+/* A block at this offset in the heap has become live, or has stopped being live. */
 void picture_mark(Picture *picture, uint64_t offset, uint64_t bytes, bool live);
 void picture_unmark_all(Picture *picture);
-/* Notes the totals after `call` calls. Returns whether a column is now due. */
-bool picture_note(Picture *picture, uint64_t call, uint64_t live, uint64_t arena);
-void picture_draw_column(Picture *picture, uint64_t arena_end);
+/* After each call: notes the totals, and draws the columns that are due at time `now`. */
+void picture_advance(Picture *picture, uint64_t now, Column totals);
 
 #endif

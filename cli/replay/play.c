@@ -2,6 +2,7 @@
 #include "cli/replay/play.h"
 
 #include "cli/measure/clock.h"
+#include "cli/replay/steps.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"
 #include "policies/allocator.h"
@@ -22,17 +23,17 @@ typedef struct {
 typedef struct {
     Allocator allocator;
     Outcome *outcome;
+    Footprint *footprint; /* the outcome's arena, or its exact heap */
+    Steps *steps;         /* may be NULL */
     Slot *slots;
-    size_t limit;
-    uint64_t calls, failed, live;
-    uint64_t peak_footprint, live_at_peak;
+    HeapOptions options;
+    uint64_t calls, failed, live, blocks, allocated;
 } Pass;
 
 static void pass_open(Pass *pass)
 {
-    allocator_open(&pass->allocator, policy_find(pass->outcome->policy),
-                   (HeapOptions){.limit = pass->limit});
-    pass->live = 0;
+    allocator_open(&pass->allocator, policy_find(pass->outcome->policy), pass->options);
+    pass->live = pass->blocks = 0;
 }
 
 static inline void *request_serve(Allocator *allocator, const Call *call, void *old)
@@ -58,24 +59,30 @@ static inline void call_play(Pass *pass, const Call *call)
     if (call->kind == CALL_FREE) {
         if (slot->block)
             allocator_free(&pass->allocator, slot->block);
+        pass->blocks -= slot->block != NULL;
         pass->live -= slot->size;
         return;
     }
     Slot old = call->kind == CALL_REALLOC ? *slot : (Slot){0};
     void *block = request_serve(&pass->allocator, call, old.block);
     pass->failed += !block;
+    pass->allocated += block ? call->size : 0;
+    pass->blocks += block && !old.block;
     *slot = block ? (Slot){block, call->size} : old;
     pass->live += slot->size - old.size;
 }
 
 typedef void BatchPlayer(Pass *pass, const Call *call, const Call *end);
 
-static void tape_play(Player *player, Outcome *outcome, BatchPlayer *batch_play)
+static void tape_play(Player *player, Outcome *outcome, Footprint *footprint,
+                      BatchPlayer *batch_play, Steps *steps)
 {
     Tape *tape = player->tape;
     Pass pass = {.outcome = outcome,
+                 .footprint = footprint,
+                 .steps = steps,
                  .slots = must_calloc(player->trace->slots, sizeof *pass.slots),
-                 .limit = player->limit};
+                 .options = {.limit = player->limit, .exact = footprint == &outcome->exact}};
     pass_open(&pass);
     bool readable = tape_rewind(tape);
     for (uint64_t batch = 1; readable && (readable = tape_advance(tape)) && tape->count; batch++) {
@@ -88,7 +95,10 @@ static void tape_play(Player *player, Outcome *outcome, BatchPlayer *batch_play)
     if (!readable)
         die("cannot read a temporary file: %s", strerror(errno));
     player->calls_played += pass.calls;
-    outcome->failed = pass.failed;
+    footprint->failed = pass.failed;
+    footprint->end_blocks = pass.blocks;
+    footprint->allocated = pass.allocated;
+    footprint->end_bytes = pass.live;
     allocator_close(&pass.allocator);
     free(pass.slots);
 }
@@ -104,39 +114,46 @@ static size_t slot_offset(const Pass *pass, const Slot *slot)
     return slot && slot->block ? allocator_offset(&pass->allocator, slot->block) : ARENA_OUTSIDE;
 }
 
+static size_t heap_size(const Pass *pass)
+{
+    return pass->options.exact ? allocator_high_water(&pass->allocator)
+                               : allocator_footprint(&pass->allocator);
+}
+
 /* The first pass finds the peak, so that the heap need be walked only once, in the second. */
 static void batch_survey(Pass *pass, const Call *call, const Call *end)
 {
-    Outcome *outcome = pass->outcome;
+    Footprint *footprint = pass->footprint;
     for (; call < end; call++) {
         call_play(pass, call);
-        const Slot *slot = slot_filled(pass, call);
-        if (!slot)
+        size_t size = heap_size(pass);
+        footprint->size_sum += (double)size;
+        if (call->kind >= CALL_FREE)
             continue;
-        size_t offset = slot_offset(pass, slot), footprint = allocator_footprint(&pass->allocator);
-        if (offset != ARENA_OUTSIDE)
-            outcome->extent = size_max(outcome->extent, offset + slot->size);
-        outcome->peak_live = size_max(outcome->peak_live, pass->live);
-        if (footprint > pass->peak_footprint ||
-            (footprint == pass->peak_footprint && pass->live > pass->live_at_peak)) {
-            pass->peak_footprint = footprint;
-            pass->live_at_peak = pass->live;
-            outcome->peak_call = pass->calls;
+        if (pass->live > footprint->peak_live) {
+            footprint->peak_live = pass->live;
+            footprint->peak_live_call = pass->calls;
+        }
+        if (size > footprint->peak ||
+            (size == footprint->peak && pass->live > footprint->parts[PART_LIVE])) {
+            footprint->peak = size;
+            footprint->parts[PART_LIVE] = pass->live;
+            footprint->peak_call = pass->calls;
         }
     }
 }
 
-static void peak_split(Pass *pass)
+/* Returns the size of the index, which is left out of the parts. */
+static size_t peak_split(Pass *pass)
 {
-    Outcome *outcome = pass->outcome;
+    uint64_t *parts = pass->footprint->parts;
     Usage usage = allocator_usage(&pass->allocator);
-    outcome->index = usage.index;
-    outcome->peak_arena = usage.arena + usage.mapped + usage.index;
-    outcome->parts[PART_LIVE] = pass->live;
-    outcome->parts[PART_ROUNDING] = usage.live - pass->live;
-    outcome->parts[PART_OVERHEAD] = usage.headers + usage.index;
-    outcome->parts[PART_CACHED] = usage.cached;
-    outcome->parts[PART_HOLES] = usage.holes;
+    parts[PART_OVERHEAD] = usage.headers;
+    parts[PART_CACHED] = usage.cached;
+    parts[PART_HOLES] = usage.holes;
+    parts[PART_ROUNDING] =
+        heap_size(pass) - pass->live - usage.headers - usage.cached - usage.holes;
+    return usage.index;
 }
 
 /* CPU time, which other work on the machine disturbs less than it does the clock. */
@@ -144,20 +161,24 @@ static void batch_time(Pass *pass, const Call *call, const Call *end)
 {
     Outcome *outcome = pass->outcome;
     while (call < end) {
-        uint64_t pause = pass->calls < outcome->peak_call ? outcome->peak_call : UINT64_MAX;
+        uint64_t pause =
+            pass->calls < outcome->arena.peak_call ? outcome->arena.peak_call : UINT64_MAX;
         double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         for (; call < end && pass->calls != pause; call++)
             call_play(pass, call);
         outcome->seconds += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start;
         if (pass->calls == pause)
-            peak_split(pass);
+            outcome->index = peak_split(pass);
     }
 }
 
 void play_measure(Player *player, Outcome *outcome)
 {
-    tape_play(player, outcome, batch_survey);
-    tape_play(player, outcome, batch_time);
+    tape_play(player, outcome, &outcome->exact, batch_survey, NULL);
+    tape_play(player, outcome, &outcome->arena, batch_survey, NULL);
+    tape_play(player, outcome, &outcome->arena, batch_time, NULL);
+    outcome->arena.peak += outcome->index;
+    outcome->arena.parts[PART_OVERHEAD] += outcome->index;
 }
 
 static void slot_mark(Pass *pass, const Slot *slot, bool live)
@@ -174,17 +195,26 @@ static void batch_draw(Pass *pass, const Call *call, const Call *end)
         if (call->kind == CALL_REALLOC || call->kind == CALL_FREE)
             slot_mark(pass, &pass->slots[call->slot], false);
         call_play(pass, call);
-        slot_mark(pass, slot_filled(pass, call), true);
-        if (call->kind == CALL_EXEC) {
+        const Slot *filled = slot_filled(pass, call);
+        slot_mark(pass, filled, true);
+        if (pass->steps)
+            steps_add(pass->steps, &pass->allocator, filled ? filled->block : NULL);
+        if (filled && pass->calls == pass->footprint->peak_call)
+            peak_split(pass);
+        if (call->kind == CALL_EXEC)
             picture_unmark_all(picture);
-        } else if (picture_note(picture, pass->calls, pass->live,
-                                allocator_footprint(&pass->allocator))) {
-            picture_draw_column(picture, arena_end(&pass->allocator.heap.arena));
-        }
+        else
+            picture_advance(picture, picture->timeline.in_bytes ? pass->allocated : pass->calls,
+                            (Column){pass->live, heap_size(pass)});
     }
 }
 
-void play_draw(Player *player, Outcome *outcome)
+void play_draw(Player *player, Outcome *outcome, bool with_steps)
 {
-    tape_play(player, outcome, batch_draw);
+    Steps steps;
+    if (with_steps)
+        steps_open(&steps);
+    tape_play(player, outcome, &outcome->exact, batch_draw, with_steps ? &steps : NULL);
+    if (with_steps)
+        outcome->steps = steps_close(&steps);
 }

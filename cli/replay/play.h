@@ -13,11 +13,11 @@ typedef struct {
 } Player;
 
 /* How often each of the functions below plays the tape. */
-enum { PASSES_TO_MEASURE = 2, PASSES_TO_DRAW = 1 };
+enum { PASSES_TO_MEASURE = 3, PASSES_TO_DRAW = 1 };
 
 /* Fills in `outcome`, given its policy. */
 void play_measure(Player *player, Outcome *outcome);
-/* Draws `outcome->picture`, given its size. */
-void play_draw(Player *player, Outcome *outcome);
+/* Draws `outcome->picture`, given its size, and fills in the rest that is only for HTML. */
+void play_draw(Player *player, Outcome *outcome, bool with_steps);
 
 #endif

@@ -95,10 +95,10 @@ static bool slot_take(Reader *reader, uint32_t *slot)
     return true;
 }
 
-/* Settles what became of a live block whose name has gone to another. */
+/* A live block's name has gone to another. An id leaves it allocated, but an address cannot. */
 static bool name_displace(Reader *reader, const Name *name)
 {
-    if (reader->names_are_ids) {
+    if (reader->trace->has_ids) {
         reader_warn(reader, WARNING_NAME_IN_USE,
                     "id %" PRIu64 " is still live; its earlier block stays allocated", name->key);
         return true;
@@ -143,7 +143,7 @@ static bool name_release(Reader *reader, uint64_t key, uint32_t *slot)
 {
     Name *name = names_find(&reader->names, key);
     if (!name) {
-        reader->trace->unknown_blocks += !reader->names_are_ids;
+        reader->trace->unknown_blocks += !reader->trace->has_ids;
         return false;
     }
     bool held = !name->null;

@@ -16,8 +16,6 @@ typedef struct {
     void (*on_progress)(uint64_t calls);
     Names names;
     Slots slots;
-    /* A name given to a second block: an id leaves the first one allocated, an address cannot. */
-    bool names_are_ids;
     Source source;
     Lines lines;
 } Reader;

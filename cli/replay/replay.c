@@ -3,6 +3,8 @@
 
 #include "cli/options.h"
 #include "cli/replay/play.h"
+#include "cli/replay/steps.h"
+#include "cli/replay/wording.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
 #include "cli/report/progress.h"
@@ -19,14 +21,15 @@
 
 static const char help[] =
     "Usage: fitalloc replay [OPTION...] TRACE...\n"
-    "Run traces through the policies, and show how much space each needs and where it\n"
-    "goes. A trace is a file from 'fitalloc record', a glibc mtrace log or a .rep file\n"
-    "of a malloc lab; - is standard input.\n"
+    "Run traces through the policies, and rank them by the space that they need, and\n"
+    "show where it goes. A trace is a file from 'fitalloc record', a glibc mtrace log\n"
+    "or a .rep file of a malloc lab; - is standard input.\n"
     "\n"
     "  -p, --policy P    only this policy; repeat it to choose several\n"
     "  -l, --limit SIZE  cap the heap (default 4G); requests past it count as failed\n"
-    "      --html FILE   also write a page that draws each heap, address against time\n"
-    "      --json        print JSON in place of the table\n"
+    "      --html FILE   also write a page that draws each heap, address against time,\n"
+    "                    and steps through the calls of a short trace\n"
+    "      --json        print JSON in place of the tables\n"
     "  -h, --help        show this\n"
     "\n"
     "Examples:\n"
@@ -130,23 +133,51 @@ static void remark_show(const char *path, const char *kind, const Remark *remark
 {
     if (!remark->text[0])
         return;
-    char *text = replay_remark(path, kind, remark);
+    char *text = wording_remark(path, kind, remark);
     complain("%s", text);
     free(text);
 }
 
-/* Every picture of a trace has the same scale, which is known only once all are measured. */
+/*
+ * Heaps are easiest to compare on one scale, but one that is far larger would flatten the rest.
+ * So those up to twice the smallest share a scale, and each other one has its own.
+ */
+static uint64_t picture_extent(const Replay *replay, uint64_t own)
+{
+    uint64_t least = own, shared = own;
+    for (size_t i = 0; i < replay->count; i++)
+        least = size_min(least, replay->outcomes[i].exact.peak);
+    for (size_t i = 0; i < replay->count; i++)
+        if (replay->outcomes[i].exact.peak <= 2 * least)
+            shared = size_max(shared, replay->outcomes[i].exact.peak);
+    return shared;
+}
+
+/* Counted in calls, a heap that a few large requests make near the end would be a thin line. */
+static Timeline picture_timeline(const Replay *replay, const Outcome *outcome)
+{
+    const double emptiest = 0.2;
+    uint64_t calls = replay->trace.calls;
+    bool in_bytes = outcome->exact.allocated > 0;
+    for (size_t i = 0; i < replay->count; i++) {
+        const Footprint *exact = &replay->outcomes[i].exact;
+        in_bytes &= exact->size_sum < emptiest * (double)exact->peak * (double)calls;
+    }
+    return (Timeline){in_bytes ? outcome->exact.allocated : calls, in_bytes};
+}
+
 static void pictures_draw(const Request *request, Player *player, Replay *replay)
 {
     unsigned width, height;
     replay_picture_size(request->path_count * replay->count, &width, &height);
-    uint64_t extent = 0;
-    for (size_t i = 0; i < replay->count; i++)
-        if (replay->outcomes[i].extent > extent)
-            extent = replay->outcomes[i].extent;
-    for (size_t i = 0; i < replay->count; i++) {
-        picture_init(&replay->outcomes[i].picture, width, height, replay->trace.calls, extent);
-        play_draw(player, &replay->outcomes[i]);
+    bool is_short = replay->trace.calls <= replay_steps_max(request->path_count);
+    if (is_short)
+        replay->calls = steps_of_calls(player->tape, player->trace);
+    for (Outcome *outcome = replay->outcomes; outcome < replay->outcomes + replay->count;
+         outcome++) {
+        picture_init(&outcome->picture, width, height, picture_timeline(replay, outcome),
+                     picture_extent(replay, outcome->exact.peak));
+        play_draw(player, outcome, is_short);
     }
 }
 
@@ -163,7 +194,7 @@ static void policies_play(const Request *request, Replay *replay, Tape *tape)
     for (size_t i = 0; i < replay->count; i++) {
         replay->outcomes[i].policy = request->policies[i];
         play_measure(&player, &replay->outcomes[i]);
-        any_failed |= replay->outcomes[i].failed > 0;
+        any_failed |= replay->outcomes[i].arena.failed || replay->outcomes[i].exact.failed;
     }
     if (request->html_path && replay->trace.calls > 0)
         pictures_draw(request, &player, replay);
@@ -181,6 +212,9 @@ static bool replay_run(const Request *request, Replay *replay, Tape *tape)
         for (int kind = 0; kind < WARNING_KINDS; kind++)
             remark_show(replay->path, "warning: ", &replay->trace.warnings[kind]);
         policies_play(request, replay, tape);
+        if (replay->trace.process.pid && strcmp(replay->path, "-") != 0)
+            replay->siblings = siblings_find(replay->path, &replay->trace.process, request->paths,
+                                             request->path_count);
     }
     remark_show(replay->path, "", &replay->trace.error);
     tape_close(tape);
@@ -199,8 +233,12 @@ static bool html_save(const char *path, const Replay *replays, size_t count)
 static void replays_free(Replay *replays, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; j < replays[i].count; j++)
+        for (size_t j = 0; j < replays[i].count; j++) {
             picture_free(&replays[i].outcomes[j].picture);
+            free(replays[i].outcomes[j].steps);
+        }
+        siblings_free(&replays[i].siblings);
+        free(replays[i].calls);
         free(replays[i].outcomes);
     }
     free(replays);
@@ -216,16 +254,11 @@ static bool request_serve(const Request *request)
     size_t count = 0;
     for (size_t i = 0; i < request->path_count; i++) {
         replays[count].path = request->paths[i];
-        if (!replay_run(request, &replays[count], &tape))
-            continue;
-        if (!request->wants_json) {
-            fputs(count ? "\n" : "", stdout);
-            replay_write_text(stdout, &replays[count]);
-            fflush(stdout);
-        }
-        count++;
+        count += replay_run(request, &replays[count], &tape);
     }
-    if (request->wants_json && count > 0)
+    if (!request->wants_json)
+        replay_write_text(stdout, replays, count);
+    else if (count > 0)
         replay_write_json(stdout, replays, count, request->limit);
     bool saved = !request->html_path || count == 0 || html_save(request->html_path, replays, count);
     replays_free(replays, count);

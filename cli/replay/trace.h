@@ -7,6 +7,7 @@
 
 enum {
     TRACE_MAX_LIVE_BLOCKS = 100 * 1000 * 1000,
+    TRACE_SHORT_CALLS = 1000, /* the most that a page steps through */
     /* Bucket 0 holds sizes up to 16, and each later one goes up to twice the one before. */
     SIZE_BUCKET_FIRST_LOG2 = 4,
     SIZE_BUCKETS = 64 - SIZE_BUCKET_FIRST_LOG2 + 1,
@@ -38,6 +39,8 @@ typedef struct {
     double request_bytes[SIZE_BUCKETS]; /* sums that can pass 2^64 */
     Process process;                    /* all zeros unless the format is fitalloc's */
     bool shell_without_exit;            /* it ended as shells do, so there is no warning */
+    bool has_ids;
+    uint64_t first_ids[TRACE_SHORT_CALLS]; /* by call, for those that request a block */
     uint32_t slots;
     Remark warnings[WARNING_KINDS];
     Remark error;

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2016 # the inner shell and perl expand these
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/../common.sh"
-needs jq perl
+needs jq perl dash
 
 fill='my %h = map { $_ => "x" x ($_ % 200) } 1 .. 20000;'
 
@@ -35,6 +35,27 @@ expect 0 env LD_PRELOAD="$LIBRARY" FITALLOC_TRACE=family perl -e "$fill"'
 expect 0 "$FITALLOC" replay --json family*
 holds out '.traces | length == 3 and .[0].allocations > 20000 and any(.unknown_blocks > 20000)'
 rmdir elsewhere
+
+# The first trace names the others, largest first, but not those of an earlier recording.
+for _ in earlier later; do
+    expect 0 "$FITALLOC" record -o job -- dash -c 'perl -e "$0"; perl -e 1 "$1"; :' "$fill" $'\e<b>'
+done
+expect 0 "$FITALLOC" replay --json job
+is err "" # although dash ends by _exit
+holds out '.traces[0] | .command[0] == "dash" and (.siblings | length == 2 and
+    .[0].bytes > 100000 and .[1].command == ["perl", "-e", "1", "\u001b<b>"])'
+busiest=$(jq -r '.traces[0].siblings[0].file' out)
+expect 0 "$FITALLOC" replay --html page.html job
+has out "perl -e 1 '?<b>'"
+has page.html "?&#60;b&#62;"
+expect 0 "$FITALLOC" replay --json "$busiest"
+holds out '.traces[0].siblings | length == 2 and any(.file == "job")'
+expect 0 "$FITALLOC" record -o 'p-%p.x' -- dash -c 'perl -e 1; :'
+ours=(p-*.x)
+expect 0 "$FITALLOC" replay --json "${ours[0]}"
+holds out "[.traces[0].siblings[].file] == [\"${ours[1]}\"]"
+expect 0 "$FITALLOC" replay --json "${ours[@]}"
+holds out '[.traces[].siblings[]] == []'
 
 expect 137 "$FITALLOC" record -o t -- perl -e "$fill"' kill 9, $$'
 expect 0 "$FITALLOC" replay --json t

@@ -20,6 +20,7 @@ holds out '[.traces[].policies | map(.peak_live_bytes) | unique[]] == [1408, 719
 holds out '[.traces[].policies | map(.failed) | unique[]] == [1, 0, 0]'
 holds out "[.traces[0].policies[].policy] == (\"${POLICIES:?}\" | split(\" \"))"
 holds out "$adds_up"
+holds out '.traces[2] | .command == null and .live_at_end_blocks == 0'
 has err "1.trace: warning: requests that did not fit"
 
 # Two blocks of 112 and 64 bytes; boundary-tag adds 16 bytes to each, and 16 at the heap's ends.
@@ -27,6 +28,42 @@ expect 0 "$FITALLOC" replay --json -p first -p boundary-tag <(printf 'a 0 100\na
 holds out "[$each | .index_bytes as \$index | .at_peak |
     [.call, .live_bytes, .rounding_bytes, .headers_and_index_bytes - \$index]] ==
     [[2, 150, 26, 0], [2, 150, 26, 48]]"
+
+# Holes of 3200 and 1600 bytes, then requests for 1600 and 3200: only best fit fills both.
+textbook=$samples/two-holes.rep
+expect 0 "$FITALLOC" replay --json "$textbook"
+holds out "[$each | {(.policy): .high_water_bytes}] | add | .pool >= 4832 and
+    del(.pool) == {first: 8032, best: 4832, worst: 8032, quick: 8032, \"boundary-tag\": 4912}"
+holds out "[$each | select(.wins) | [.policy, .high_water_utilisation]] == [[\"best\", 1]]"
+holds out '.traces[0] | .live_at_end_blocks == 4 and .live_at_end_bytes == 4832 and
+    [.request_sizes[] | [.up_to, .requests, .bytes]] == [[16, 2, 32], [2048, 2, 3200], [4096, 2, 6400]]'
+fits=(-p first -p best -p worst)
+expect 0 "$FITALLOC" replay "${fits[@]}" "$textbook"
+has out "best needs the smallest heap, 4,832 B (100.0% utilisation); first and worst need 66.2% more."
+[[ $(grep -m 1 '^first' out) =~ 4,832\ B\ +8,032\ B\ +60\.2%$ ]] || fail "the high-water mark must lead"
+has out "Still live at the end: 4 blocks, 4,832 B."
+
+# Several traces begin with one table. The means are of 60.2% and 75%, and of 100% and 75%.
+printf 'a 0 24\nf 7\nf 0\n' >unknown.rep
+expect 0 "$FITALLOC" replay "${fits[@]}" "$textbook" unknown.rep
+has err "unknown.rep:2: warning: id 7 was never allocated"
+sed -n '3,7p' out | tr -s ' ' >table
+is table "trace first best worst
+$textbook 60.2% 100.0%* 60.2%
+unknown.rep 75.0%* 75.0%* 75.0%*
+mean 67.6% 87.5%* 67.6%
+wins or ties 1 2 1"
+expect 0 "$FITALLOC" replay --json "${fits[@]}" "$textbook" unknown.rep
+holds out '.summary[1] == {policy: "best", mean_high_water_utilisation: 0.875, wins: 2}'
+
+# A policy does not win by failing a request.
+sed 's/00$/00000/' "$textbook" >large.rep
+expect 0 "$FITALLOC" replay --limit 6M "${fits[@]}" large.rep
+has out "; first and worst fail more requests."
+
+# The heap grows after the most bytes were live.
+expect 0 "$FITALLOC" replay -p first <(printf 'a 0 900000\na 1 16\na 2 900000\na 3 16\nf 0\nf 2\na 4 1000000\n')
+has out "Live bytes peak at call 4."
 
 # A failed realloc keeps its block; a failed block is NULL.
 printf 'a 0 100\nr 0 2000000\na 1 2000000\nr 1 50\n' >small.rep
@@ -61,7 +98,7 @@ for run in 0 1; do
 done
 expect 0 "$FITALLOC" replay churn.rep
 has out "churn.rep: rep trace, 60,000 calls"
-[[ $(grep -c '^worst .*iB' out) == 2 ]] || fail "worst needs a row in each table"
+[[ $(grep -c '^worst .*B' out) == 3 ]] || fail "worst needs a row in each table"
 
 # Memory follows the live set: 2,000,000 calls with ever new ids fit in 6 bytes a call.
 expect 0 bash -c 'ulimit -d 12000; exec "$@"' - "$FITALLOC" replay --json -p best - < <(

@@ -9,14 +9,8 @@ needs aarch64-linux-gnu-gcc aarch64-linux-gnu-g++ qemu-aarch64 apt-get
 
 # Unpacked, not installed: that would add an architecture to the system and upgrade its libc.
 fetch_cmocka() {
-    local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
-        -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/cache" -o Dir::State::status=/dev/null)
-    mkdir -p lists/partial cache
-    "${apt[@]}" update && "${apt[@]}" download libcmocka0 libcmocka-dev || return
-    for package in *.deb; do
-        dpkg-deb -x "$package" unpacked || return
-    done
-    mv unpacked "$cmocka"
+    unpack_packages "$cmocka" "libcmocka0 libcmocka-dev" \
+        -o APT::Architecture=arm64 -o APT::Architectures=arm64
 }
 
 [[ -d $cmocka ]] || fetch_cmocka || skip "cannot fetch Debian's cmocka for arm64"

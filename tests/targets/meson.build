@@ -5,6 +5,7 @@ endif
 target_arguments = {
   'aarch64': meson.current_build_dir() / 'cmocka-arm64',
   'clang': [],
+  'debian13': meson.current_build_dir() / 'glibc-debian13',
   'musl': policy_names,
 }
 foreach target, arguments : target_arguments

@@ -9,7 +9,7 @@ observe_sources = files(
   'observe/watch.c', 'observe/report.c', 'observe/signal_name.c', 'observe/counters.c',
   'observe/sampler.c', 'observe/samples.c', 'observe/bump.c', 'observe/unwind.c',
   'observe/profile_format.c', 'observe/stats.c', 'observe/profile.c', 'observe/output.c',
-  'observe/sites.c', 'observe/stacks.c')
+  'observe/sites.c', 'observe/stacks.c', 'observe/stack_cache.c')
 
 public_include = include_directories('include')
 install_headers('include/fitalloc.h')

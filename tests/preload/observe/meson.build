@@ -25,4 +25,10 @@ if runs_natively
     test('pprof ' + reader, find_program('pprof.sh'), args: [libfitalloc, known_heap, reader],
       suite: suite, timeout: 300)
   endforeach
+
+  # The script compiles it; this puts it before the warnings and clang-tidy.
+  static_library('asks', 'asks.c', include_directories: public_include)
+  test('header', find_program('header.sh'),
+    args: [meson.project_build_root(), meson.project_version()],
+    depends: installed, suite: 'observe', timeout: 300)
 endif

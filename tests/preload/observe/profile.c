@@ -210,26 +210,28 @@ static void stacks_pass_through_libc(void)
                 "^site_a compare_and_allocate .*qsort[_r]* sort_two .*__libc_start_main _start $"));
 }
 
-/* Each path reaches malloc with the same stack pointer, over what an earlier one left behind. */
-SITE void *grow_frame(size_t bytes, void *(*next)(size_t), size_t argument)
+SITE void *grow_frame(size_t bytes, void *(*next)(size_t))
 {
     hide(alloca(bytes));
-    return hide(next(argument)) ? (void *)&calls : NULL;
+    return next(10) ? (void *)&calls : NULL;
 }
 
-ALLOCATING_SITE(rest_of_4k, grow_frame(4 * KIB - size, site_b, 10))
+ALLOCATING_SITE(nested, grow_frame(size, site_b))
 
+/* With one of the sizes, the short path has the long one's stack pointer and its stale frames. */
 static void similar_stacks_stay_apart(void)
 {
-    for (int i = 0; i < BLOCKS; i++) {
+    enum { ROUNDS = 32 };
+    void *(*const paths[])(size_t) = {nested, site_b};
+    for (size_t i = 0; i < hide_size(2 * ROUNDS); i++)
+        CHECK(grow_frame(16 + hide_size(i % 2) * i * 8, paths[hide_size(i % 2)]));
+    for (int i = 0; i < ROUNDS; i++)
         CHECK(via_a(10) && also_via_a(10));
-        size_t first = i % 2 ? KIB : 3 * KIB;
-        CHECK(grow_frame(first, rest_of_4k, first));
-    }
     write_profiles_at_exit();
-    check_exactly("heap", "site_a via_a ", BLOCKS, BLOCKS * 10);
-    check_exactly("heap", "site_a also_via_a ", BLOCKS, BLOCKS * 10);
-    check_exactly("heap", "site_b grow_frame rest_of_4k grow_frame ", BLOCKS, BLOCKS * 10);
+    check_exactly("heap", "site_a via_a ", ROUNDS, ROUNDS * 10);
+    check_exactly("heap", "site_a also_via_a ", ROUNDS, ROUNDS * 10);
+    check_exactly("heap", "site_b grow_frame nested grow_frame ", ROUNDS, ROUNDS * 10);
+    check_exactly("heap", "site_b grow_frame ", 2 * ROUNDS, 2 * ROUNDS * 10);
 }
 
 SITE void recurse(int depth)

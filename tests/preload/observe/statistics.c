@@ -1,4 +1,5 @@
 /* FITALLOC_STATS: the figures, and where they arrive. */
+#include "preload/include/fitalloc.h"
 #include "tests/preload/support.h"
 
 #include <fcntl.h>
@@ -93,6 +94,115 @@ static void check_large_peaks(const Outcome *outcome)
     (void)outcome;
     check_figure("stats.json", "\"peak_live_bytes\"", 60 * MIB, MIB);
     check_figure("stats.json", "\"peak_arena_bytes\"", 60 * MIB, 2 * MIB);
+}
+
+static struct fitalloc_stats stats_now(void)
+{
+    struct fitalloc_stats stats;
+    CHECK_SIZE(FITALLOC_LOOKUP(fitalloc_get_stats)(&stats, sizeof stats), ==, sizeof stats);
+    return stats;
+}
+
+static void one_thread_has_exact_figures(void)
+{
+    static void *blocks[BLOCKS];
+    struct fitalloc_stats start = stats_now();
+    size_t live = start.live_bytes, peak = start.peak_live_bytes, frees = start.frees;
+    for (uint64_t step = 0; step < 50 * BLOCKS; step++) {
+        uint64_t random = bits_mix(step);
+        void **block = &blocks[random % BLOCKS];
+        size_t size = 1 + (random >> 16) % (step % 100 ? 500 : 100000);
+        live -= malloc_usable_size(*block);
+        if (*block && random >> 63) {
+            free(*block);
+            *block = NULL;
+            frees++;
+        } else {
+            CHECK((*block = realloc(*block, size)));
+        }
+        live += malloc_usable_size(*block);
+        peak = size_max(peak, live);
+        if (step % 97 == 0) {
+            struct fitalloc_stats now = stats_now();
+            CHECK(now.counting && now.live_bytes == live && now.frees == frees);
+            CHECK_SIZE(now.allocations + now.reallocations + now.frees, ==,
+                       start.allocations + start.reallocations + start.frees + step + 1);
+            CHECK_SIZE(now.peak_live_bytes, ==, peak);
+        }
+    }
+}
+
+static pthread_barrier_t all_hold;
+static void *chains[THREADS];
+
+static void *hold_then_free_another_chain(void *number)
+{
+    for (int round = 0; round < 5; round++) {
+        chains[(size_t)number] = chain_new(4 * KIB, KIB);
+        pthread_barrier_wait(&all_hold);
+        chain_free(chains[((size_t)number + 1) % THREADS]);
+        pthread_barrier_wait(&all_hold);
+    }
+    return NULL;
+}
+
+static void peak_of_threads_is_within_its_bound(void)
+{
+    pthread_t threads[THREADS];
+    CHECK(pthread_barrier_init(&all_hold, NULL, THREADS) == 0);
+    for (size_t i = 0; i < THREADS; i++)
+        threads[i] = thread_start(hold_then_free_another_chain, (void *)i);
+    for (int i = 0; i < THREADS; i++)
+        thread_finish(threads[i]);
+    struct fitalloc_stats now = stats_now();
+    size_t bound = (THREADS + 1) * 256 * KIB;
+    CHECK_SIZE(now.live_bytes, <, 16 * KIB);
+    CHECK_SIZE(now.peak_live_bytes, >, THREADS * 4 * MIB - bound);
+    CHECK_SIZE(now.peak_live_bytes, <, THREADS * 4 * MIB + bound);
+}
+
+static pthread_key_t late_key;
+
+static void leak_late(void *unused)
+{
+    free(malloc(100));
+    CHECK(malloc(KIB) != unused);
+}
+
+static void *leave_a_destructor(void *unused)
+{
+    free(malloc(100));
+    CHECK(pthread_setspecific(late_key, &late_key) == 0);
+    return unused;
+}
+
+static void calls_of_finished_threads_count(void)
+{
+    CHECK(pthread_key_create(&late_key, leak_late) == 0);
+    for (int i = 0; i < BLOCKS / 10; i++)
+        in_thread(leave_a_destructor, NULL);
+}
+
+static void check_late_counts(const Outcome *outcome)
+{
+    (void)outcome;
+    check_figure("stats.json", "\"allocations\"", 3 * BLOCKS / 10, SLACK);
+    check_figure("stats.json", "\"frees\"", 2 * BLOCKS / 10, SLACK);
+    check_figure("stats.json", "\"live_bytes\"", BLOCKS / 10 * KIB, 16 * KIB);
+}
+
+static void struct_of_another_release_is_served(void)
+{
+    __typeof__(&fitalloc_get_stats) get = FITALLOC_LOOKUP(fitalloc_get_stats);
+    struct {
+        struct fitalloc_stats known;
+        uint64_t later;
+    } newer;
+    memset(&newer, 0xff, sizeof newer);
+    CHECK(get(&newer.known, offsetof(struct fitalloc_stats, allocations)) == sizeof(uint64_t));
+    CHECK(newer.known.counting == 0 && newer.known.allocations == UINT64_MAX);
+    CHECK(get(&newer.known, sizeof newer) == sizeof newer.known && newer.later == 0);
+    CHECK(get(NULL, 0) == 0);
 }
 
 static void exit_normally(void)
@@ -241,6 +351,10 @@ const TestCase test_cases[] = {
      .verify = check_summary},
     {CASE(every_call_of_every_thread_counts), TO_FILE, .verify = check_thread_counts},
     {CASE(own_mappings_and_realloc_count), TO_FILE, .verify = check_large_peaks},
+    {CASE(one_thread_has_exact_figures), TO_FILE},
+    {CASE(peak_of_threads_is_within_its_bound), TO_FILE},
+    {CASE(calls_of_finished_threads_count), TO_FILE, .verify = check_late_counts},
+    {CASE(struct_of_another_release_is_served), .flags = NOT_GLIBC},
     {.name = "calls_before_constructors_count",
      .run = trim,
      TO_FILE,

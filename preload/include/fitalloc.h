@@ -65,7 +65,7 @@ int fitalloc_write_profile(const char *path);
 
 /* The address of one of the functions above, or NULL if the shared library is not loaded. */
 #define FITALLOC_LOOKUP(function)                                                                  \
-    (__extension__(__typeof__(&function)) dlsym(FITALLOC_ANY_LIBRARY, #function))
+    (__extension__(__typeof__(&(function))) dlsym(FITALLOC_ANY_LIBRARY, #function))
 
 static int fitalloc_if_linked(void) __attribute__((__weakref__("fitalloc_serves_malloc")));
 

@@ -41,39 +41,39 @@ static int open_aside(const char *path, int flags)
     return copy;
 }
 
-int held_open(Held *held, const char *path, int flags)
+int kept_file_open(KeptFile *file, const char *path, int flags)
 {
-    strcpy(held->path, path);
-    held->descriptor = open_aside(path, flags);
-    held->id = file_id_of(held->descriptor);
-    return held->descriptor;
+    strcpy(file->path, path);
+    file->descriptor = open_aside(path, flags);
+    file->id = file_id_of(file->descriptor);
+    return file->descriptor;
 }
 
-int held_copy(Held *held, int descriptor)
+int kept_file_copy(KeptFile *file, int descriptor)
 {
     Text link = {0};
     text_add(&link, "/proc/self/fd/");
     text_add_number(&link, (uint64_t)descriptor, 10);
-    os_read_link(link.bytes, held->path);
-    held->id = file_id_of(descriptor);
-    return held->descriptor = copy_aside(descriptor);
+    os_read_link(link.bytes, file->path);
+    file->id = file_id_of(descriptor);
+    return file->descriptor = copy_aside(descriptor);
 }
 
-int held_recover(Held *held, int flags)
+int kept_file_recover(KeptFile *file, int flags)
 {
-    if (file_id_is(held->id, held->descriptor))
-        return held->descriptor;
-    held->descriptor = open_aside(held->path, flags);
-    if (held->descriptor >= 0 && !file_id_is(held->id, held->descriptor)) {
-        os_close(held->descriptor);
-        held->descriptor = -ESTALE;
+    if (file_id_is(file->id, file->descriptor))
+        return file->descriptor;
+    file->descriptor = open_aside(file->path, flags);
+    if (file->descriptor >= 0 && !file_id_is(file->id, file->descriptor)) {
+        os_close(file->descriptor);
+        file->descriptor = -ESTALE;
     }
-    return held->descriptor;
+    return file->descriptor;
 }
 
-void held_close(Held *held)
+void kept_file_close(KeptFile *file)
 {
-    if (file_id_is(held->id, held->descriptor))
-        os_close(held->descriptor);
-    held->id = (FileId){0};
+    if (file_id_is(file->id, file->descriptor))
+        os_close(file->descriptor);
+    file->id = (FileId){0};
 }

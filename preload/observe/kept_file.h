@@ -1,7 +1,6 @@
-/* A file that the library must find again, although the program may close or reuse any descriptor.
- */
-#ifndef FITALLOC_HELD_H
-#define FITALLOC_HELD_H
+/* A file that the library must find again, though the program may close or reuse descriptors. */
+#ifndef FITALLOC_KEPT_FILE_H
+#define FITALLOC_KEPT_FILE_H
 
 #include "src/os/file.h"
 
@@ -17,16 +16,16 @@ bool file_id_is(FileId id, int descriptor);
 
 typedef struct {
     FileId id;
-    int descriptor; /* out of the program's way, and to be trusted only after held_recover */
+    int descriptor; /* out of the program's way, and to be trusted only after kept_file_recover */
     char path[PATH_MAX];
-} Held;
+} KeptFile;
 
 /* Each returns the descriptor, or -errno. */
-int held_open(Held *held, const char *path, int flags);
-int held_copy(Held *held, int descriptor);
+int kept_file_open(KeptFile *file, const char *path, int flags);
+int kept_file_copy(KeptFile *file, int descriptor);
 /* If the descriptor is no longer the file's, opens the path again with `flags`. */
-int held_recover(Held *held, int flags);
+int kept_file_recover(KeptFile *file, int flags);
 
-void held_close(Held *held);
+void kept_file_close(KeptFile *file);
 
 #endif

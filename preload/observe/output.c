@@ -64,7 +64,7 @@ bool destination_open(Destination *destination, const char *setting)
     destination->descriptor = setting ? descriptor_named(destination->pattern) : STDERR_FILENO;
     if (destination->descriptor == NO_DESCRIPTOR)
         return path_expand(out.path, destination->pattern) && can_write(out.path);
-    held_copy(&destination->stream, destination->descriptor);
+    kept_file_copy(&destination->stream, destination->descriptor);
     return destination->stream.id.known;
 }
 
@@ -104,14 +104,14 @@ static void flush_stdout(void)
 /* Through the descriptor where possible: opened anew, a file would have an offset of its own. */
 static void begin_stream(Destination *destination, OutputTime time)
 {
-    Held *stream = &destination->stream;
+    KeptFile *stream = &destination->stream;
     if (time == OUTPUT_AT_EXIT && file_id_is(stream->id, STDOUT_FILENO))
         flush_stdout();
     strcpy(out.path, destination->pattern);
     out.temporary[0] = '\0';
     start(file_id_is(stream->id, destination->descriptor)
               ? destination->descriptor
-              : held_recover(stream, O_WRONLY | O_APPEND),
+              : kept_file_recover(stream, O_WRONLY | O_APPEND),
           false);
 }
 

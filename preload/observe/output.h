@@ -12,7 +12,7 @@ typedef struct {
     /* -1 for a path. Later the number may be closed, or stand for one of the program's files. */
     int descriptor;
     char pattern[PATH_MAX];
-    Held stream;
+    KeptFile stream;
 } Destination;
 
 typedef enum {

@@ -22,7 +22,7 @@ static struct {
     uint8_t *window;
     size_t window_bytes;
     size_t step;
-    Held held;
+    KeptFile kept;
 } file;
 
 /* In this file a function that returns a long returns -errno on failure. */
@@ -33,7 +33,7 @@ static void complain(const char *what, long error)
 #else
     const char *cause = strerror((int)-error);
 #endif
-    stderr_complain(what, file.held.path, ": ", error == -ESPIPE ? "not a regular file" : cause);
+    stderr_complain(what, file.kept.path, ": ", error == -ESPIPE ? "not a regular file" : cause);
 }
 
 /*
@@ -45,7 +45,7 @@ static long space_claim(uint64_t from, size_t needed, size_t wanted)
     static char zeros[LAST_STEP];
     uint64_t end = from, to = size_min(from + wanted, os_file_size_limit());
     long written = 1;
-    while (end < to && (written = os_write_at(file.held.descriptor, zeros, to - end, end)) > 0)
+    while (end < to && (written = os_write_at(file.kept.descriptor, zeros, to - end, end)) > 0)
         end += (uint64_t)written;
     if (end >= from + needed)
         return (long)end;
@@ -63,7 +63,7 @@ static void window_drop(void)
 static long window_advance(size_t needed)
 {
     window_drop();
-    int descriptor = held_recover(&file.held, O_RDWR);
+    int descriptor = kept_file_recover(&file.kept, O_RDWR);
     long end = descriptor < 0 ? descriptor : space_claim(file.length, needed, file.step);
     if (end < 0)
         return end;
@@ -122,14 +122,14 @@ static long attach(const char *path, int flags)
     struct stat found;
     file.step = FIRST_STEP;
     if (!os_status_of_path(path, true, &found) || S_ISREG(found.st_mode))
-        return held_open(&file.held, path, O_RDWR | flags);
-    strcpy(file.held.path, path);
+        return kept_file_open(&file.kept, path, O_RDWR | flags);
+    strcpy(file.kept.path, path);
     return -ESPIPE;
 }
 
 static long header_map(uint64_t length)
 {
-    long address = os_map_file(file.held.descriptor, 0, sizeof(TracePreamble));
+    long address = os_map_file(file.kept.descriptor, 0, sizeof(TracePreamble));
     file.header = address < 0 ? NULL : (TraceHeader *)address;
     file.length = length;
     return address;
@@ -190,7 +190,7 @@ static bool header_is_own(const TraceHeader *found)
     /* Without a start time a reused pid looks the same, but a finished process made no exec. */
     return memcmp(found, &own, offsetof(TraceHeader, length)) == 0 && found->pid == own.pid &&
            found->start_time == own.start_time && found->state != TRACE_FINISHED &&
-           found->length >= own.length && os_status(file.held.descriptor, &status) &&
+           found->length >= own.length && os_status(file.kept.descriptor, &status) &&
            found->length <= (uint64_t)status.st_size;
 }
 
@@ -198,7 +198,7 @@ bool trace_file_resume(const char *path)
 {
     TraceHeader found;
     bool resumed = attach(path, 0) >= 0 &&
-                   os_read_at(file.held.descriptor, &found, sizeof found, 0) == sizeof found &&
+                   os_read_at(file.kept.descriptor, &found, sizeof found, 0) == sizeof found &&
                    header_is_own(&found) && header_map(found.length) >= 0;
     if (resumed)
         command_store();
@@ -212,7 +212,7 @@ void trace_file_drop(void)
     window_drop();
     if (file.header)
         os_unmap(file.header, sizeof(TracePreamble));
-    held_close(&file.held);
+    kept_file_close(&file.kept);
     file.header = NULL;
 }
 
@@ -223,9 +223,9 @@ void trace_file_finish(void)
     if (file.header->state == TRACE_RUNNING)
         file.header->state = TRACE_FINISHED;
     /* Without a descriptor the padding stays, and later calls can still go into it. */
-    if (held_recover(&file.held, O_RDWR) >= 0 && file.length <= os_file_size_limit()) {
+    if (kept_file_recover(&file.kept, O_RDWR) >= 0 && file.length <= os_file_size_limit()) {
         window_drop();
         file.step = FIRST_STEP;
-        os_truncate(file.held.descriptor, file.length);
+        os_truncate(file.kept.descriptor, file.length);
     }
 }

@@ -16,6 +16,7 @@ enum { THREADS = 4, BLOCKS = 1000 };
 
 /* The addition keeps the call from being a jump, and the functions from being merged. */
 static volatile size_t calls;
+// NOLINTBEGIN(bugprone-macro-parentheses): it defines a function
 #define ALLOCATING_SITE(name, call)                                                                \
     SITE void *name(size_t size)                                                                   \
     {                                                                                              \
@@ -23,6 +24,7 @@ static volatile size_t calls;
         calls += __LINE__;                                                                         \
         return block;                                                                              \
     }
+// NOLINTEND(bugprone-macro-parentheses)
 
 ALLOCATING_SITE(site_a, malloc(size))
 ALLOCATING_SITE(site_b, malloc(size))
@@ -269,7 +271,7 @@ static void fibres_and_handlers_have_stacks(void)
     fibre.uc_link = &outside;
     makecontext(&fibre, in_fibre, 0);
     CHECK(swapcontext(&outside, &fibre) == 0);
-    signal(SIGUSR1, in_handler); // NOLINT(bugprone-signal-handler): it interrupts only raise
+    CHECK(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = in_handler}, NULL) == 0);
     for (int i = 0; i < 3; i++)
         CHECK(raise(SIGUSR1) == 0);
     write_profiles_at_exit();

@@ -132,7 +132,7 @@ static void no_signal_is_caught(void)
 #define ON(signal) .flags = NOT_GLIBC, .setting = "FITALLOC_SIGNAL=" signal
 #define BOTH ON("USR2"), .before_exec = ask_for_both
 #define ONE_SUMMARY .output = "^fitalloc: policy [^:]*$"
-#define SPELLED(signal, function) .name = signal, .run = function, ON(signal), ONE_SUMMARY
+#define SPELLED(signal, function) .name = (signal), .run = (function), ON(signal), ONE_SUMMARY
 #define REFUSED(signal)                                                                            \
     .name = signal " is refused", .run = no_signal_is_caught, ON(signal),                          \
     .output = COMPLAINT("FITALLOC_SIGNAL")

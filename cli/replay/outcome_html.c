@@ -111,8 +111,8 @@ static void figures_write(FILE *out, const Replay *replay)
          "A choice is a call for which more than one hole fits.",
          figure_steps},
         {"The heap: address against time",
-         "Dark is packed; pale is space that the policy holds and does not use. Very large "
-         "blocks, which the library would map on their own, lie among the rest.",
+         "Dark is packed; pale is space that the policy holds and does not use. Blocks that the "
+         "library would map are drawn too.",
          figure_heaps},
         {"Live bytes against heap size", "The gap between the two is waste.", figure_growth},
         {"Waste at the high-water mark",

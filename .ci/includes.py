@@ -23,6 +23,7 @@ LAYERS = [
     ["cli/report/"],
     ["cli/measure/"],
     ["cli/options", "cli/report/rss_chart", "cli/report/scatter"],
+    ["cli/run/"],
     ["cli/*/"],
     ["cli/"],
     ["bench/workloads/"],

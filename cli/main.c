@@ -1,6 +1,7 @@
 /* The fitalloc command: picks the subcommand. */
 #include "cli/compare/compare.h"
 #include "cli/measure/measure.h"
+#include "cli/profile/profile.h"
 #include "cli/replay/replay.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
@@ -18,6 +19,7 @@ typedef struct {
 static const Subcommand subcommands[] = {
     {"run", run_main, "run a command on fitalloc"},
     {"compare", compare_main, "measure a command under every policy and other allocators"},
+    {"profile", profile_main, "show the call sites that hold a program's memory"},
     {"record", record_main, "run a command and record its allocator calls"},
     {"replay", replay_main, "run recorded calls through the policies, and show the waste"},
     {NULL, NULL, NULL},
@@ -36,6 +38,7 @@ static int print_help(void)
          "Examples:\n"
          "  fitalloc compare -- python3 app.py\n"
          "  fitalloc run --policy best --stats -- python3 app.py\n"
+         "  fitalloc profile --html flame.html -- ./server\n"
          "  fitalloc record -o app.trace -- python3 app.py\n"
          "  fitalloc replay --html heap.html app.trace");
     return EXIT_SUCCESS;

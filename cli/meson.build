@@ -36,12 +36,17 @@ cli_common_dep = declare_dependency(
   include_directories: root_include,
   dependencies: cli_common_deps)
 
+subdir('profile')
 subdir('replay')
 
-fitalloc_exe = executable('fitalloc',
+# All but the reader of symbols, so that the tests can link a command that has none.
+subcommands = static_library('subcommands',
   'compare/compare.c', 'compare/input.c', 'compare/selection.c', 'run/run.c', 'main.c',
-  '../preload/observe/path.c', replay_sources,
-  dependencies: cli_common_dep,
+  '../preload/observe/path.c', '../preload/observe/signal_name.c', profile_sources, replay_sources,
+  dependencies: cli_common_dep)
+fitalloc_exe = executable('fitalloc',
+  link_whole: subcommands,
+  dependencies: [cli_common_dep, symbols_dep],
   install: true)
 
 bench_heap352 = executable('fitalloc-heap352-bench', 'heap352/main.c',

@@ -5,6 +5,7 @@
 #include "policies/policy.h"
 #include "src/text/settings.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 int option_next(int argc, char **argv, const char *letters, const struct option *options)
@@ -36,10 +37,26 @@ const char *option_policy(const char *subcommand, const char *text)
     return policy->name;
 }
 
-size_t option_limit(const char *subcommand, const char *text)
+size_t option_size(const char *subcommand, const char *option, const char *text)
 {
     size_t bytes;
     if (!settings_parse_size(text, &bytes))
-        die_usage(subcommand, "--limit takes a size such as 512M, not '%s'", text);
+        die_usage(subcommand, "%s takes a size such as 512M, not '%s'", option, text);
     return bytes;
+}
+
+size_t option_limit(const char *subcommand, const char *text)
+{
+    return option_size(subcommand, "--limit", text);
+}
+
+size_t option_count(const char *subcommand, const char *option, const char *text, long least,
+                    long most)
+{
+    char *end;
+    long count = strtol(text, &end, 10);
+    if (*end || count < least || count > most)
+        die_usage(subcommand, "%s takes a whole number from %ld to %ld, not '%s'", option, least,
+                  most, text);
+    return (size_t)count;
 }

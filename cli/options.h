@@ -13,6 +13,10 @@ const char *const *option_command(int argc, char **argv);
 
 /* The value of --policy, as the policy's own name. */
 const char *option_policy(const char *subcommand, const char *text);
+/* The value of `option`: a size in bytes, or a whole number within bounds. */
+size_t option_size(const char *subcommand, const char *option, const char *text);
+size_t option_count(const char *subcommand, const char *option, const char *text, long least,
+                    long most);
 /* The value of --limit, in bytes. */
 size_t option_limit(const char *subcommand, const char *text);
 

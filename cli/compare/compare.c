@@ -46,15 +46,6 @@ typedef struct {
     bool wants_json, wants_help;
 } Request;
 
-static size_t parse_runs(const char *text)
-{
-    char *end;
-    long runs = strtol(text, &end, 10);
-    if (*end || runs < 1 || runs > MOST_RUNS)
-        die_usage("compare", "--runs takes a whole number from 1 to %d, not '%s'", MOST_RUNS, text);
-    return (size_t)runs;
-}
-
 static double parse_timeout(const char *text)
 {
     char *end;
@@ -83,7 +74,7 @@ static Request parse_request(int argc, char **argv)
         else if (letter == 'L')
             selection_add_library(&request.selection, optarg);
         else if (letter == 'n')
-            request.runs = parse_runs(optarg);
+            request.runs = option_count(argv[0], "--runs", optarg, 1, MOST_RUNS);
         else if (letter == 't')
             request.command.timeout = parse_timeout(optarg);
         else if (letter == 'H')

@@ -53,12 +53,9 @@ static void write_verdict(FILE *out, const char *key, Verdict verdict)
 
 void comparison_write_json(FILE *out, const Comparison *comparison)
 {
-    fputs("{\n  \"command\": [", out);
-    for (size_t i = 0; comparison->argv[i]; i++) {
-        fputs(i ? ", " : "", out);
-        json_string(out, comparison->argv[i]);
-    }
-    fprintf(out, "],\n  \"runs\": %zu,\n  \"results\": [", comparison->runs);
+    json_key(out, "{\n  ", "command");
+    json_strings(out, comparison->argv);
+    fprintf(out, ",\n  \"runs\": %zu,\n  \"results\": [", comparison->runs);
     for (size_t i = 0; i < comparison->count; i++) {
         fputs(i ? ",\n" : "\n", out);
         write_series(out, &comparison->series[i]);

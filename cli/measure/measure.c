@@ -78,9 +78,10 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
         STOPWATCH_NAME,
         timeout.text,
         contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
-        "FITALLOC_STATS", /* inherited, these three would slow the policies alone */
+        "FITALLOC_STATS", /* inherited, these four would slow the policies alone */
         "FITALLOC_TRACE",
         "FITALLOC_PROFILE",
+        "FITALLOC_SIGNAL",
         preload.preload,
         preload.search_path,
         NULL,

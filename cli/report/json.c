@@ -25,6 +25,16 @@ void json_string(FILE *out, const char *text)
     fputc('"', out);
 }
 
+void json_strings(FILE *out, const char *const *list)
+{
+    fputs(list ? "[" : "null", out);
+    for (size_t i = 0; list && list[i]; i++) {
+        fputs(i ? ", " : "", out);
+        json_string(out, list[i]);
+    }
+    fputs(list ? "]" : "", out);
+}
+
 void json_number(FILE *out, double value)
 {
     if (!isfinite(value))

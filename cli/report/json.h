@@ -8,6 +8,9 @@
 /* With its quotes; NULL is null. Invalid UTF-8 becomes U+FFFD. Safe inside <script> too. */
 void json_string(FILE *out, const char *text);
 
+/* An array of the strings up to a NULL; null if `list` is NULL. */
+void json_strings(FILE *out, const char *const *list);
+
 /* Infinity and NaN are null. */
 void json_number(FILE *out, double value);
 

@@ -9,6 +9,7 @@
 #include "cli/report/output.h"
 #include "policies/policy.h"
 #include "preload/observe/path.h"
+#include "preload/observe/signal_name.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -34,9 +35,15 @@ static const char record_examples[] = "  fitalloc record -o app.trace -- python3
                                       "  fitalloc record -o make-%p.trace -- make\n";
 
 static const struct option record_options[] = {
-    {"output", required_argument, NULL, 'o'}, {"policy", required_argument, NULL, 'p'},
-    {"stats", optional_argument, NULL, 's'},  {"limit", required_argument, NULL, 'l'},
-    {"help", no_argument, NULL, 'h'},         {0},
+    {"output", required_argument, NULL, 'o'},
+    {"policy", required_argument, NULL, 'p'},
+    {"stats", optional_argument, NULL, 's'},
+    {"limit", required_argument, NULL, 'l'},
+    {"profile", required_argument, NULL, 'P'},
+    {"rate", required_argument, NULL, 'R'},
+    {"signal", required_argument, NULL, 'S'},
+    {"help", no_argument, NULL, 'h'},
+    {0},
 };
 static const struct option *const run_options = record_options + 1;
 
@@ -50,6 +57,9 @@ static void print_help(const char *usage, const char *examples)
            "  -s, --stats         print a summary on stderr as each process exits\n"
            "      --stats=FILE    write it to FILE as JSON; %%p is the process id\n"
            "  -l, --limit SIZE    cap each process's heap, such as 512M\n"
+           "      --profile FILE  write a heap profile at exit, for 'fitalloc profile FILE'\n"
+           "      --rate SIZE     mean bytes between its samples (default 512K)\n"
+           "      --signal NAME   on this signal, such as USR2, write statistics and profile\n"
            "  -h, --help          show this\n"
            "\n"
            "Examples:\n%s",
@@ -135,6 +145,17 @@ static int launch(int argc, char **argv, bool is_recording)
             set_variable("FITALLOC_LIMIT", optarg);
         } else if (letter == 's') {
             set_stats(optarg);
+        } else if (letter == 'P') {
+            set_path("FITALLOC_PROFILE", optarg);
+        } else if (letter == 'R') {
+            option_size(argv[0], "--rate", optarg);
+            set_variable("FITALLOC_PROFILE_RATE", optarg);
+        } else if (letter == 'S') {
+            if (!signal_named(optarg))
+                die_usage(argv[0],
+                          "--signal takes a signal that is free to use, such as USR2, not '%s'",
+                          optarg);
+            set_variable("FITALLOC_SIGNAL", optarg);
         } else {
             print_help(is_recording ? record_usage : run_usage,
                        is_recording ? record_examples : run_examples);

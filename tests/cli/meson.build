@@ -43,3 +43,4 @@ if runs_natively
 endif
 
 subdir('replay')
+subdir('profile')

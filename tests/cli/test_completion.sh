@@ -28,6 +28,9 @@ cases=(
     'compare -a pool,jem' 'compare -a pool,jemalloc '
     'compare -L mine=libm' 'compare -L mine=libmine.so '
     'compare -L mine=libmine.so --js' 'compare -L mine=libmine.so --json '
+    'profile --ra' 'profile --rate '
+    'profile my' 'profile my\ file.trace '
+    'profile -r 1 -- unique-s' 'profile -r 1 -- unique-subject '
     'record -o my' 'record -o my\ file.trace '
     'replay --policy best my' 'replay --policy best my\ file.trace '
 )

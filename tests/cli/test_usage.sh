@@ -31,6 +31,12 @@ refused 2 "option '--policy' needs a value" run --policy --
 refused 2 "unknown policy 'next'" run --policy next
 has err boundary-tag
 refused 2 "not 'lots'" run --limit lots
+refused 2 "not '0'" profile --rate 0 --
+refused 2 "not '0'" profile --top 0 --
+refused 1 "cannot write missing/heap" profile -o missing/heap --
+refused 2 "not 'KILL'" run --signal KILL
+refused 2 "not 'often'" run --rate often
+refused 1 "cannot write missing/heap" run --profile missing/heap
 refused 2 "add -o FILE" record
 refused 2 "needs a value" record -o ""
 refused 1 "cannot write missing/trace: No such file" record -o missing/trace
@@ -60,7 +66,7 @@ for subcommand in $subcommands; do
     has out "  $subcommand  "
 done
 echo text >not-executable
-for subcommand in run compare "record -o trace"; do
+for subcommand in run compare profile "record -o trace"; do
     read -ra words <<<"$subcommand"
     expect 2 "$FITALLOC" "${words[@]}" --
     has err "no command given"

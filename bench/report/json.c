@@ -17,7 +17,7 @@ static void summary_write(FILE *out, const char *key, Summary summary)
 static void cell_write(FILE *out, const Row *row, size_t allocator)
 {
     const Series *cell = &row->cells[allocator];
-    json_string_member(out, "{", "status", run_status_name(cell->failure.status));
+    json_string_member(out, "{", "status", result_status_name(cell->failure.status));
     json_count_member(out, ", ", "runs", cell->runs);
     if (cell->failure.status != RUN_OK)
         json_string_member(out, ", ", "problem", cell->failure.problem);

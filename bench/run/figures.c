@@ -35,7 +35,7 @@ static double dump_take(const char *name)
     return instructions;
 }
 
-void figures_read(const Workload *workload, Run *run, double figures[FIGURES_MAX])
+void figures_read(const Workload *workload, RunResult *run, double figures[FIGURES_MAX])
 {
     if (workload_is_timed(workload))
         series_figures_of(run, figures);
@@ -47,10 +47,10 @@ void figures_read(const Workload *workload, Run *run, double figures[FIGURES_MAX
             figures[f] = value_after(run->output, workload->figures[f].key);
     for (size_t f = 0; f < FIGURES_MAX; f++)
         if (isnan(figures[f]))
-            run_fail(run, RUN_WRONG_OUTPUT, "a figure is missing from its output");
+            result_fail(run, RUN_WRONG_OUTPUT, "a figure is missing from its output");
 }
 
-void figures_read_curve(const Run *run, RssCurve *curve)
+void figures_read_curve(const RunResult *run, RssCurve *curve)
 {
     const char *next = text_after(run->output, TIMELINE_KEY);
     curve->count = 0;

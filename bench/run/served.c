@@ -18,7 +18,7 @@ static bool is_same_file(const char *path, const char *other_path)
            one.st_ino == other.st_ino;
 }
 
-static void log_check(const char *path, const char *library, Run *run)
+static void log_check(const char *path, const char *library, RunResult *run)
 {
     FILE *log = fopen(path, "r");
     char *program = NULL, *server = NULL;
@@ -27,10 +27,10 @@ static void log_check(const char *path, const char *library, Run *run)
            getdelim(&server, &server_size, '\0', log) > 0) {
         processes++;
         if (!is_same_file(server, library))
-            run_fail(run, RUN_NOT_LOADED, "%s got its malloc from %s", program, server);
+            result_fail(run, RUN_NOT_LOADED, "%s got its malloc from %s", program, server);
     }
     if (processes == 0)
-        run_fail(run, RUN_NOT_LOADED, "no process took the preloaded libraries");
+        result_fail(run, RUN_NOT_LOADED, "no process took the preloaded libraries");
     free(program);
     free(server);
     if (log)
@@ -67,7 +67,7 @@ static void huge_pages_refuse(bool is_refused)
 
 #define REPORT_FILE "report"
 
-static Run run_with(const char *const *argv, const Setup *setup, const char *entry)
+static RunResult run_with(const char *const *argv, const Setup *setup, const char *entry)
 {
     enum { TIMEOUT_SECONDS = 120 };
     const Allocator *allocator = setup->allocator;
@@ -87,7 +87,7 @@ static Run run_with(const char *const *argv, const Setup *setup, const char *ent
     bool must_refuse = setup->is_refused && prctl(PR_GET_THP_DISABLE, 0, 0, 0, 0) != 1;
     if (must_refuse)
         huge_pages_refuse(true);
-    Run run = measure_run(&command, &setup->contender);
+    RunResult run = measure_run(&command, &setup->contender);
     if (must_refuse)
         huge_pages_refuse(false);
     free(report);
@@ -95,12 +95,12 @@ static Run run_with(const char *const *argv, const Setup *setup, const char *ent
     return run;
 }
 
-Run bare_run(const char *const *argv, const Setup *setup)
+RunResult bare_run(const char *const *argv, const Setup *setup)
 {
     return run_with(argv, setup, NULL);
 }
 
-Run served_run(const char *const *argv, const Setup *setup)
+RunResult served_run(const char *const *argv, const Setup *setup)
 {
     Setup preloaded = *setup;
     if (setup->contender.kind == CONTENDER_GLIBC)
@@ -109,7 +109,7 @@ Run served_run(const char *const *argv, const Setup *setup)
     char *log_entry = must_format(SERVED_LOG_VARIABLE "=%s", log);
 
     probe_preload();
-    Run run = run_with(argv, &preloaded, log_entry);
+    RunResult run = run_with(argv, &preloaded, log_entry);
     unsetenv("LD_PRELOAD");
 
     if (run.status == RUN_OK)
@@ -126,7 +126,7 @@ static char *report_of(const Allocator *allocator)
     const char *argv[] = {"bench/fitalloc-workload", "queue", "1", "1", "1", NULL};
     unlink(REPORT_FILE);
     Setup setup = setup_of(allocator, HUGE_PAGES_DEFAULT);
-    Run run = bare_run(argv, &setup);
+    RunResult run = bare_run(argv, &setup);
     if (run.status != RUN_OK)
         die("%s: %s", allocator->contender.name, run.problem);
     free(run.output);

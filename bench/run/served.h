@@ -10,12 +10,12 @@
 #define SERVED_LOG_VARIABLE "FITALLOC_BENCH_LOG"
 
 /* With nothing preloaded but the allocator. The caller frees the output. */
-Run bare_run(const char *const *argv, const Setup *setup);
+RunResult bare_run(const char *const *argv, const Setup *setup);
 
 /* The same, but RUN_NOT_LOADED unless each process that took the preload got its malloc from the
  * allocator. For glibc it preloads libc, which then comes before any allocator that the program
  * is linked to. */
-Run served_run(const char *const *argv, const Setup *setup);
+RunResult served_run(const char *const *argv, const Setup *setup);
 
 /* Dies unless the library's statistics name the allocator's policy. */
 void served_require_policy(const Allocator *allocator);

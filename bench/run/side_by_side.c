@@ -14,7 +14,7 @@
 /* What the child that makes a run leaves in shared memory. */
 typedef struct {
     pid_t child;
-    Run run;
+    RunResult run;
     char output[1024];
 } Outcome;
 
@@ -27,7 +27,7 @@ static size_t runs_at_once(void)
 
 static void outcome_start(Outcome *outcome, const char *const *argv, const Setup *setup)
 {
-    run_fail(&outcome->run, RUN_FAILED, "the process that made the run ended without a result");
+    result_fail(&outcome->run, RUN_FAILED, "the process that made the run ended without a result");
     fflush(stdout);
     pid_t child = fork();
     if (child < 0)
@@ -37,22 +37,22 @@ static void outcome_start(Outcome *outcome, const char *const *argv, const Setup
         return;
     }
     setenv(TURN_VARIABLE, "turn", true);
-    Run run = served_run(argv, setup);
+    RunResult run = served_run(argv, setup);
     snprintf(outcome->output, sizeof outcome->output, "%s", run.output);
     outcome->run = run;
     _exit(EXIT_SUCCESS);
 }
 
-static Run outcome_await(const Outcome *outcome)
+static RunResult outcome_await(const Outcome *outcome)
 {
     TEMP_FAILURE_RETRY(waitpid(outcome->child, NULL, 0));
-    Run run = outcome->run;
+    RunResult run = outcome->run;
     run.output = must_format("%s", outcome->output);
     run.output_size = strlen(run.output);
     return run;
 }
 
-void side_by_side_run(const char *const *argv, const Setup *setups, size_t count, Run *runs)
+void side_by_side_run(const char *const *argv, const Setup *setups, size_t count, RunResult *runs)
 {
     size_t size = (count + 1) * sizeof(Outcome), at_once = runs_at_once();
     Outcome *outcomes = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);

@@ -6,6 +6,6 @@
 #include "bench/run/served.h"
 
 /* As served_run for each setup, into `runs`. The caller frees their outputs. */
-void side_by_side_run(const char *const *argv, const Setup *setups, size_t count, Run *runs);
+void side_by_side_run(const char *const *argv, const Setup *setups, size_t count, RunResult *runs);
 
 #endif

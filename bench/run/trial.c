@@ -23,12 +23,12 @@ typedef struct {
     size_t index; /* among the chosen workloads */
     const Workload *workload;
     Words command;
-    Run reference;      /* a real program's output on glibc */
-    size_t setup_count; /* each distinct setup runs once, however many settings it stands for */
+    RunResult reference; /* a real program's output on glibc */
+    size_t setup_count;  /* each distinct setup runs once, however many settings it stands for */
     Setup setups[SETUPS_MAX];
     Series series[SETUPS_MAX];
     RssCurve curves[SETUPS_MAX];
-    Run finished[SETUPS_MAX]; /* under PACE_SIDE_BY_SIDE */
+    RunResult finished[SETUPS_MAX]; /* under PACE_SIDE_BY_SIDE */
 } Trial;
 
 static void words_split(Words *words, const char *text)
@@ -119,13 +119,13 @@ static void setups_list(Trial *trial)
     }
 }
 
-static bool has_same_output(const Run *run, const Run *other)
+static bool has_same_output(const RunResult *run, const RunResult *other)
 {
     return run->output_size == other->output_size &&
            memcmp(run->output, other->output, run->output_size) == 0;
 }
 
-static Run run_next(Trial *trial, size_t place)
+static RunResult run_next(Trial *trial, size_t place)
 {
     if (trial->workload->pace == PACE_SIDE_BY_SIDE)
         return trial->finished[place];
@@ -140,18 +140,18 @@ static void progress_note(const Trial *trial, double done, const char *name, siz
                   "%s under %s, run %zu", trial->workload->name, name, round + 1);
 }
 
-static Run sample(void *context, const Contender *contender, size_t round, double done,
-                  double figures[FIGURES_MAX])
+static RunResult sample(void *context, const Contender *contender, size_t round, double done,
+                        double figures[FIGURES_MAX])
 {
     Trial *trial = context;
     size_t place = 0;
     while (&trial->setups[place].contender != contender)
         place++;
     progress_note(trial, done, contender->name, round);
-    Run run = run_next(trial, place);
+    RunResult run = run_next(trial, place);
     if (run.status == RUN_OK && trial->reference.output &&
         !has_same_output(&run, &trial->reference))
-        run_fail(&run, RUN_WRONG_OUTPUT, "its output differs from that on glibc");
+        result_fail(&run, RUN_WRONG_OUTPUT, "its output differs from that on glibc");
     if (run.status == RUN_OK) {
         figures_read_curve(&run, &trial->curves[place]);
         figures_read(trial->workload, &run, figures);
@@ -163,13 +163,13 @@ static Run sample(void *context, const Contender *contender, size_t round, doubl
 
 /* Writes a real program's input, and runs it once unmeasured: that fills the page cache, and
  * gives the output to expect. */
-static Run rehearse(const Trial *trial)
+static RunResult rehearse(const Trial *trial)
 {
     Setup glibc = setup_of(&trial->options->allocators[GLIBC], HUGE_PAGES_DEFAULT);
     if (trial->workload->prepare) {
         Words prepare;
         words_split(&prepare, trial->workload->prepare);
-        Run run = bare_run(prepare.list, &glibc);
+        RunResult run = bare_run(prepare.list, &glibc);
         if (run.status != RUN_OK)
             return run;
         free(run.output);
@@ -181,7 +181,7 @@ static Run rehearse(const Trial *trial)
 static void startup_check(Trial *trial)
 {
     for (size_t i = 0; i < trial->setup_count; i++) {
-        Run run = served_run(trial->command.list, &trial->setups[i]);
+        RunResult run = served_run(trial->command.list, &trial->setups[i]);
         free(run.output);
         run.output = NULL;
         trial->series[i].failure = run;
@@ -209,7 +209,7 @@ static void trial_measure(Trial *trial)
 }
 
 /* The benchmark's own workloads exit with EXIT_SKIPPED where they lack what they measure. */
-static bool was_declined(const Workload *workload, const Run *run)
+static bool was_declined(const Workload *workload, const RunResult *run)
 {
     return !workload_is_timed(workload) && run->status == RUN_FAILED && run->code == EXIT_SKIPPED;
 }

@@ -96,7 +96,7 @@ typedef struct {
 } Rounds;
 
 /* The other allocators are measured against glibc, and the fault is not theirs. */
-static _Noreturn void stop_for_glibc(const Run *run, const char *when)
+static _Noreturn void stop_for_glibc(const RunResult *run, const char *when)
 {
     if (run->status == RUN_NOT_STARTED) {
         complain("%s", run->problem);
@@ -105,13 +105,13 @@ static _Noreturn void stop_for_glibc(const Run *run, const char *when)
     die("nothing to compare, since the command does not succeed %s: %s", when, run->problem);
 }
 
-static Run sample(void *context, const Contender *contender, size_t round, double done,
-                  double figures[FIGURES_MAX])
+static RunResult sample(void *context, const Contender *contender, size_t round, double done,
+                        double figures[FIGURES_MAX])
 {
     Rounds *rounds = context;
     const Request *request = rounds->request;
     progress_show(done, "round %zu of %zu: %s", round + 1, request->runs, contender->name);
-    Run run = measure_run(&request->command, contender);
+    RunResult run = measure_run(&request->command, contender);
     if (run.status != RUN_OK && contender->kind == CONTENDER_GLIBC)
         stop_for_glibc(&run, "on glibc when it is repeated");
     series_figures_of(&run, figures);
@@ -164,7 +164,7 @@ static int compare(const Request *request, const Contender *contenders, size_t c
 {
     /* Otherwise the first contender alone would pay for filling the page cache. */
     progress_show(0, "warming up");
-    Run warm_up = measure_run(&request->command, &contenders[0]);
+    RunResult warm_up = measure_run(&request->command, &contenders[0]);
     free(warm_up.rss.samples);
     if (warm_up.status != RUN_OK)
         stop_for_glibc(&warm_up, "on glibc");

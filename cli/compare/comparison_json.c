@@ -20,12 +20,12 @@ static void write_series(FILE *out, const Series *series)
 {
     static const char *const kinds[] = {
         [CONTENDER_GLIBC] = "glibc", [CONTENDER_POLICY] = "policy", [CONTENDER_PEER] = "peer"};
-    const Run *failure = &series->failure;
+    const RunResult *failure = &series->failure;
     fprintf(out, "    {\"name\": \"%s\", \"kind\": \"%s\", \"library\": ", series->contender->name,
             kinds[series->contender->kind]);
     json_string(out, series->contender->library);
     fprintf(out, ",\n     \"status\": \"%s\", \"runs\": %zu, \"problem\": ",
-            run_status_name(failure->status), series->runs);
+            result_status_name(failure->status), series->runs);
     json_string(out, failure->status == RUN_OK ? NULL : failure->problem);
     if (failure->status == RUN_FAILED)
         fprintf(out, ", \"exit_status\": %d", failure->code);

@@ -147,7 +147,7 @@ static double sample_rss(RssCurve *curve, pid_t pid, double elapsed)
 }
 
 /* Holds the last sample to the end. A run too short for any sample has only its peak to show. */
-static void finish_curve(RssCurve *curve, const Run *run)
+static void finish_curve(RssCurve *curve, const RunResult *run)
 {
     while (curve->count > 0 && curve->samples[curve->count - 1].seconds >= run->seconds)
         curve->count--;
@@ -184,7 +184,8 @@ static const char *await_report(int reports, const char *library, int stderr_fd,
     return preload_check_end(&check);
 }
 
-static Run run_preloaded(const Command *command, const Contender *contender, const char *library)
+static RunResult run_preloaded(const Command *command, const Contender *contender,
+                               const char *library)
 {
     const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
     int channel[2] = {-1, -1};
@@ -210,11 +211,11 @@ static Run run_preloaded(const Command *command, const Contender *contender, con
 
     size_t errors_size;
     char *errors = read_tail(fds[STDERR_FILENO], STDERR_BYTES_KEPT, &errors_size);
-    Run run = result_from_report(&report, command->argv[0], command->timeout, library, errors,
-                                 errors_size);
+    RunResult run = result_from_report(&report, command->argv[0], command->timeout, library, errors,
+                                       errors_size);
     free(errors);
     if (run.status == RUN_OK && obstacle)
-        run_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
+        result_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
     if (command->samples_rss)
         finish_curve(&curve, &run);
     run.rss = curve;
@@ -226,16 +227,16 @@ static Run run_preloaded(const Command *command, const Contender *contender, con
     return run;
 }
 
-Run measure_run(const Command *command, const Contender *contender)
+RunResult measure_run(const Command *command, const Contender *contender)
 {
     if (!is_initialised)
         die("measure_run was called before measure_init");
     Program program = program_examine(command->argv);
     /* A program linked with jemalloc, say, gets glibc's malloc only if libc comes first. */
     bool needs_libc_first = !contender->library && program.links_contender;
-    Run run = run_preloaded(command, contender,
-                            needs_libc_first ? contenders_libc() : contender->library);
+    RunResult run = run_preloaded(command, contender,
+                                  needs_libc_first ? contenders_libc() : contender->library);
     if (run.status == RUN_OK && program.obstacle)
-        run_fail(&run, RUN_NOT_LOADED, "not loaded: %s %s", program.path, program.obstacle);
+        result_fail(&run, RUN_NOT_LOADED, "not loaded: %s %s", program.path, program.obstacle);
     return run;
 }

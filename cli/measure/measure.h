@@ -14,9 +14,9 @@ typedef struct {
     const char *stdin_path;         /* opened afresh for each run; NULL for no input */
     double timeout;                 /* in seconds; 0 for none */
     bool capture_stdout;            /* otherwise it is discarded */
-    bool samples_rss;               /* fills Run.rss */
+    bool samples_rss;               /* fills RunResult.rss */
 } Command;
 
-Run measure_run(const Command *command, const Contender *contender);
+RunResult measure_run(const Command *command, const Contender *contender);
 
 #endif

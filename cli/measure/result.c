@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/wait.h>
 
-const char *run_status_name(RunStatus status)
+const char *result_status_name(RunStatus status)
 {
     static const char *const names[] = {
         [RUN_OK] = "ok",
@@ -21,7 +21,7 @@ const char *run_status_name(RunStatus status)
     return names[status];
 }
 
-void run_fail(Run *run, RunStatus status, const char *format, ...)
+void result_fail(RunResult *run, RunStatus status, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
@@ -58,10 +58,10 @@ static double timeval_seconds(struct timeval time)
     return (double)time.tv_sec + (double)time.tv_usec / 1e6;
 }
 
-Run result_from_report(const StopwatchReport *report, const char *program, double timeout,
-                       const char *library, char *errors, size_t errors_size)
+RunResult result_from_report(const StopwatchReport *report, const char *program, double timeout,
+                             const char *library, char *errors, size_t errors_size)
 {
-    Run run = {
+    RunResult run = {
         .seconds = report->seconds,
         .cpu_seconds =
             timeval_seconds(report->usage.ru_utime) + timeval_seconds(report->usage.ru_stime),
@@ -72,18 +72,18 @@ Run result_from_report(const StopwatchReport *report, const char *program, doubl
     int status = report->wait_status;
     if (report->start_error) {
         run.code = report->start_error;
-        run_fail(&run, RUN_NOT_STARTED, "cannot run %s: %s", program, strerror(run.code));
+        result_fail(&run, RUN_NOT_STARTED, "cannot run %s: %s", program, strerror(run.code));
     } else if (report->timed_out) {
-        run_fail(&run, RUN_TIMED_OUT, "timed out after %g s", timeout);
+        result_fail(&run, RUN_TIMED_OUT, "timed out after %g s", timeout);
     } else if (WIFSIGNALED(status)) {
         run.code = WTERMSIG(status);
-        run_fail(&run, RUN_KILLED, "killed by signal %d (%s)%s%s", run.code, strsignal(run.code),
-                 colon, said);
+        result_fail(&run, RUN_KILLED, "killed by signal %d (%s)%s%s", run.code, strsignal(run.code),
+                    colon, said);
     } else if (WEXITSTATUS(status) != 0) {
         run.code = WEXITSTATUS(status);
-        run_fail(&run, RUN_FAILED, "failed with exit status %d%s%s", run.code, colon, said);
+        result_fail(&run, RUN_FAILED, "failed with exit status %d%s%s", run.code, colon, said);
     } else if (is_refused) {
-        run_fail(&run, RUN_NOT_LOADED, "not loaded: the loader refused %s", library);
+        result_fail(&run, RUN_NOT_LOADED, "not loaded: the loader refused %s", library);
     }
     return run;
 }

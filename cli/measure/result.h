@@ -25,14 +25,14 @@ typedef struct {
     char *output;          /* with capture_stdout: ends in a NUL; the caller frees it */
     size_t output_size;
     RssCurve rss; /* with samples_rss: the caller frees its samples */
-} Run;
+} RunResult;
 
 /* `errors` is the end of the command's stderr, and is written to. `library` may be NULL. */
-Run result_from_report(const StopwatchReport *report, const char *program, double timeout,
-                       const char *library, char *errors, size_t errors_size);
-PRINTF_LIKE(3) void run_fail(Run *run, RunStatus status, const char *format, ...);
+RunResult result_from_report(const StopwatchReport *report, const char *program, double timeout,
+                             const char *library, char *errors, size_t errors_size);
+PRINTF_LIKE(3) void result_fail(RunResult *run, RunStatus status, const char *format, ...);
 
 /* "ok", "failed", "killed", "timed-out", "not-started", "not-loaded" or "wrong-output". */
-const char *run_status_name(RunStatus status);
+const char *result_status_name(RunStatus status);
 
 #endif

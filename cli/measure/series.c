@@ -26,7 +26,7 @@ void series_measure(Series *series, size_t count, Sampler *sample, void *context
         if (series[i].failure.status != RUN_OK || round >= series[i].runs_wanted)
             continue;
         double figures[FIGURES_MAX] = {0};
-        Run run =
+        RunResult run =
             sample(context, series[i].contender, round, (double)step / (double)steps, figures);
         if (run.status != RUN_OK) {
             series[i].failure = run;
@@ -41,7 +41,7 @@ void series_measure(Series *series, size_t count, Sampler *sample, void *context
     free(values);
 }
 
-void series_figures_of(const Run *run, double figures[FIGURES_MAX])
+void series_figures_of(const RunResult *run, double figures[FIGURES_MAX])
 {
     figures[FIGURE_TIME] = run->seconds;
     figures[FIGURE_RSS] = run->peak_rss_bytes;

@@ -12,21 +12,21 @@ enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURE_MEAN_RSS, FIGURES_MAX = 
 typedef struct {
     const Contender *contender;
     size_t runs_wanted;
-    Run failure;                  /* status RUN_OK, or the run that put the contender out */
+    RunResult failure;            /* status RUN_OK, or the run that put the contender out */
     size_t runs;                  /* good ones */
     Summary figures[FIGURES_MAX]; /* all zero after a failure */
     Summary likely[FIGURES_MAX];  /* see summary_of_median */
 } Series;
 
 /* Makes one run, and stores its figures if it is good. `done` is a share of all the runs. */
-typedef Run Sampler(void *context, const Contender *contender, size_t round, double done,
-                    double figures[FIGURES_MAX]);
+typedef RunResult Sampler(void *context, const Contender *contender, size_t round, double done,
+                          double figures[FIGURES_MAX]);
 
 /*
  * Completes each series, given its contender and the runs wanted. Each round starts one contender
  * further along, so that drift in the machine falls on all alike. A first bad run is the last.
  */
 void series_measure(Series *series, size_t count, Sampler *sample, void *context);
-void series_figures_of(const Run *run, double figures[FIGURES_MAX]);
+void series_figures_of(const RunResult *run, double figures[FIGURES_MAX]);
 
 #endif

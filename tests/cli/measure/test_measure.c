@@ -18,7 +18,7 @@ static const char *subject, *static_subject, *own_malloc_subject, *linked_subjec
 static const Contender glibc = {"glibc", CONTENDER_GLIBC, NULL};
 static Contender peer = {"peer", CONTENDER_PEER, NULL};
 
-static Run run_words(const char *const *argv, const Contender *contender)
+static RunResult run_words(const char *const *argv, const Contender *contender)
 {
     return measure_run(&(Command){.argv = argv}, contender);
 }
@@ -26,13 +26,13 @@ static Run run_words(const char *const *argv, const Contender *contender)
 static void assert_output(Command command, const Contender *contender, const char *part)
 {
     command.capture_stdout = true;
-    Run run = measure_run(&command, contender);
+    RunResult run = measure_run(&command, contender);
     assert_string_equal(run.problem, "");
     assert_contains(run.output, part);
     free(run.output);
 }
 
-static void assert_problem(Run run, RunStatus status, int code, const char *part)
+static void assert_problem(RunResult run, RunStatus status, int code, const char *part)
 {
     assert_contains(run.problem, part);
     assert_int_equal(run.status, status);
@@ -45,7 +45,7 @@ TEST(peak_rss_is_the_commands_alone)
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     assert_ptr_not_equal(ballast, MAP_FAILED);
     assert_in_range(run_words(WORDS(subject), &glibc).peak_rss_bytes, 1, 8 * MIB);
-    Run child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
+    RunResult child = run_words(WORDS("sh", "-c", "\"$0\" touch 32; true", subject), &glibc);
     assert_in_range(child.peak_rss_bytes, 31 * MIB, 40 * MIB);
     munmap(ballast, 64 * MIB);
 }
@@ -54,7 +54,7 @@ TEST(rss_is_followed_into_children_and_back)
 {
     Command command = {.argv = WORDS("sh", "-c", "\"$0\" touch 32 200; sleep 0.2; true", subject),
                        .samples_rss = true};
-    Run run = measure_run(&command, &glibc);
+    RunResult run = measure_run(&command, &glibc);
     RssSample last = run.rss.samples[run.rss.count - 1];
     size_t high = 0;
     for (size_t i = 0; i < run.rss.count; i++)
@@ -74,7 +74,7 @@ TEST(mean_rss_is_weighted_by_time)
 
 TEST(sleep_counts_as_time_but_not_as_cpu_time)
 {
-    Run asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
+    RunResult asleep = run_words(WORDS(subject, "sleep", "200"), &glibc);
     assert_true(asleep.seconds >= 0.2 && asleep.cpu_seconds < 0.1);
     assert_true(run_words(WORDS(subject, "spin", "50"), &glibc).cpu_seconds >= 0.049);
 }
@@ -144,14 +144,14 @@ TEST(a_run_on_another_allocator_does_not_count)
 }
 
 /* The second run of b fails. A run's time is its round. */
-static Run note_run(void *context, const Contender *contender, size_t round, double done,
-                    double figures[FIGURES_MAX])
+static RunResult note_run(void *context, const Contender *contender, size_t round, double done,
+                          double figures[FIGURES_MAX])
 {
     char *order = context;
     assert_true(done >= 0 && done < 1);
     order[strlen(order)] = contender->name[0];
     figures[FIGURE_TIME] = (double)round + 1;
-    return (Run){.status = contender->name[0] == 'b' && round == 1 ? RUN_FAILED : RUN_OK};
+    return (RunResult){.status = contender->name[0] == 'b' && round == 1 ? RUN_FAILED : RUN_OK};
 }
 
 TEST(rounds_rotate_and_drop_a_contender_that_fails)

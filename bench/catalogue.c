@@ -59,11 +59,12 @@ FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, M
 
 /* clang-format off */
 #define PROGRAM(name_, needs_, command_, ...) \
-    {.group = &group_programs, .name = (name_), .command = (command_), .needs = (needs_), __VA_ARGS__}
+    {.group = &group_programs, .name = (name_), .command = (command_), .needs = (needs_), \
+     __VA_ARGS__}
 #define BOUND(name_, command_) {.group = &group_bound, .name = (name_), .command = (command_)}
 #define ON_THREADS(name_, threads, work) \
-    {.group = &group_bound, .name = name_ "-" #threads, .command = OWN name_ " " #threads " " work, \
-     .is_threaded = (threads) > 1}
+    {.group = &group_bound, .name = name_ "-" #threads, .is_threaded = (threads) > 1, \
+     .command = OWN name_ " " #threads " " work}
 #define THREADED(name, live, steps_on_1, steps_on_2, steps_on_16) \
     ON_THREADS(name, 1, #live " " #steps_on_1), ON_THREADS(name, 2, #live " " #steps_on_2), \
     ON_THREADS(name, 16, #live " " #steps_on_16)

@@ -54,13 +54,13 @@ static size_t runs_parse(const char *text)
 /* Splits NAME=FILE. Returns the file's absolute path, and leaves the name in `text`. */
 static const char *library_parse(const char *option, char *text)
 {
-    char *file = text;
-    const char *name = strsep(&file, "=");
-    if (file == NULL || *name == '\0')
+    char *file = strchr(text, '=');
+    if (file == NULL || file == text)
         MISTAKE("%s takes NAME=FILE, such as pool@old=old/libfitalloc.so", option);
+    *file++ = '\0';
     char *library = realpath(file, NULL);
     if (library == NULL)
-        MISTAKE("%s %s: %s: %s", option, name, file, strerror(errno));
+        MISTAKE("%s %s: %s: %s", option, text, file, strerror(errno));
     return library;
 }
 

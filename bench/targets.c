@@ -137,13 +137,12 @@ FIGURE(hole_growth)
 #define OBSERVED POLICIES("pool@stats", "pool@profile")
 /* worst and boundary-tag scatter survivors by their own rules. */
 #define COMPACT POLICIES("first", "best", "quick", "pool")
-#define PROGRAMS .group = &group_programs
-#define BOUND .group = &group_bound
 #define TO_GLIBC time_to_rival, .rival = "glibc"
 
 /* clang-format off */
 /* A target that is named for its workload. */
-#define ON(name, text, policies, bound, figure) {name, text, policies, bound, figure, .workload = (name)}
+#define ON(name, text, policies, bound, figure) \
+    {name, text, policies, bound, figure, .workload = (name)}
 #define SPARSE(name, what) \
     ON(name, what ": MiB of RSS (1.25 x glibc's + 16)", EVERY_POLICY, 1.25, mib_near_glibc)
 #define RETURNS(name, what) \
@@ -156,41 +155,48 @@ FIGURE(hole_growth)
 
 static const Target targets[] = {
     {"bound-headline", "allocator-bound: time / fastest peer's at its best", POOL, 0.90,
-     time_to_peer_at_its_best, BOUND},
+     time_to_peer_at_its_best, .group = &group_bound},
     {"bound-time-peer", "allocator-bound: time / fastest peer's", POOL, 0.90, time_to_best_peer,
-     BOUND, .is_for_each_setting = true},
+     .group = &group_bound, .is_for_each_setting = true},
     {"bound-worst-peer", "allocator-bound: worst time / its own fastest peer's", POOL, 1.10,
-     worst_to_own_peer, BOUND, .is_for_each_setting = true},
+     worst_to_own_peer, .group = &group_bound, .is_for_each_setting = true},
     {"bound-time-single", "allocator-bound, on one thread: time / glibc's", POLICIES("quick"), 0.80,
-     TO_GLIBC, BOUND, .is_single_threaded = true},
-    {"bound-rss", "allocator-bound: peak RSS / glibc's", POOL, 1.10, rss_to_glibc, BOUND},
-    {"bound-observed", "allocator-bound: time / pool's", OBSERVED, 1.15, time_to_rival, BOUND,
+     TO_GLIBC, .group = &group_bound, .is_single_threaded = true},
+    {"bound-rss", "allocator-bound: peak RSS / glibc's", POOL, 1.10, rss_to_glibc,
+     .group = &group_bound},
+    {"bound-observed", "allocator-bound: time / pool's", OBSERVED, 1.15, time_to_rival,
+     .group = &group_bound,
      .rival = "pool"},
 
     {"programs-headline", "real programs: time / fastest peer's at its best", POOL, 0.97,
-     time_to_peer_at_its_best, PROGRAMS},
+     time_to_peer_at_its_best, .group = &group_programs},
     {"programs-time-peer", "real programs: time / fastest peer's", POOL, 0.97, time_to_best_peer,
-     PROGRAMS, .is_for_each_setting = true},
-    {"programs-time-jemalloc", "real programs: time / jemalloc's", POOL, 1, time_to_rival, PROGRAMS,
+     .group = &group_programs, .is_for_each_setting = true},
+    {"programs-time-jemalloc", "real programs: time / jemalloc's", POOL, 1, time_to_rival,
+     .group = &group_programs,
      .rival = "jemalloc"},
-    {"programs-time-old", "real programs: time / pool@old's", POOL, 1.02, time_to_rival, PROGRAMS,
+    {"programs-time-old", "real programs: time / pool@old's", POOL, 1.02, time_to_rival,
+     .group = &group_programs,
      .rival = "pool@old"},
     {"programs-time-single", "real programs on one thread: time / glibc's",
-     POLICIES("first", "best"), 0.95, TO_GLIBC, PROGRAMS, .is_single_threaded = true},
-    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.95, TO_GLIBC, PROGRAMS},
+     POLICIES("first", "best"), 0.95, TO_GLIBC, .group = &group_programs,
+     .is_single_threaded = true},
+    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.95, TO_GLIBC,
+     .group = &group_programs},
     {"programs-time", "real programs: time / glibc's", POLICIES("first", "best"), 1, TO_GLIBC,
-     PROGRAMS},
+     .group = &group_programs},
     {"programs-time", "real programs: time / glibc's", POLICIES("worst", "boundary-tag"), 1.3,
-     TO_GLIBC, PROGRAMS},
+     TO_GLIBC, .group = &group_programs},
     {"programs-time-limit", "real programs: time / glibc's, outer limit",
-     POLICIES("quick", "first", "best"), 1.1, TO_GLIBC, PROGRAMS},
+     POLICIES("quick", "first", "best"), 1.1, TO_GLIBC, .group = &group_programs},
     {"programs-time-limit", "real programs: time / glibc's, outer limit",
-     POLICIES("worst", "boundary-tag"), 1.5, TO_GLIBC, PROGRAMS},
+     POLICIES("worst", "boundary-tag"), 1.5, TO_GLIBC, .group = &group_programs},
     {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("pool", "quick"), 1.03,
-     rss_to_glibc, PROGRAMS},
+     rss_to_glibc, .group = &group_programs},
     {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("first", "best"), 1,
-     rss_to_glibc, PROGRAMS},
-    {"programs-observed", "real programs: time / pool's", OBSERVED, 1.02, time_to_rival, PROGRAMS,
+     rss_to_glibc, .group = &group_programs},
+    {"programs-observed", "real programs: time / pool's", OBSERVED, 1.02, time_to_rival,
+     .group = &group_programs,
      .rival = "pool"},
 
     ON("startup", "start of /bin/true: time / fastest peer's", EVERY_POLICY, 1, figure_to_peers),
@@ -201,7 +207,8 @@ static const Target targets[] = {
      .figure = hole_growth},
 
     ON("locks-private", "shared locks per 1,000 calls, threads apart", POOL, 1, own_figure),
-    ON("locks-shared", "shared locks per 1,000 calls, threads swapping blocks", POOL, 1, own_figure),
+    ON("locks-shared", "shared locks per 1,000 calls, threads swapping blocks", POOL, 1,
+       own_figure),
     {"slow-calls", "calls over 1 ms on two threads / glibc's", EVERY_POLICY, 10, count_to_glibc,
      .workload = "contention-2"},
     ON("many-threads", "first calls of 4,000 threads: time / glibc's", EVERY_POLICY, 3,
@@ -216,8 +223,10 @@ static const Target targets[] = {
     ON("release-unasked", "% of peak RSS left 5 s after a burst, without malloc_trim", EVERY_POLICY,
        15, own_figure),
     /* Flat, give or take two huge pages. */
-    ON("flat-handoff", "producer and consumer: MiB of late RSS growth", EVERY_POLICY, 4, own_figure),
-    ON("flat-threads", "100,000 short threads: MiB of late RSS growth", EVERY_POLICY, 4, own_figure),
+    ON("flat-handoff", "producer and consumer: MiB of late RSS growth", EVERY_POLICY, 4,
+       own_figure),
+    ON("flat-threads", "100,000 short threads: MiB of late RSS growth", EVERY_POLICY, 4,
+       own_figure),
 
     SPARSE("sparse-8k", "partly written 8 KiB blocks"),
     SPARSE("sparse-64k", "partly written 64 KiB blocks"),
@@ -239,7 +248,8 @@ static const Target targets[] = {
     ON("trim-sleep", "MiB that RSS rises in 40 s after malloc_trim", POOL, 2, own_figure),
     ON("trim-collapse", "MiB that khugepaged could add after malloc_trim", EVERY_POLICY, 2,
        own_figure),
-    ON("purge-stall", "longest small call while 1 GiB goes back, in ms", EVERY_POLICY, 3, own_figure),
+    ON("purge-stall", "longest small call while 1 GiB goes back, in ms", EVERY_POLICY, 3,
+       own_figure),
     SERVER("redis"),
     SERVER("python"),
     SERVER("mariadb"),

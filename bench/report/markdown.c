@@ -109,9 +109,11 @@ static bool group_ran(const Results *results, const Group *group)
 
 static void judgement_write(FILE *out, const Judgement *judgement)
 {
+    /* A ratio gets a digit more than its bound, so that a near miss shows as one. */
+    Label figure = judgement->figure < 2 ? label_format("%.3f", judgement->figure)
+                                         : cell_number(judgement->figure);
     const char *stress = judgement->figure > judgement->bound ? "**" : "";
-    fprintf(out, "`%s` %s%s%s", judgement->policy, stress, cell_number(judgement->figure).text,
-            stress);
+    fprintf(out, "`%s` %s%s%s", judgement->policy, stress, figure.text, stress);
     if (!isnan(judgement->noise))
         fprintf(out, " ±%.1f%%", 100 * judgement->noise);
     if (judgement->workload)

@@ -1,7 +1,7 @@
 #include "bench/run/figures.h"
 
 #include "bench/run/workdir.h"
-#include "bench/servers/timeline.h"
+#include "bench/timeline.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  * A burst is a fixed number of requests on new connections, as fast as the server answers. Until
  * the next one is due, a single connection sends twenty light requests a second. */
 #include "bench/servers/process.h"
-#include "bench/servers/timeline.h"
+#include "bench/timeline.h"
 
 #include <stdatomic.h>
 #include <stdio.h>

@@ -94,10 +94,14 @@ static void one_request(void)
     free(must(malloc(100)));
 }
 
-/* Ten small blocks a second follow the burst. */
+/* The burst tails off with a hundred quick requests. Then come ten a second. */
 void run_burst_trickle(Work work)
 {
-    return_watch(burst_run(work), 100, one_request);
+    enum { TAIL_REQUESTS = 100 };
+    double peak_mib = burst_run(work);
+    for (size_t i = 0; i < TAIL_REQUESTS; i++)
+        one_request();
+    return_watch(peak_mib, 100, one_request);
 }
 
 static void *request_thread(void *unused)

@@ -4,6 +4,7 @@ set -euo pipefail
 bench=$(realpath "$2") faulty=$(realpath "$3") wasteful=$(realpath "$4")
 # shellcheck source=tests/common.sh
 source "$(dirname "$0")/../common.sh"
+unset MALLOC_PERTURB_ # Meson sets it, and it makes glibc ten times slower on some workloads
 enter_work
 export TMPDIR="$work/a space"
 mkdir "$TMPDIR" bin
@@ -64,7 +65,7 @@ case_settings() {
     fake_lua "echo \"\$WHO \$SWITCH \${LD_PRELOAD%%:*} \$(grep THP_enabled /proc/self/status)\" >>$work/runs"
     cp "$wasteful" huge.so
     says 0 'huge pages off.*Noise, from pool against itself.*fastest peer at its best, a\|b' \
-        "$bench" --only lua --runs 2 --once glibc --allocators pool,pool@control,pool@stats \
+        "$bench" --only lua --runs 2 --once glibc --allocators 'pool*' \
         --huge-pages default,off,on --add "a|b=$wasteful" --env 'a|b:WHO=peer' --env pool:WHO=pool \
         --huge-env 'a|b:SWITCH=on' --huge-library 'a|b=huge.so' --json out.json --markdown out.md
     says 0 '^2$' grep -c '^peer  .*wasteful.*1$' runs
@@ -75,7 +76,7 @@ case_settings() {
     holds '[.huge_pages, .other_settings[].huge_pages] == ["default", "off", "on"]'
     holds '.workloads[0] | .results.glibc.runs == 1 and .control_ratio > 0'
     holds '[.targets[] | select(.name == "programs-time-peer" and .noise >= 0)] | length == 3'
-    holds 'any(.targets[]; .name == "programs-observed" and .policy == "pool@stats" and .figure > 0)'
+    holds '[.targets[] | select(.name == "programs-observed" and .figure > 0)] | length == 2'
     says 0 '### Targets.*### Real programs \(huge pages: off\).* a\\\|b \|.*\| .lua. \|' cat out.md
 }
 

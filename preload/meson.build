@@ -23,8 +23,8 @@ preload_common = static_library('preload-common',
   kwargs: preload_settings,
   pic: true)
 
-# The archive leaves the C++ operators to the runtime, whose own call malloc and free. Ours could
-# not reach the throw and catch of a runtime that is linked statically.
+# The archive leaves operator new to the C++ runtime, which calls malloc. Ours could not reach the
+# throw and catch of a runtime that is linked statically.
 operator_sources = files('cpp_runtime.c', 'new.c', 'replacements.c')
 
 # initfirst: see on_load. now: a lazy binding inside malloc would run the loader under our locks.
@@ -39,6 +39,12 @@ libfitalloc = shared_library('fitalloc', operator_sources,
   soversion: '0',
   install: true)
 
+preload_static = static_library('preload-static', 'static_delete.c',
+  objects: preload_common.extract_all_objects(recursive: false),
+  c_args: preload_args,
+  kwargs: preload_settings,
+  pic: true)
+
 # objcopy needs machine code, so link-time optimisation has to end here.
 finish_lto = []
 if cc.get_id() == 'gcc'
@@ -49,7 +55,7 @@ endif
 
 # One member: a program gets the whole malloc family or none, and so never libc.a's malloc.o too.
 static_linked = custom_target('fitalloc-linked.o',
-  input: [preload_common, policies_library],
+  input: [preload_static, policies_library],
   output: 'fitalloc-linked.o',
   command: [
     partial_link, finish_lto, '-Wl,--whole-archive', '@INPUT0@', '-Wl,--no-whole-archive',

@@ -44,8 +44,8 @@ pkg_config() {
 static() {
     local flags policy
     nm -g --defined-only "$libdir/libfitalloc.a" | awk 'NF == 3 && $3 !~ /^fitalloc_/ { print $3 }' |
-        LC_ALL=C sort | diff -u <(grep -v ^_Z "$here/../preload/symbols.txt") - ||
-        fail "the archive's global symbols are not those of the shared library, less the C++ operators"
+        LC_ALL=C sort | diff -u <(grep -v ^_Zn "$here/../preload/symbols.txt") - ||
+        fail "the archive's global symbols are not those of the shared library, less operator new"
     read -ra flags < <(pkg-config --static --libs fitalloc)
     compile
     rm "$libdir"/libfitalloc.so.0

@@ -13,7 +13,7 @@ void holes_open(Holes *holes, Order order)
         .tree = max_tree_empty(),
         .leaves.at = (Leaf *)&no_leaf,
         .order = order,
-        .smallest = {.newest = TREAP_NONE, .large = TREAP_EMPTY},
+        .smallest = {.newest_large = TREAP_NONE, .large = TREAP_EMPTY},
     };
     /* Every search begins at granule 0. Under ORDER_HIGHEST, adding a hole moves the hints up. */
     hints_reset(&holes->hints, order == ORDER_HIGHEST ? highest_mirror(0) : 0);

@@ -28,11 +28,15 @@ static const char *check_in_smallest(const Holes *holes, Hole hole, Census *cens
     if (size >= SMALL_SIZES) {
         uint64_t key = smallest_key(size, hole.start);
         census->large_holes++;
-        bool listed = key == smallest->newest || treap_ceiling(&smallest->large, key) == key;
+        bool listed = key == smallest->newest_large || treap_ceiling(&smallest->large, key) == key;
         return listed ? NULL : "a large hole is missing from the treap";
     }
-    census->small_entries +=
-        smallest_in_leaf(holes_leaves(holes), leaf, size) == bit_at(hole.start);
+    Hole newest = smallest->newest_small;
+    if (hole.start == newest.start && hole.end == newest.end)
+        return NULL;
+    uint64_t lowest =
+        smallest_in_leaf(holes_leaves(holes), leaf, leaves_all_but(leaf, newest), size);
+    census->small_entries += lowest == bit_at(hole.start);
     bool listed = bit_is_set(smallest->levels[0][leaf >> SMALLEST_FAN_SHIFT][size], leaf);
     return listed ? NULL : "a small hole is missing from its size's bitmap";
 }
@@ -98,6 +102,8 @@ static const char *check_smallest(const Holes *holes, const Census *census)
 {
     const Smallest *smallest = &holes->smallest;
     size_t large = 0, small = 0, last = leaf_index(holes->end) >> SMALLEST_FAN_SHIFT;
+    if (smallest->newest_small.end && !holes_is_hole(holes, smallest->newest_small))
+        return "the newest small hole is no hole";
     smallest_each(smallest, SMALL_SIZES, count_hole, &large);
     if (large != census->large_holes)
         return "the treap lists a hole that is gone";

@@ -100,6 +100,13 @@ INLINE void leaves_flip_hole(Leaf *leaves, Granule granule)
     STORE(leaf->holes, leaf->holes ^ bit_at(granule));
 }
 
+/* Selects every hole of a leaf but one, which may lie elsewhere or be NO_HOLE. */
+INLINE uint64_t leaves_all_but(size_t leaf, Hole hole)
+{
+    uint64_t is_here = (leaf_index(hole.start) == leaf) & (hole.end != 0);
+    return ~(is_here << hole.start % LEAF_GRANULES);
+}
+
 /* Of the holes of a leaf that `among` selects, the lowest or the highest of `count` or more. */
 INLINE Hole leaves_find(const Leaf *leaves, size_t leaf, uint64_t among, Granule count, bool lowest)
 {

@@ -47,8 +47,8 @@ void smallest_each(const Smallest *smallest, Granule least, HoleVisitor *visit, 
 {
     ASSERT(least >= SMALL_SIZES);
     uint64_t key = smallest_key(least, 0);
-    if (smallest->newest >= key && smallest->newest != TREAP_NONE)
-        visit(context, smallest_hole(smallest->newest));
+    if (smallest->newest_large >= key && smallest->newest_large != TREAP_NONE)
+        visit(context, smallest_hole(smallest->newest_large));
     for (; (key = treap_ceiling(&smallest->large, key)) != TREAP_NONE; key++)
         visit(context, smallest_hole(key));
 }

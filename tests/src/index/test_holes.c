@@ -148,16 +148,17 @@ TEST(the_checker_names_damage)
 {
     holes_open(&holes, ORDER_SMALLEST);
     extend(1000);
-    holes_cut(&holes, holes.order, find(10), 10, END_LOW);
-    holes_cut(&holes, holes.order, find(10), 10, END_LOW);
+    for (int i = 0; i < 4; i++)
+        holes_cut(&holes, holes.order, find(10), 10, END_LOW);
     holes_free(&holes, holes.order, 0);
+    holes_free(&holes, holes.order, 20);
     Leaf *leaves = holes_leaves(&holes);
     assert_caught(&leaves[0].holes, bit_at(10), "two holes touch");
     assert_caught(&leaves[0].holes, bit_at(3), "a hole is marked where nothing starts");
     assert_caught(&leaves[5].starts, 1, "a start lies inside a block");
     assert_caught(&holes.smallest.levels[0][0][10], 1,
                   "a small hole is missing from its size's bitmap");
-    assert_caught(&holes.smallest.newest, 1, "a large hole is missing from the treap");
+    assert_caught(&holes.smallest.newest_large, 1, "a large hole is missing from the treap");
     holes_close(&holes);
 }
 

@@ -15,12 +15,12 @@ INLINE Hole highest_find(Hints *hints, MaxTree *tree, const Leaf *leaves, Granul
 {
     Granule from = highest_mirror(hints_get(hints, count));
     Hole hole = leaves_find(leaves, leaf_index(from), 2 * bit_at(from) - 1, count, false);
-    if (!hole.end) {
-        hole = max_tree_search_down(tree, leaves, leaf_index(from), count);
-        if (UNLIKELY(!hole.end))
-            return NO_HOLE;
+    if (hole.end) {
+        hints_advance(hints, count, highest_mirror(hole.start));
+        return hole;
     }
-    hints_advance(hints, count, highest_mirror(hole.start));
+    hole = max_tree_search_down(tree, leaves, leaf_index(from), count);
+    hints_advance_all(hints, count, highest_mirror(hole.start));
     return hole;
 }
 

@@ -41,6 +41,15 @@ INLINE void hints_advance(Hints *hints, Granule count, Granule distance)
         hints->distances[count - 1] = lane_of(distance);
 }
 
+/*
+ * Like hints_advance, and for the larger sizes too, which cannot fit where this one does not. It
+ * is worth its cost after a search of the tree, which each of those sizes would have repeated.
+ */
+INLINE void hints_advance_all(Hints *hints, Granule count, Granule distance)
+{
+    lanes_lift(hints->distances, hints_within(count - 1), lane_of(distance));
+}
+
 /* A new hole pulls back the hint of every size that fits in it. */
 INLINE void hints_add(Hints *hints, Granule size, Granule distance)
 {

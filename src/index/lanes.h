@@ -59,6 +59,13 @@ INLINE void lanes_cap_plain(Lane *lanes, unsigned count, Lane cap)
         lanes[i] = lanes[i] < cap ? lanes[i] : cap;
 }
 
+/* Raises to `floor` those of the lanes after the first `count` that are below it. */
+INLINE void lanes_lift_plain(Lane *lanes, unsigned count, Lane floor)
+{
+    for (unsigned i = count; i < LANE_COUNT; i++)
+        lanes[i] = lanes[i] > floor ? lanes[i] : floor;
+}
+
 /* Sixteen lanes, of which the first `count` are zero and the rest are LANE_TOP. */
 INLINE const Lane *lanes_mask(unsigned count)
 {
@@ -105,6 +112,18 @@ INLINE void lanes_cap(Lane *lanes, unsigned count, Lane cap)
     }
 }
 
+INLINE void lanes_lift(Lane *lanes, unsigned count, Lane floor)
+{
+    const __m128i *mask = (const __m128i *)lanes_mask(count);
+    __m128 floors = _mm_castsi128_ps(_mm_set1_epi32((int)floor));
+#pragma GCC unroll 4
+    for (size_t i = 0; i < LANE_COUNT / 4; i++) {
+        __m128 limit = _mm_min_ps(_mm_castsi128_ps(_mm_loadu_si128(mask + i)), floors);
+        limit = _mm_max_ps(limit, lanes_load(lanes + 4 * i));
+        _mm_store_si128((__m128i *)lanes + i, _mm_castps_si128(limit));
+    }
+}
+
 #elif defined(__aarch64__) && !defined(LANES_WIDE)
 #include <arm_neon.h>
 
@@ -130,10 +149,19 @@ INLINE void lanes_cap(Lane *lanes, unsigned count, Lane cap)
     }
 }
 
+INLINE void lanes_lift(Lane *lanes, unsigned count, Lane floor)
+{
+    for (unsigned i = 0; i < LANE_COUNT; i += 4) {
+        uint32x4_t limit = vminq_u32(vld1q_u32(lanes_mask(count) + i), vdupq_n_u32(floor));
+        vst1q_u32(lanes + i, vmaxq_u32(limit, vld1q_u32(lanes + i)));
+    }
+}
+
 #else
 #define lanes_at_least lanes_at_least_plain
 #define lanes_max lanes_max_plain
 #define lanes_cap lanes_cap_plain
+#define lanes_lift lanes_lift_plain
 #endif
 
 #endif

@@ -14,12 +14,12 @@ INLINE Hole lowest_find(Hints *hints, MaxTree *tree, const Leaf *leaves, Granule
 {
     Granule from = hints_get(hints, count);
     Hole hole = leaves_find(leaves, leaf_index(from), -bit_at(from), count, true);
-    if (!hole.end) {
-        hole = max_tree_search_up(tree, leaves, leaf_index(from), count);
-        if (UNLIKELY(!hole.end))
-            return NO_HOLE;
+    if (hole.end) {
+        hints_advance(hints, count, hole.start);
+        return hole;
     }
-    hints_advance(hints, count, hole.start);
+    hole = max_tree_search_up(tree, leaves, leaf_index(from), count);
+    hints_advance_all(hints, count, hole.start);
     return hole;
 }
 

@@ -76,8 +76,11 @@ INLINE Hole search(MaxTree *tree, const Leaf *leaves, size_t entry, Granule coun
         if (!further) {
             if (level++ == tree->height)
                 return NO_HOLE;
-            /* If an entry behind the search may have a fit, their parent must not be lowered. */
-            lowered = others ? LANE_TOP : small ? wanted - 1 : lanes_max(entries + node_of(entry));
+            /* A stale entry behind the search keeps all its ancestors from being lowered. */
+            if (others || lowered == LANE_TOP)
+                lowered = LANE_TOP;
+            else
+                lowered = small ? wanted - 1 : lanes_max(entries + node_of(entry));
             entry >>= LANE_SHIFT;
             continue;
         }

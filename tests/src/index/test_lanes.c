@@ -23,6 +23,9 @@ TEST(vector_code_agrees_with_the_plain_loops)
         lanes_cap(lanes, count, value);
         lanes_cap_plain(plain, count, value);
         assert_memory_equal(lanes, plain, sizeof lanes);
+        lanes_lift(lanes, count, value);
+        lanes_lift_plain(plain, count, value);
+        assert_memory_equal(lanes, plain, sizeof lanes);
     }
 }
 

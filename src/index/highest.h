@@ -13,6 +13,8 @@ INLINE Granule highest_mirror(Granule granule)
 
 INLINE Hole highest_find(Hints *hints, MaxTree *tree, const Leaf *leaves, Granule count)
 {
+    if (count > HINTED_SIZES)
+        return max_tree_search_highest(tree, leaves, count);
     Granule from = highest_mirror(hints_get(hints, count));
     Hole hole = leaves_find(leaves, leaf_index(from), 2 * bit_at(from) - 1, count, false);
     if (hole.end) {

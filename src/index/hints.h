@@ -10,7 +10,7 @@
 #include "src/index/lanes.h"
 #include "src/index/leaves.h"
 
-/* Each size up to this many granules has a hint. Larger sizes use the last one. */
+/* Each size up to this many granules has a hint. A search for more starts from the root. */
 #define HINTED_SIZES LANE_COUNT
 
 typedef struct {
@@ -31,14 +31,14 @@ INLINE unsigned hints_within(Granule size)
 
 INLINE Granule hints_get(const Hints *hints, Granule count)
 {
-    return lane_value(hints->distances[hints_within(count) - 1]);
+    ASSERT(count <= HINTED_SIZES);
+    return lane_value(hints->distances[count - 1]);
 }
 
 /* A search for `count` granules found its nearest hole here, so the next one can start here. */
 INLINE void hints_advance(Hints *hints, Granule count, Granule distance)
 {
-    if (count <= HINTED_SIZES)
-        hints->distances[count - 1] = lane_of(distance);
+    hints->distances[count - 1] = lane_of(distance);
 }
 
 /*
@@ -47,7 +47,7 @@ INLINE void hints_advance(Hints *hints, Granule count, Granule distance)
  */
 INLINE void hints_advance_all(Hints *hints, Granule count, Granule distance)
 {
-    lanes_lift(hints->distances, hints_within(count - 1), lane_of(distance));
+    lanes_lift(hints->distances, count - 1, lane_of(distance));
 }
 
 /* A new hole pulls back the hint of every size that fits in it. */

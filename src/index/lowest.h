@@ -1,8 +1,9 @@
 /*
  * Finds the lowest hole that is large enough: first fit.
  *
- * The search looks in the leaf that the size's hint points to, and then asks the tree for the next
- * leaf that may have a fit. That takes constant time as a rule, and logarithmic time amortised.
+ * A search for a small size looks in the leaf that its hint points to, which usually has the
+ * answer. Otherwise it asks the tree for the next leaf that may have a fit. A search for a larger
+ * size descends from the tree's root. Either takes logarithmic time, amortised.
  */
 #ifndef FITALLOC_INDEX_LOWEST_H
 #define FITALLOC_INDEX_LOWEST_H
@@ -12,6 +13,8 @@
 
 INLINE Hole lowest_find(Hints *hints, MaxTree *tree, const Leaf *leaves, Granule count)
 {
+    if (count > HINTED_SIZES)
+        return max_tree_search_lowest(tree, leaves, count);
     Granule from = hints_get(hints, count);
     Hole hole = leaves_find(leaves, leaf_index(from), -bit_at(from), count, true);
     if (hole.end) {

@@ -53,6 +53,47 @@ bool max_tree_reserve(MaxTree *tree, size_t leaf_count)
     return true;
 }
 
+/* Descends from the root. An entry that proves stale is corrected, and its parent tried again. */
+INLINE Hole search_from_root(MaxTree *tree, const Leaf *leaves, Granule count, bool lowest)
+{
+    Lane wanted = lane_of(count);
+    if (max_tree_root(tree) < wanted)
+        return NO_HOLE;
+    size_t entry = 0;
+    for (unsigned level = tree->height;;) {
+        Lane largest;
+        if (level) {
+            const Lane *children = tree->levels[level - 1] + (entry << LANE_SHIFT);
+            unsigned fits = lanes_at_least(children, wanted);
+            if (LIKELY(fits)) {
+                entry = (entry << LANE_SHIFT) + (lowest ? bit_lowest(fits) : bit_highest(fits));
+                level--;
+                continue;
+            }
+            largest = lanes_max(children);
+        } else {
+            Hole hole = leaves_find(leaves, entry, ALL_HOLES, count, lowest);
+            if (hole.end)
+                return hole;
+            largest = lane_of(leaves_largest(leaves, entry, ALL_HOLES));
+        }
+        tree->levels[level][entry] = largest;
+        if (level++ == tree->height)
+            return NO_HOLE;
+        entry >>= LANE_SHIFT;
+    }
+}
+
+Hole max_tree_search_lowest(MaxTree *tree, const Leaf *leaves, Granule count)
+{
+    return search_from_root(tree, leaves, count, true);
+}
+
+Hole max_tree_search_highest(MaxTree *tree, const Leaf *leaves, Granule count)
+{
+    return search_from_root(tree, leaves, count, false);
+}
+
 /*
  * Climbs from a leaf that has no fit until a node has an entry further on that may have one, and
  * descends from that entry. If the entry proves stale, the climb goes on from there.
@@ -61,10 +102,10 @@ bool max_tree_reserve(MaxTree *tree, size_t leaf_count)
  * count it is set just below the count, which costs nothing to work out. There are too many larger
  * counts to step down through like that, so for those it is set to the true maximum.
  */
-INLINE Hole search(MaxTree *tree, const Leaf *leaves, size_t entry, Granule count, bool lowest)
+INLINE Hole search_from_leaf(MaxTree *tree, const Leaf *leaves, size_t entry, Granule count,
+                             bool small, bool lowest)
 {
     Lane wanted = lane_of(count);
-    bool small = count <= LANE_COUNT;
     Lane lowered = small ? wanted - 1 : lane_of(leaves_largest(leaves, entry, ALL_HOLES));
     for (unsigned level = 0;;) {
         Lane *entries = tree->levels[level];
@@ -104,12 +145,12 @@ INLINE Hole search(MaxTree *tree, const Leaf *leaves, size_t entry, Granule coun
 
 Hole max_tree_search_up(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count)
 {
-    return search(tree, leaves, leaf, count, true);
+    return search_from_leaf(tree, leaves, leaf, count, true, true);
 }
 
 Hole max_tree_search_down(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count)
 {
-    return search(tree, leaves, leaf, count, false);
+    return search_from_leaf(tree, leaves, leaf, count, true, false);
 }
 
 void max_tree_set(MaxTree *tree, size_t leaf, Granule size)
@@ -125,7 +166,7 @@ void max_tree_set(MaxTree *tree, size_t leaf, Granule size)
 
 Hole max_tree_search_past(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count, bool up)
 {
-    Hole hole = (up ? max_tree_search_up : max_tree_search_down)(tree, leaves, leaf, count);
+    Hole hole = search_from_leaf(tree, leaves, leaf, count, count <= LANE_COUNT, up);
     /* The search lowered the leaf's entry as if it had no fit, which may be untrue. */
     max_tree_set(tree, leaf, leaves_largest(leaves, leaf, ALL_HOLES));
     return hole;
@@ -142,9 +183,7 @@ typedef struct {
 
 static void walk_leaf(const Walk *walk, size_t leaf)
 {
-    Hole except = walk->except;
-    uint64_t among =
-        except.end && leaf_index(except.start) == leaf ? ~bit_at(except.start) : ALL_HOLES;
+    uint64_t among = leaves_all_but(leaf, walk->except);
     leaves_each(walk->leaves, leaf, among, walk->least, walk->visit, walk->context);
 }
 

@@ -34,10 +34,13 @@ MaxTree max_tree_empty(void);
 /* `leaf_count` is a power of two. False when memory ends. */
 bool max_tree_reserve(MaxTree *tree, size_t leaf_count);
 
-/* The nearest hole of `count` or more above, or below, a leaf that is known to have none. */
+/* The lowest, or the highest, hole of `count` or more. */
+Hole max_tree_search_lowest(MaxTree *tree, const Leaf *leaves, Granule count);
+Hole max_tree_search_highest(MaxTree *tree, const Leaf *leaves, Granule count);
+/* The nearest hole of a small `count` or more above, or below, a leaf that has none. */
 Hole max_tree_search_up(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count);
 Hole max_tree_search_down(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count);
-/* The same, from a leaf that may have such holes of its own. They are passed over. */
+/* The same for any count, from a leaf that may have such holes. Those are passed over. */
 Hole max_tree_search_past(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count, bool up);
 
 /* Sets a leaf's entry, and each entry above it to the largest of its children. */

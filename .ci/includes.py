@@ -11,14 +11,15 @@ from pathlib import Path
 # not from another part of its layer. A part is a folder without its subfolders, or the files of
 # one name with the folder of that name. Each folder that * stands for is a part of its own.
 LAYERS = [
-    ["include/", "preload/include/", "policies/wrappers/include/"],
+    ["preload/include/", "policies/wrappers/include/"],
     ["src/"],
     ["src/os/", "src/text/"],
     ["src/index/"],
     ["src/heap/"],
     ["policies/"],
     ["policies/pool"],
-    ["policies/wrappers/", "preload/observe/"],
+    ["policies/wrappers/", "preload/loaded"],
+    ["preload/observe/"],
     ["preload/"],
     ["cli/report/"],
     ["cli/measure/"],
@@ -28,6 +29,7 @@ LAYERS = [
     ["cli/"],
     ["bench/workloads/"],
     ["bench/"],
+    ["bench/servers/"],
     ["bench/*/"],
     ["bench/main", "packaging/"],
 ]

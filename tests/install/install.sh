@@ -77,6 +77,7 @@ check_package() {
         fail "wrong Maintainer"
     [[ $(dpkg-deb --info "$1" triggers) == *'activate-noawait ldconfig' ]] || fail "wrong trigger"
     grep -q '/usr/share/doc/fitalloc/docs/install.md$' <<<"$listing" || fail "no manual"
+    grep -q '/usr/include/fitalloc.h$' <<<"$listing" || fail "no public header"
     grep -q '/usr/share/doc/fitalloc/CHANGELOG.md$' <<<"$listing" || fail "no changelog"
     grep -q "/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/libfitalloc.so.0$" <<<"$listing" ||
         fail "the library is not in the multiarch directory"

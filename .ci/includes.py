@@ -29,7 +29,6 @@ LAYERS = [
     ["cli/"],
     ["bench/workloads/"],
     ["bench/"],
-    ["bench/servers/"],
     ["bench/*/"],
     ["bench/main", "packaging/"],
 ]

@@ -1,58 +1,76 @@
 #include "policies/allocator.h"
 
-#include "src/heap/sweep.h"
+#include "src/heap/heap_set.h"
+#include "src/heap/reclaim.h"
+#include "src/heap/scavenge.h"
+#include "src/heap/ticker.h"
+#include "src/os/os.h"
+#include "src/tuning.h"
 
 #include <string.h>
 
-/* Below this, clearing a block costs less than asking what is already zero. */
-#define CLEAR_BLINDLY_MAX (4 * KIB)
-
-void allocator_open(Allocator *allocator, const Policy *policy, HeapOptions options)
+void allocator_open_zeroed(Allocator *allocator, const Policy *policy, HeapOptions options)
 {
     allocator->policy = policy;
-    allocator->swept_at = 0;
-    mappings_open(&allocator->mappings);
-    heap_open(&allocator->heap, &policy->layout, options);
+    heap_set_open(&allocator->set, &allocator->heap, &policy->layout, options);
+    mappings_open(&allocator->mappings, &allocator->set);
+    if (options.exact) {
+        allocator->mappings.threshold = REQUEST_MAX;
+        allocator->mappings.is_fixed = true;
+    }
     if (policy->open)
         policy->open(&allocator->heap);
 }
 
+void allocator_open(Allocator *allocator, const Policy *policy, HeapOptions options)
+{
+    memset(allocator, 0, sizeof *allocator);
+    allocator_open_zeroed(allocator, policy, options);
+}
+
 void allocator_close(Allocator *allocator)
 {
-    threads_close(&allocator->heap.threads);
+    threads_close(&allocator->set.threads);
     if (allocator->policy->close)
         allocator->policy->close(&allocator->heap);
     mappings_close(&allocator->mappings);
-    heap_close(&allocator->heap);
+    heap_set_close(&allocator->set);
 }
 
-static void flush_own(Allocator *allocator, Flush reason)
+void allocator_pay_debts(Allocator *allocator)
 {
-    if (thread_current)
-        allocator->heap.threads.kind->flush(thread_current, reason);
-}
-
-static void collect(Allocator *allocator)
-{
-    if (allocator->policy->collect)
-        allocator->policy->collect(&allocator->heap);
+    while (local.has_debts) {
+        /* A heap that is shrinking has no use for large bins, whose blocks would pin its pages. */
+        if (local.overdrawn) {
+            thread_flush_own(FLUSH_SURPLUS);
+            reclaim_overdraft(&allocator->set);
+        }
+        local.has_debts = false;
+        if (local.has_deferred)
+            heap_set_take_deferred(&allocator->set, allocator->policy->release);
+    }
 }
 
 static void *try_allocate(Allocator *allocator, size_t size, size_t alignment, Range *zeros)
 {
     Heap *heap = &allocator->heap;
-    bool mapped_first = allocator_wants_mapping(allocator, size_max(size, alignment));
+    size_t span = size_max(size, alignment);
+    bool mapped_first = allocator_wants_mapping(allocator, span);
+    lock_refused = false;
     void *block =
         mapped_first ? NULL : allocator->policy->allocate_aligned(heap, size, alignment, zeros);
     if (block)
         return block;
     /* A large request that the arena cannot take may still be mapped, and the other way round. */
-    if (size_max(size, alignment) >= MAPPING_THRESHOLD_MIN)
-        block = mappings_allocate(&allocator->mappings, heap, size, alignment, zeros != NULL);
+    if (mapped_first || (span >= MAPPING_FALLBACK_MIN && !lock_refused))
+        block = mappings_allocate(&allocator->mappings, size, alignment, MAPPING_BLOCK);
+    if (!block && mapped_first &&
+        (block = allocator->policy->allocate_aligned(heap, size, alignment, zeros)))
+        return block;
+    if (!block && lock_refused)
+        block = side_allocate(&allocator->side, &allocator->mappings, size, alignment);
     if (block && zeros)
         *zeros = (Range){(size_t)block, (size_t)block + size};
-    if (!block && mapped_first)
-        block = allocator->policy->allocate_aligned(heap, size, alignment, zeros);
     return block;
 }
 
@@ -63,12 +81,8 @@ static void *allocate(Allocator *allocator, size_t size, size_t alignment, Range
     void *block = try_allocate(allocator, size, alignment, zeros);
     if (LIKELY(block))
         return block;
-    /* What is cached for other sizes, or lies free at the top, may be enough. */
-    flush_own(allocator, FLUSH_ALL);
-    collect(allocator);
-    lock_take(&allocator->heap.lock);
-    heap_shrink(&allocator->heap, 0);
-    lock_drop(&allocator->heap.lock);
+    /* What is cached for other sizes, or the addresses of free pages, may be enough. */
+    allocator_trim(allocator);
     return try_allocate(allocator, size, alignment, zeros);
 }
 
@@ -106,10 +120,17 @@ void *allocator_allocate_zeroed(Allocator *allocator, size_t size)
 size_t allocator_usable(Allocator *allocator, void *block)
 {
     size_t usable = allocator->policy->usable(&allocator->heap, block);
-    return usable ? usable : mappings_usable(&allocator->mappings, &allocator->heap, block);
+    usable = usable ? usable : mappings_usable(&allocator->mappings, block, MAPPING_BLOCK);
+    return usable ? usable : side_usable(&allocator->mappings, block);
 }
 
-/* Not the size of the pool's class, since a closer class can be added before the block is made. */
+bool allocator_free_outside(Allocator *allocator, void *block)
+{
+    return mappings_free(&allocator->mappings, block, MAPPING_BLOCK) ||
+           side_free(&allocator->mappings, block);
+}
+
+/* Not the size of the pool's class, since a large block or a side block may be cut to measure. */
 size_t allocator_good_size(const Allocator *allocator, size_t size, size_t alignment)
 {
     (void)allocator;
@@ -122,7 +143,8 @@ static void *move(Allocator *allocator, void *block, size_t usable, size_t size)
 {
     void *moved = NULL;
     /* With room to spare, so that growing in small steps takes linear time in all. */
-    if (size >= ROOMY_FROM && size > usable && size < usable + usable / 8)
+    if (size >= ROOMY_FROM && size > usable && size < usable + usable / 8 &&
+        !allocator->set.options.exact)
         moved = allocator_allocate(allocator, usable + usable / 8);
     if (!moved)
         moved = allocator_allocate(allocator, size);
@@ -133,15 +155,15 @@ static void *move(Allocator *allocator, void *block, size_t usable, size_t size)
     return moved;
 }
 
-static void *reallocate_mapping(Allocator *allocator, void *block, size_t size)
+static void *reallocate_outside(Allocator *allocator, void *block, size_t size)
 {
-    size_t usable = mappings_usable(&allocator->mappings, &allocator->heap, block);
-    if (!usable)
-        return ALLOCATOR_FOREIGN;
-    void *moved = NULL;
-    if (size >= ROOMY_FROM)
-        moved = mappings_resize(&allocator->mappings, &allocator->heap, block, size);
-    return moved ? moved : move(allocator, block, usable, size);
+    size_t usable = mappings_usable(&allocator->mappings, block, MAPPING_BLOCK);
+    void *moved =
+        usable && size >= ROOMY_FROM ? mappings_resize(&allocator->mappings, block, size) : NULL;
+    if (moved)
+        return moved;
+    usable = usable ? usable : side_usable(&allocator->mappings, block);
+    return usable ? move(allocator, block, usable, size) : ALLOCATOR_FOREIGN;
 }
 
 void *allocator_reallocate(Allocator *allocator, void *block, size_t size)
@@ -151,78 +173,120 @@ void *allocator_reallocate(Allocator *allocator, void *block, size_t size)
     bool may_grow = !allocator_wants_mapping(allocator, size);
     size_t usable = allocator->policy->resize(&allocator->heap, block, size, may_grow);
     if (UNLIKELY(!usable))
-        return reallocate_mapping(allocator, block, size);
+        return reallocate_outside(allocator, block, size);
+    allocator_settle(allocator);
     return allocator_suits(usable, size) ? block : move(allocator, block, usable, size);
 }
 
 void allocator_tick(Allocator *allocator)
 {
-    if (!ticker_look())
-        return;
-    flush_own(allocator, FLUSH_SURPLUS);
-    /* Of the threads that get here in one interval, the first sweeps. */
-    uint64_t last = LOAD(allocator->swept_at);
-    if (ticker.seen < last + INTERVAL_MS ||
-        !__atomic_compare_exchange_n(&allocator->swept_at, &last, ticker.seen, false,
-                                     __ATOMIC_RELAXED, __ATOMIC_RELAXED))
-        return;
-    collect(allocator);
-    lock_take(&allocator->heap.lock);
-    sweep_aged(&allocator->heap);
-    lock_drop(&allocator->heap.lock);
+    ticker_tick(&allocator->set);
+    allocator_settle(allocator);
+}
+
+void allocator_upkeep(Allocator *allocator)
+{
+    /* Work that another thread's lock is holding up can wait for the next time. */
+    for (int rounds = 0; rounds < UPKEEP_ROUNDS && ticker_work(&allocator->set, os_milliseconds());
+         rounds++)
+        allocator_settle(allocator);
 }
 
 bool allocator_trim(Allocator *allocator)
 {
-    flush_own(allocator, FLUSH_ALL);
-    collect(allocator);
-    lock_take(&allocator->heap.lock);
-    bool any = sweep_all(&allocator->heap);
-    lock_drop(&allocator->heap.lock);
+    bool any = false;
+    side_trim(&allocator->side, &allocator->mappings);
+    thread_flush_own(FLUSH_ALL);
+    scavenge_all(&allocator->set.threads);
+    FOR_EACH_HEAP (heap, &allocator->set) {
+        if (allocator->policy->collect && lock_take(&heap->lock)) {
+            allocator->policy->collect(heap);
+            lock_drop(&heap->lock);
+        }
+        any |= reclaim_all(heap);
+    }
+    allocator_settle(allocator);
     return any;
 }
 
-void allocator_lock(Allocator *allocator)
+void allocator_freeze(Allocator *allocator)
 {
-    threads_lock_all(&allocator->heap.threads);
-    lock_take(&allocator->heap.lock);
+    lock_begin_freeze();
+    heap_set_freeze(&allocator->set);
 }
 
-void allocator_unlock(Allocator *allocator)
+void allocator_thaw(Allocator *allocator, bool in_child)
 {
-    lock_drop(&allocator->heap.lock);
-    threads_unlock_all(&allocator->heap.threads);
-}
-
-void allocator_forked(Allocator *allocator)
-{
-    lock_forked(&allocator->heap.lock);
-    threads_forked(&allocator->heap.threads);
-    if (allocator->policy->forked)
-        allocator->policy->forked(&allocator->heap);
+    heap_set_thaw(&allocator->set);
+    lock_end_freeze(in_child);
+    if (in_child) {
+        threads_forked(&allocator->set.threads);
+        lock_thaw(&allocator->mappings.evidence_lock);
+    }
+    heap_set_take_deferred(&allocator->set, allocator->policy->release);
+    allocator_settle(allocator);
 }
 
 Usage allocator_usage(Allocator *allocator)
 {
-    Usage usage;
-    allocator_lock(allocator);
-    heap_measure(&allocator->heap, &usage);
-    usage.mapping_count = allocator->mappings.count;
+    const Threads *threads = &allocator->set.threads;
+    Usage usage = {
+        .mapped = LOAD(allocator->mappings.bytes),
+        .mapping_count = LOAD(allocator->mappings.count),
+    };
+    FOR_EACH_HEAP (heap, &allocator->set)
+        heap_measure(heap, &usage);
     if (allocator->policy->measure)
         allocator->policy->measure(&allocator->heap, &usage);
-    allocator_unlock(allocator);
-    /* Blocks on their way between two threads' caches can be counted twice. */
+    /* The first record is left out, so that a replay measures the policy alone. */
+    usage.index += (size_max(LOAD(threads->count), 1) - 1) * threads_record_bytes(threads);
+    /* Blocks on their way between a cache and a heap can be counted twice. */
+    usage.headers = size_min(usage.headers, usage.arena - usage.holes);
     usage.cached = size_min(usage.cached, usage.arena - usage.holes - usage.headers);
     usage.live = usage.arena + usage.mapped - usage.holes - usage.headers - usage.cached;
     return usage;
 }
 
+size_t allocator_class_usage(Allocator *allocator, ClassUsage *out, size_t most)
+{
+    const Policy *policy = allocator->policy;
+    return policy->measure_classes ? policy->measure_classes(&allocator->heap, out, most) : 0;
+}
+
+uint64_t allocator_shared_locks(const Allocator *allocator)
+{
+    const HeapSet *set = &allocator->set;
+    bool one_heap = LOAD(set->heap_count) == 1;
+    return LOAD(set->threads.lock.takes) + (one_heap ? LOAD(allocator->heap.lock.takes) : 0);
+}
+
+static const char *check_shared_counts(const Allocator *allocator)
+{
+    const HeapSet *set = &allocator->set;
+    size_t footprint = allocator->mappings.bytes, earned = 0, granted = 0;
+    FOR_EACH_HEAP (heap, set) {
+        footprint +=
+            heap->arena.bytes - heap->pages.bytes[PAGE_UNMAPPED] - heap->pages.bytes[PAGE_LOST];
+        earned += heap->reclaim.earned;
+    }
+    for (const Thread *thread = set->threads.all; thread; thread = thread->next) {
+        granted += thread->grant;
+        if (thread->capacity > CACHE_BASE + thread->grant)
+            return "a cache is larger than its grant";
+    }
+    if (granted != set->threads.granted || granted > set->threads.budget)
+        return "the caches have drawn more than their budget";
+    if (earned != set->earned)
+        return "the heaps' earnings do not add up";
+    return footprint == set->footprint ? NULL : "the footprint is wrong";
+}
+
 const char *allocator_check(Allocator *allocator)
 {
-    allocator_lock(allocator);
-    const char *fault = heap_check(&allocator->heap);
+    const char *fault = NULL;
+    FOR_EACH_HEAP (heap, &allocator->set)
+        fault = fault ? fault : heap_check(heap);
     if (!fault && allocator->policy->check)
         fault = allocator->policy->check(&allocator->heap);
-    allocator_unlock(allocator);
-    return fault;
+    return fault ? fault : check_shared_counts(allocator);
 }

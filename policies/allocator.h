@@ -1,19 +1,20 @@
 /*
- * A whole allocator: a policy on a heap, with mappings for the very large requests.
+ * A whole allocator: a policy on a set of heaps, with mappings for the very large requests.
  * It knows nothing of errno or of NULL blocks. libfitalloc.so has one; a replay or a test
  * opens its own. A thread can use only one at a time.
  */
-#ifndef FITALLOC_ALLOCATOR_H
-#define FITALLOC_ALLOCATOR_H
+#ifndef FITALLOC_POLICIES_ALLOCATOR_H
+#define FITALLOC_POLICIES_ALLOCATOR_H
 
 #include "policies/policy.h"
-#include "src/heap/mappings.h"
+#include "src/heap/side.h"
 
 typedef struct {
     const Policy *policy;
     Mappings mappings;
-    uint64_t swept_at;
-    Heap heap;
+    Side side;
+    HeapSet set;
+    Heap heap; /* the first of the set, and the only one that a program with one thread has */
 } Allocator;
 
 /* What allocator_reallocate returns for a block that is not this allocator's. */
@@ -21,6 +22,8 @@ typedef struct {
 
 /* Takes no memory yet. */
 void allocator_open(Allocator *allocator, const Policy *policy, HeapOptions options);
+/* The same for an allocator that is all zeros, without touching the pages that it need not. */
+void allocator_open_zeroed(Allocator *allocator, const Policy *policy, HeapOptions options);
 /* Unmaps everything. Not for one that uses the break. */
 void allocator_close(Allocator *allocator);
 
@@ -33,32 +36,50 @@ void *allocator_reallocate(Allocator *allocator, void *block, size_t size);
 size_t allocator_usable(Allocator *allocator, void *block);
 /* The bytes that any block for this request can use, whenever it is made. 0 if it is too large. */
 size_t allocator_good_size(const Allocator *allocator, size_t size, size_t alignment);
+/* Frees a block that the policy does not know. False if it is not this allocator's either. */
+bool allocator_free_outside(Allocator *allocator, void *block);
+/* The slow half of allocator_settle. */
+void allocator_pay_debts(Allocator *allocator);
 
-/* To be called whenever ticker_due is true, if free pages are to go back over time. */
+/* To be called whenever local_tick_due is true, if free pages are to go back over time. */
 void allocator_tick(Allocator *allocator);
+/* Does all that is due by the clock, for a thread that has nothing else to do. */
+void allocator_upkeep(Allocator *allocator);
 /* Gives back every free page now. True if there was any. */
 bool allocator_trim(Allocator *allocator);
 
-/* Round a fork. The child unlocks too, and then calls allocator_forked. */
-void allocator_lock(Allocator *allocator);
-void allocator_unlock(Allocator *allocator);
-void allocator_forked(Allocator *allocator);
+/* Round a fork in a program with several threads. */
+void allocator_freeze(Allocator *allocator);
+void allocator_thaw(Allocator *allocator, bool in_child);
 
-/* Walks the heap. */
+/* These wait for no lock and walk no heap. With other threads at work, the figures are close. */
 Usage allocator_usage(Allocator *allocator);
-/* NULL if every invariant holds, or the first that does not. No other thread may be in a call,
- * and the heap is not an exact one. */
+/* Stores at most `most` size classes, and returns how many. Only the pool has any. */
+size_t allocator_class_usage(Allocator *allocator, ClassUsage *out, size_t most);
+/* How often a lock that all threads share was taken, while the program had several. */
+uint64_t allocator_shared_locks(const Allocator *allocator);
+/*
+ * NULL if every invariant holds, or the first that does not. No other thread may be in a call,
+ * and the heap is not an exact one.
+ */
 const char *allocator_check(Allocator *allocator);
 
 INLINE bool allocator_wants_mapping(const Allocator *allocator, size_t size)
 {
-    return size >= LOAD(allocator->mappings.threshold) && !allocator->heap.options.exact;
+    return size >= LOAD(allocator->mappings.threshold);
 }
 
 /* Whether a block can stay where it is for a new size: it fits, and is not mostly waste. */
 INLINE bool allocator_suits(size_t usable, size_t size)
 {
     return size <= usable && usable <= 2 * size + BLOCK_ALIGNMENT;
+}
+
+/* Ends a call that may have freed something: what went past a budget goes back now. */
+INLINE void allocator_settle(Allocator *allocator)
+{
+    if (UNLIKELY(local.has_debts))
+        allocator_pay_debts(allocator);
 }
 
 INLINE void *allocator_allocate(Allocator *allocator, size_t size)
@@ -81,23 +102,25 @@ INLINE void *allocator_serve(Allocator *allocator, size_t size, size_t alignment
 /* False for a block that is not this allocator's. */
 INLINE bool allocator_free(Allocator *allocator, void *block)
 {
-    return LIKELY(allocator->policy->release(&allocator->heap, block)) ||
-           mappings_free(&allocator->mappings, &allocator->heap, block);
+    if (UNLIKELY(!allocator->policy->release(&allocator->heap, block)))
+        return allocator_free_outside(allocator, block);
+    allocator_settle(allocator);
+    return true;
 }
 
-/* The bytes of the arena and the mappings. No other thread may be in a call. */
+/* The bytes of the arenas and the mappings. */
 INLINE size_t allocator_footprint(const Allocator *allocator)
 {
-    return allocator->heap.arena.bytes + allocator->heap.mapped;
+    return LOAD(allocator->set.footprint);
 }
 
 /* The size of an exact heap, with any block that was too large for the arena. */
 INLINE size_t allocator_high_water(const Allocator *allocator)
 {
-    return allocator->heap.exact_bytes + allocator->heap.mapped;
+    return allocator->heap.exact_bytes + allocator->mappings.bytes;
 }
 
-/* Where a block lies in the arena, or ARENA_OUTSIDE for a mapping. */
+/* Where a block lies in the first heap's arena, or ARENA_OUTSIDE. */
 INLINE size_t allocator_offset(const Allocator *allocator, const void *block)
 {
     return arena_offset(&allocator->heap.arena, block);

@@ -1,6 +1,10 @@
 /*
- * The highest hole that is large enough, cut from its high end, with tags that a free reads to
- * merge. The index finds the hole, and vouches for the tags, which a program can overwrite.
+ * Boundary tags: the highest hole that is large enough, cut from its high end. Every block and
+ * hole has its size in a tag at each end, which costs 16 bytes a block.
+ *
+ * A textbook's free reads its neighbours' tags to merge. Here it merges through the index, works
+ * out the same hole from the tags, and aborts if they differ, since a program can overwrite a tag.
+ * The search takes logarithmic time, and is in src/index/highest.h.
  *
  * Data is aligned, so a run's tags are shifted half a granule down from its granules.
  */
@@ -39,8 +43,9 @@ INLINE Hole merged(Heap *heap, Hole block)
 static void top_moved(Heap *heap, Hole top)
 {
     Range range = range_of(heap, top);
-    pages_use(&heap->pages, (Range){(top.start - 1) * UNIT, top.start * UNIT});
-    pages_use(&heap->pages, (Range){(top.end - 1) * UNIT, top.end * UNIT});
+    Range zeros;
+    residency_use(heap, (Range){offset_of(top.start - 1), offset_of(top.start)}, PAGE_USED, &zeros);
+    residency_use(heap, (Range){offset_of(top.end - 1), offset_of(top.end)}, PAGE_USED, &zeros);
     tags_write(range, UNIT, true);
     tag_write(range.end, FENCE);
     if (range.start - TAG_SLOT == (size_t)arena_top(&heap->arena)->base)
@@ -54,18 +59,14 @@ INLINE Hole choose(Holes *holes, Granule count)
 
 #define ORDER (TAG_END != END_LOW ? ORDER_HIGHEST : ORDER_LOWEST)
 
-static const Fit fit = {choose, ORDER, TAG_END, BLOCK_SHIFT, tag_run, merged};
+static const Fit fit = {choose, ORDER, TAG_END, tag_run, merged};
 
 FIT_DEFINE(fit)
 
-static void measure(const Heap *heap, Usage *usage)
+/* Each region is led by a granule for its first tag and its fence. */
+static READS_RACILY void measure(const Heap *heap, Usage *usage)
 {
-    const Leaf *leaves = holes_leaves(&heap->holes);
-    size_t runs = 0;
-    for (size_t leaf = 0; heap->holes.end && leaf <= leaf_index(heap->holes.end); leaf++)
-        runs += (size_t)__builtin_popcountll(leaves[leaf].starts & ~leaves[leaf].holes);
-    /* All but the end of the heap: each gap stands for the granule that leads its region. */
-    usage->headers += runs ? (runs - 1) * TAG_OVERHEAD : 0;
+    usage->headers += (heap->block_count + heap->arena.count) * TAG_OVERHEAD;
 }
 
 static const char *check_region(const Heap *heap, const Region *region)
@@ -95,7 +96,7 @@ static const char *check(const Heap *heap)
 
 const Policy policy_boundary_tag = {
     .name = "boundary-tag",
-    .layout = {.order = ORDER, .shift = BLOCK_SHIFT, .top_moved = top_moved},
+    .layout = {.order = ORDER, .top_moved = top_moved},
     FIT_FUNCTIONS,
     .measure = measure,
     .check = check,

@@ -1,38 +1,44 @@
 /* The rarer calls. One copy serves every policy, which keeps the library small. */
 #include "policies/fit.h"
 
-/* The aligned place in a hole that is nearest the cutting end, or NO_GRANULE. */
-static Granule fit_align(const Heap *heap, const Fit *fit, Hole hole, size_t count,
-                         size_t alignment)
+Granule fit_align(const Heap *heap, const Fit *fit, Hole hole, size_t count, size_t alignment)
 {
     if (!hole.end)
         return NO_GRANULE;
-    size_t low = (size_t)fit_address(heap, fit, hole.start);
-    size_t high = low + ((hole_size(hole) - count) << fit->shift);
+    size_t low = (size_t)heap_address(heap, hole.start);
+    size_t high = low + ((hole_size(hole) - count) << BLOCK_SHIFT);
     size_t place = fit->end == END_LOW ? align_up(low, alignment) : align_down(high, alignment);
-    return place >= low && place <= high ? hole.start + (Granule)((place - low) >> fit->shift)
-                                         : NO_GRANULE;
+    return place >= low && place <= high ? hole.start + granule_at(place - low) : NO_GRANULE;
 }
 
-void *fit_allocate_aligned(Heap *heap, const Fit *fit, size_t size, size_t alignment, Range *zeros)
+void *fit_take_aligned(Heap *heap, const Fit *fit, size_t size, size_t alignment, Range *zeros)
 {
     size_t count = fit_count(fit, size);
     if (count > GRANULES_MAX)
         return NULL;
-    lock_take(&heap->lock);
     Hole hole = fit->choose(&heap->holes, (Granule)count);
     Granule start = fit_align(heap, fit, hole, count, alignment);
     if (start == NO_GRANULE) {
-        hole = fit_choose_or_grow(heap, fit, count + ((alignment - 1) >> fit->shift));
+        hole = fit_choose_or_grow(heap, fit, count + ((alignment - 1) >> BLOCK_SHIFT));
         start = fit_align(heap, fit, hole, count, alignment);
     }
-    void *block = hole.end ? fit_carve(heap, fit, hole, start, (Granule)count, zeros) : NULL;
+    if (!hole.end)
+        return NULL;
+    return fit_carve(heap, fit, hole, start, (Granule)count, fit_state_for(count), zeros);
+}
+
+void *fit_allocate_aligned(Heap *heap, const Fit *fit, size_t size, size_t alignment, Range *zeros)
+{
+    if (!lock_take(&heap->lock))
+        return NULL;
+    void *block = fit_take_aligned(heap, fit, size, alignment, zeros);
     lock_drop(&heap->lock);
     return block;
 }
 
 bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count)
 {
+    ASSERT(lock_is_taken(&heap->lock));
     Holes *holes = &heap->holes;
     Granule more = count - hole_size(block);
     Hole after = holes_after(holes, block.start);
@@ -42,8 +48,13 @@ bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count)
             return false;
         after = holes_after(holes, block.start);
     }
+    Range added = {offset_of(block.end), offset_of(block.end + more)}, zeros;
+    if (!pages_in_use(&heap->pages, added.start, added.end - added.start) &&
+        !residency_use(heap, added, fit_state_for(count), &zeros))
+        return false;
     holes_lengthen(holes, fit->order, block.start, after, more);
-    sweep_use(heap, (size_t)block.end << fit->shift, (size_t)more << fit->shift);
+    heap->free_granules -= more;
+    heap->hole_count -= more == hole_size(after);
     fit_tag(heap, fit, block.start, block.end + more, false);
     fit_tag(heap, fit, block.end + more, after.end, true);
     return true;
@@ -51,8 +62,31 @@ bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count)
 
 void fit_shorten(Heap *heap, const Fit *fit, Granule start, Granule count)
 {
+    ASSERT(lock_is_taken(&heap->lock));
+    Hole tail = {start + count, start + holes_block_size(&heap->holes, start)};
     Hole hole = holes_shorten(&heap->holes, fit->order, start, count);
     fit_tag(heap, fit, start, start + count, false);
     fit_tag(heap, fit, hole.start, hole.end, true);
-    heap_note_hole(heap, (size_t)hole_size(hole) << fit->shift);
+    fit_note_freed(heap, fit, hole, tail);
+}
+
+void fit_give_up_lost(Heap *heap, const Fit *fit, Hole hole)
+{
+    Range lost = residency_find_lost(heap, hole), zeros;
+    if (!lost.end)
+        return;
+    /* The block's tags lie just outside the lost pages, where memory is still ours. */
+    Granule start = granule_at(lost.start), count = granule_at(lost.end - lost.start);
+    count += (Granule)fit_overhead(fit);
+    if (fit->tag)
+        residency_use(heap, (Range){offset_of(start - 1), offset_of(start + count)}, PAGE_USED,
+                      &zeros);
+    fit_mark_block(heap, fit, hole, start, count);
+}
+
+bool fit_defer(Heap *heap, size_t offset, void *block)
+{
+    heap_block_size(heap, offset, block);
+    heap_set_defer(heap->set, block);
+    return true;
 }

@@ -4,9 +4,19 @@
 
 #include "src/heap/heap.h"
 
+/* Where the bytes of one size class are. Nothing of a class is ever returned while it is one. */
+typedef struct {
+    size_t size;
+    size_t live, cached;  /* held by the program, and in threads' bins */
+    size_t free_resident; /* spare in slabs */
+    size_t returned;
+    size_t metadata; /* the unused ends of slabs */
+} ClassUsage;
+
 /*
- * Each function takes whatever locks it needs. Sizes and alignments have been checked, and
- * are at most REQUEST_MAX. A block inside the arena that is not live is misuse, and aborts.
+ * Each function is given the first heap of the set, and takes whatever locks it needs. Sizes and
+ * alignments have been checked, and are at most REQUEST_MAX. A block inside an arena that is not
+ * live is misuse, and aborts. A frozen heap fails an allocation, and has a free deferred.
  */
 typedef struct {
     const char *name;
@@ -15,26 +25,22 @@ typedef struct {
     void *(*allocate)(Heap *heap, size_t size);
     /* Given `zeros`, it may store there the addresses of a part that is known to be zero. */
     void *(*allocate_aligned)(Heap *heap, size_t size, size_t alignment, Range *zeros);
-    /* False, or 0, for a block outside the arena. */
+    /* False, or 0, for a block outside the arenas. */
     bool (*release)(Heap *heap, void *block);
     size_t (*usable)(Heap *heap, void *block);
     /* Comes as near to `size` as it can without moving the block; returns what is then usable. */
     size_t (*resize)(Heap *heap, void *block, size_t size, bool may_grow);
 
-    /* These may be NULL. The last two are called with every lock held. */
+    /* The rest may be NULL. */
     void (*open)(Heap *heap);
     void (*close)(Heap *heap);
-    /* Takes back what waits for threads other than the caller's. */
+    /* Frees every page that it can. This is called for each heap, with its lock. */
     void (*collect)(Heap *heap);
-    /* In the child of a fork, where every other thread is gone. */
-    void (*forked)(Heap *heap);
-    /* Adds the cached bytes, the headers and its own bookkeeping. */
+    /* Adds the cached bytes, the headers and its own bookkeeping. These two take no lock. */
     void (*measure)(const Heap *heap, Usage *usage);
+    size_t (*measure_classes)(const Heap *heap, ClassUsage *out, size_t most);
     const char *(*check)(const Heap *heap);
 } Policy;
-
-/* A block that realloc moves to this size or more gets room to grow, and keeps it. */
-#define ROOMY_FROM (256 * KIB)
 
 /* Far above any machine's memory, and low enough that sums of a few cannot overflow. */
 #define REQUEST_MAX ((size_t)1 << 60)

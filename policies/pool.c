@@ -1,138 +1,128 @@
-/* The pool policy: a bin for each size class over slabs, and first fit for larger requests. */
+/*
+ * The pool: the newest free block of the request's size class, from the calling thread's bin.
+ * That takes constant time and no lock. Behind the bins, threads are spread over several heaps.
+ *
+ *     thread     [bin 16][bin 32] ... [bin 4 KiB] [bin 4.5 KiB] ... [bin 256 KiB]      fast.h
+ *                    ^       ^             ^            ^                 ^            cache.h
+ *                    v  batches of blocks  v            v   one by one    v            supply.h
+ *     heap       [ slab ][ slab ][hole][ slab ][   loose block   ][hole][loose][hole]  slab.h
+ *                    \______ dissolves into holes and loose blocks ______/             dissolve.h
+ *
+ * A slab and a loose block are both blocks of the heap's hole index, placed by first fit. So the
+ * pool is as fast as size classes while they are full, and merges space like first fit once not.
+ */
 #include "policies/pool/audit.h"
 #include "policies/pool/cache.h"
+#include "policies/pool/dissolve.h"
+#include "policies/pool/supply.h"
 
-/* Frees of other threads' blocks that go home one by one before a thread starts to keep them. */
-enum { WARY_FREES = 16 };
-
-/* A thread that has finished has no bins, and is served from any owner's slabs. */
-static void *allocate_without_cache(Heap *heap, unsigned class)
-{
-    void *block;
-    Owner *owner = (Owner *)ACQUIRE(heap->threads.all);
-    if (!owner || !owner_take(owner, class, &block, 1))
-        return NULL;
-    *block_mark(block) = 0;
-    return block;
-}
-
-static NOINLINE void *allocate_large(Heap *heap, size_t size)
-{
-    if (thread_current)
-        cache_yield((PoolThread *)thread_current);
-    return fit_allocate(heap, &pool_fit, size);
-}
-
-static void *allocate(Heap *heap, size_t size)
+static void *allocate(Heap *first, size_t size)
 {
     if (size > CLASS_SIZE_MAX)
-        return allocate_large(heap, size);
-    unsigned class = class_of(size);
-    PoolThread *thread = cache_enter(heap);
-    if (UNLIKELY(!thread))
-        return allocate_without_cache(heap, class);
-    Bin *bin = &thread->cache.bins[class];
-    return bin->count || cache_refill(thread, class, size) ? cache_pop(bin) : NULL;
+        return supply_loose(cache_home(first->set), size, BLOCK_ALIGNMENT, NULL);
+    return cache_refill(first->set, size, NULL);
 }
 
-static void *allocate_aligned(Heap *heap, size_t size, size_t alignment, Range *zeros)
+static void *allocate_aligned(Heap *first, size_t size, size_t alignment, Range *zeros)
 {
+    if (alignment == BLOCK_ALIGNMENT && size <= CLASS_SIZE_MAX)
+        return cache_refill(first->set, size, zeros);
     size_t rounded = class_size_aligned(size, alignment);
-    if (rounded <= CLASS_SIZE_MAX)
-        return allocate(heap, rounded);
-    return fit_allocate_aligned(heap, &pool_fit, size, alignment, zeros);
+    void *block = rounded <= SLAB_SIZE_MAX ? cache_refill(first->set, rounded, NULL) : NULL;
+    if (block && (size_t)block % alignment == 0)
+        return block;
+    /* It was a loose block. Its replacement has the class's size, so that it can go into the bin.
+     */
+    if (block) {
+        supply_take_back(first->set, &block, 1);
+        size = class_sizes[class_of(rounded)];
+    }
+    return supply_loose(cache_home(first->set), size, alignment, zeros);
 }
 
-/* The slow gate: the entry of a live block in a slab, or NULL for an address in no slab. */
-static const SlabEntry *entry_of(Heap *heap, void *block)
+typedef struct {
+    Heap *heap; /* NULL for an address in no arena */
+    size_t offset, size;
+} Found;
+
+/* Turns any pointer into a live block, or aborts. It takes no lock unless it suspects misuse. */
+INLINE Found pool_gate(const HeapSet *set, void *block)
 {
-    const SlabEntry *entry = slabs_entry(heap, arena_offset(&heap->arena, block));
-    if (!entry || !entry->class)
-        return NULL;
-    if (!entry_has_block(entry, block)) {
-        const Slab *slab = entry_slab(entry);
-        if (slab_block_number(slab, block) == SIZE_MAX)
+    Found found = {0};
+    found.heap = pool_heap_of(set, block, &found.offset);
+    if (!found.heap)
+        return found;
+    /* The acquire pairs with the release in dissolve. */
+    const PageEntry *entry = page_table_entry(&pool_of(found.heap)->table, found.offset);
+    uint32_t grid = entry ? ACQUIRE(entry->grid) : 0;
+    if (grid && grid_class(grid) < SLAB_CLASSES) {
+        if (!grid_has_block(grid, block))
             message_abort(FAULT_INVALID_POINTER, block);
-        slab_publish(heap, slab);
+        found.size = class_sizes[grid_class(grid)];
+    } else {
+        found.size = offset_of(heap_block_size(found.heap, found.offset, block));
     }
-    /* The mark is only a suspicion: it can leave free in a register and end up in live data. */
-    if (UNLIKELY(block_is_marked(block, heap->key)) &&
-        pool_holds_free(heap, entry_slab(entry), block))
-        message_abort(FAULT_DOUBLE_FREE, block);
-    return entry;
+    /* A mark is only a suspicion: it can leave free in a register and end up in live data. */
+    if (class_exactly(found.size) && UNLIKELY(block_is_marked(block)))
+        pool_abort_if_free(found.heap, found.offset, block, class_of(found.size));
+    return found;
 }
 
-static NOINLINE bool release_slowly(Heap *heap, void *block)
+static bool release(Heap *first, void *block)
 {
-    const SlabEntry *entry = entry_of(heap, block);
-    if (!entry)
-        return fit_release(heap, &pool_fit, block);
-    PoolThread *thread = cache_enter(heap);
-    *block_mark(block) = free_mark(heap->key, block);
-    if (!thread || cache_is_wary_of(&thread->cache, entry)) {
-        if (thread && ++thread->foreign_frees >= WARY_FREES)
-            thread->cache.wary = 0;
-        owner_give(heap, NULL, entry->class, &block, 1);
-        return true;
-    }
-    Bin *bin = &thread->cache.bins[entry->class];
-    if (bin_is_full(bin))
-        cache_drain(thread, entry->class);
-    else
-        cache_look_at(&thread->cache, heap, block);
-    bin_push(bin, block);
+    /* A replay and a watched program come here without having tried the fast path. */
+    size_t class = pool_live_class(block);
+    Found found = class ? (Found){first, 0, class_sizes[class]} : pool_gate(first->set, block);
+    if (!found.heap)
+        return false;
+    if (found.size > CLASS_SIZE_MAX)
+        supply_take_back(first->set, &block, 1);
+    else if (!cache_push(cache_own(), class_exactly(found.size), block))
+        cache_overflow(first->set, block, found.size);
     return true;
 }
 
-/* The fast path too, for callers that do not inline it: a replay, and a watched program. */
-static bool release(Heap *heap, void *block)
+static size_t usable(Heap *first, void *block)
 {
-    Cache *cache = thread_current ? &((PoolThread *)thread_current)->cache : NULL;
-    const SlabEntry *entry = cache ? cache_entry(cache, block) : NULL;
-    return (entry && cache_push(cache, entry, block)) || release_slowly(heap, block);
+    return pool_gate(first->set, block).size;
 }
 
-static size_t usable(Heap *heap, void *block)
+static size_t resize(Heap *first, void *block, size_t size, bool may_grow)
 {
-    const SlabEntry *entry = entry_of(heap, block);
-    return entry ? classes[entry->class].size : fit_usable(heap, &pool_fit, block);
+    Found found = pool_gate(first->set, block);
+    bool suits = size <= found.size && size >= found.size - found.size / 8;
+    if (found.size <= SLAB_SIZE_MAX || size <= SLAB_SIZE_MAX || suits)
+        return found.size;
+    /* To a class's size, so that the next small steps, and the free, take the fast path. */
+    if (size > found.size && size <= CLASS_SIZE_MAX)
+        size = class_sizes[class_of(size)];
+    return supply_resize(found.heap, found.offset, found.size, size, may_grow);
 }
 
-static size_t resize(Heap *heap, void *block, size_t size, bool may_grow)
+static void open_pool(Heap *first)
 {
-    const SlabEntry *entry = entry_of(heap, block);
-    if (!entry)
-        return fit_resize(heap, &pool_fit, block, size, may_grow);
-    if (thread_current)
-        cache_look_at(&((PoolThread *)thread_current)->cache, heap, block);
-    return classes[entry->class].size;
+    page_map_open(first->key);
 }
 
-static void open_pool(Heap *heap)
+static void close_pool(Heap *first)
 {
-    (void)heap;
-    classes_open();
-}
-
-static void collect(Heap *heap)
-{
-    owners_tidy(heap, false);
-}
-
-static void forked(Heap *heap)
-{
-    for (Thread *thread = heap->threads.all; thread; thread = thread->next)
-        mailbox_repair(&((Owner *)thread)->mailbox);
+    FOR_EACH_HEAP (heap, first->set) {
+        table_close(&pool_of(heap)->descriptors);
+        page_table_close(&pool_of(heap)->table);
+    }
+    page_map_close();
 }
 
 const Policy policy_pool = {
     .name = "pool",
-    .layout = {FIRST_ORDER, POOL_SHIFT, .thread_kind = &pool_thread_kind},
+    .layout = {.order = ORDER_LOWEST,
+               .release_cached = dissolve_nearly_empty,
+               .thread_kind = &pool_thread_kind},
     FIT_FUNCTIONS,
     .open = open_pool,
-    .close = slabs_close,
-    .collect = collect,
-    .forked = forked,
+    .close = close_pool,
+    .collect = dissolve_for_trim,
     .measure = pool_measure,
+    .measure_classes = pool_measure_classes,
     .check = pool_check,
 };

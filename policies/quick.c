@@ -1,175 +1,163 @@
-/* Quick fit: each thread has a list for each small size, in front of first fit. */
-#include "policies/quick.h"
+/*
+ * Quick fit: the newest block on the thread's list for that size, and otherwise first fit.
+ *
+ * A list serves in constant time and takes no lock. Its blocks are not merged, so they go back to
+ * the heap before it grows. The lists are in quick.h, and the fast paths in quick_fast.h.
+ */
+#include "policies/quick_fast.h"
 
-#include "policies/first.h"
+#include "policies/fit.h"
 
-/* A full list merges a batch back into the heap, so a thread that only frees holds no more. */
-#define LIST_BYTES_MAX (256 * KIB)
-/* Longer lists are merged back once an interval, as their blocks keep pages from going back. */
-#define LIST_KEPT_MAX 64
-/* So that a long list does not keep other threads from the lock. */
-#define SPILL_BATCH 64
-
-typedef struct {
-    Thread thread;
-    QuickList lists[QUICK_SIZES + 1]; /* by granules */
-} QuickThread;
-
-static const Fit fit = {.choose = first_choose, .order = FIRST_ORDER, .shift = BLOCK_SHIFT};
-
-static QuickList *lists_of(Thread *thread)
+INLINE Hole choose(Holes *holes, Granule count)
 {
-    return ((QuickThread *)thread)->lists;
+    return holes_find_lowest(holes, count);
 }
 
-/* The newest, which are still in the processor's cache. */
+static const Fit fit = {.choose = choose, .order = ORDER_LOWEST, .end = END_LOW};
+
+/* Merges the newest blocks, which are still in the processor's cache. */
 static NOINLINE void spill_batch(Heap *heap, QuickList *list)
 {
-    void *batch[SPILL_BATCH];
+    void *batch[QUICK_SPILL_BATCH];
     size_t count = 0;
-    while (count < SPILL_BATCH && list->first)
+    while (count < COUNT_OF(batch) && list->first)
         batch[count++] = quick_take(list, heap->key);
-    lock_take(&heap->lock);
-    for (size_t i = 0; i < count; i++) {
-        size_t granule = arena_offset(&heap->arena, batch[i]) >> BLOCK_SHIFT;
-        if (!holes_is_block(&heap->holes, granule))
-            fit_abort(heap, FAULT_DOUBLE_FREE, batch[i]);
-        fit_free(heap, &fit, (Granule)granule);
+    if (!lock_take(&heap->lock)) {
+        while (count)
+            heap_set_defer(heap->set, batch[--count]);
+        return;
     }
+    for (size_t i = 0; i < count; i++)
+        fit_free(heap, &fit, fit_gate(heap, &fit, arena_offset(&heap->arena, batch[i]), batch[i]));
     lock_drop(&heap->lock);
+}
+
+static void forget(Thread *thread)
+{
+    *quick_cache_of(thread) = (QuickCache){0};
+    thread_set_capacity(thread, 0);
 }
 
 static void flush(Thread *thread, Flush reason)
 {
-    QuickList *lists = lists_of(thread);
+    QuickList *lists = quick_cache_of(thread)->lists;
     for (size_t count = 1; count <= QUICK_SIZES; count++)
-        if (reason == FLUSH_FORGET)
-            lists[count] = (QuickList){NULL, 0};
-        else if (reason != FLUSH_SURPLUS || lists[count].count > LIST_KEPT_MAX)
+        if (reason != FLUSH_SURPLUS || lists[count].count > QUICK_LIST_KEPT)
             while (lists[count].first)
-                spill_batch(heap_of(thread), &lists[count]);
+                spill_batch(heap_set_of(thread)->heaps[0], &lists[count]);
+    if (reason == FLUSH_EXIT)
+        forget(thread);
 }
 
 /* Listed blocks may merge into a hole that fits, so they go back before the arena grows. */
 static NOINLINE void *allocate_aligned(Heap *heap, size_t size, size_t alignment, Range *zeros)
 {
     size_t count = fit_count(&fit, size) + ((alignment - 1) >> BLOCK_SHIFT);
-    lock_take(&heap->lock);
-    bool fits = count > GRANULES_MAX || first_choose(&heap->holes, (Granule)count).end;
-    lock_drop(&heap->lock);
-    if (!fits && thread_current)
-        flush(thread_current, FLUSH_ALL);
-    return fit_allocate_aligned(heap, &fit, size, alignment, zeros);
-}
-
-static NOINLINE void *allocate_by_fit(Heap *heap, size_t size)
-{
-    size_t count = fit_count(&fit, size);
-    if (count > GRANULES_MAX)
+    if (!lock_take(&heap->lock))
         return NULL;
-    lock_take(&heap->lock);
-    Hole hole = first_choose(&heap->holes, (Granule)count);
-    void *block = hole.end ? fit_cut(heap, &fit, hole, (Granule)count) : NULL;
+    bool fits = count > GRANULES_MAX || choose(&heap->holes, (Granule)count).end;
     lock_drop(&heap->lock);
-    return block ? block : allocate_aligned(heap, size, BLOCK_ALIGNMENT, NULL);
+    if (!fits)
+        thread_flush_own(FLUSH_ALL);
+    return fit_allocate_aligned(heap, &fit, size, alignment, zeros);
 }
 
 static void *allocate(Heap *heap, size_t size)
 {
     size_t count = fit_count(&fit, size);
-    void *block = NULL;
-    if (LIKELY(count <= QUICK_SIZES && thread_current))
-        block = quick_take(&lists_of(thread_current)[count], heap->key);
-    return LIKELY(block) ? block : allocate_by_fit(heap, size);
+    void *block = quick_allocate(heap, count << BLOCK_SHIFT);
+    if (block || count > GRANULES_MAX || !lock_take(&heap->lock))
+        return block;
+    Hole hole = choose(&heap->holes, (Granule)count);
+    block = hole.end ? fit_cut(heap, &fit, hole, (Granule)count) : NULL;
+    lock_drop(&heap->lock);
+    return block ? block : allocate_aligned(heap, size, BLOCK_ALIGNMENT, NULL);
 }
 
 /* Another thread's list may change under the walk, so each step is checked before it is taken. */
-static bool list_holds(const Heap *heap, const QuickList *list, const void *block)
+static READS_RACILY bool list_holds(const Heap *heap, const QuickList *list, const void *block)
 {
     const QuickLink *link = LOAD(list->first);
     for (size_t left = LOAD(list->count); left && link != block; left--) {
         size_t offset = arena_offset(&heap->arena, link);
-        if (offset % BLOCK_ALIGNMENT || !quick_is_listed(link, heap->key))
+        if (offset % BLOCK_ALIGNMENT || !holes_is_block(&heap->holes, granule_at(offset)) ||
+            !quick_is_listed(link, heap->key))
             return false;
         link = LOAD(link->next);
     }
     return link == block;
 }
 
-/* A seal is only a suspicion: one can leave free in a register and end up in live data. */
-static NOINLINE void abort_if_listed(Heap *heap, const void *block)
+/* A mark is only a suspicion: it can leave free in a register and end up in live data. */
+static NOINLINE void abort_if_listed(Heap *heap, const void *block, size_t count)
 {
-    Granule start = fit_enter(heap, &fit, block), count = holes_block_size(&heap->holes, start);
-    for (Thread *thread = ACQUIRE(heap->threads.all); thread; thread = thread->next)
-        if (count <= QUICK_SIZES && list_holds(heap, &lists_of(thread)[count], block))
+    if (!lock_take(&heap->lock))
+        return;
+    for (Thread *thread = threads_first(&heap->set->threads); thread; thread = thread->next)
+        if (list_holds(heap, &quick_cache_of(thread)->lists[count], block))
             fit_abort(heap, FAULT_DOUBLE_FREE, block);
     lock_drop(&heap->lock);
 }
 
-/*
- * The gate, without the lock: a live block's own bits in the index do not change.
- * Returns its granules, or 0 for a large block and whenever the locked gate must decide.
- */
-INLINE Granule small_block_size(Heap *heap, const void *block)
+/* The granules of a live block, or 0 for an address outside the arena. Misuse aborts. */
+INLINE size_t quick_gate(Heap *heap, const void *block)
 {
     size_t offset = arena_offset(&heap->arena, block);
-    const Leaf *leaves = ACQUIRE(heap->holes.leaves.at);
-    Granule start = (Granule)(offset >> BLOCK_SHIFT);
-    if (UNLIKELY(offset % BLOCK_ALIGNMENT || !leaves_is_block(leaves, start)))
+    if (offset == ARENA_OUTSIDE)
         return 0;
-    Granule count = leaves_next(leaves, start) - start;
-    if (UNLIKELY(quick_is_listed(block, heap->key)))
-        abort_if_listed(heap, block);
-    return count <= QUICK_SIZES ? count : 0;
+    size_t count = heap_block_size(heap, offset, block);
+    if (count <= QUICK_SIZES && UNLIKELY(quick_is_listed(block, heap->key)))
+        abort_if_listed(heap, block, count);
+    return count;
 }
 
-INLINE bool list_is_full(const QuickList *list, Granule count)
+/* A full list doubles, if the process's budget for caches allows, and otherwise sheds a batch. */
+static NOINLINE void make_room(Heap *heap, Thread *thread, size_t count)
 {
-    return list->count * count >= LIST_BYTES_MAX / BLOCK_ALIGNMENT;
-}
-
-static NOINLINE bool release_slowly(Heap *heap, void *block, Granule count)
-{
-    Thread *thread = count ? threads_enter(&heap->threads) : NULL;
-    if (!thread)
-        return fit_release(heap, &fit, block);
-    if (list_is_full(&lists_of(thread)[count], count))
-        spill_batch(heap, &lists_of(thread)[count]);
-    quick_put(&lists_of(thread)[count], block, heap->key);
-    return true;
+    QuickCache *cache = quick_cache_of(thread);
+    size_t size = count << BLOCK_SHIFT, had = cache->capacities[count];
+    size_t capacity = size_min(size_max(2 * had, QUICK_LIST_FIRST / size), QUICK_LIST_MAX / size);
+    lock_take(&thread->lock);
+    if (capacity > had && thread_set_capacity(thread, thread->capacity + (capacity - had) * size))
+        cache->capacities[count] = capacity;
+    else
+        spill_batch(heap, &cache->lists[count]);
+    lock_drop(&thread->lock);
 }
 
 static bool release(Heap *heap, void *block)
 {
-    Granule count = small_block_size(heap, block);
-    if (UNLIKELY(!count || !thread_current))
-        return release_slowly(heap, block, count);
-    QuickList *list = &lists_of(thread_current)[count];
-    if (UNLIKELY(list_is_full(list, count)))
-        return release_slowly(heap, block, count);
-    quick_put(list, block, heap->key);
+    size_t count = quick_gate(heap, block);
+    Thread *thread = NULL;
+    if (count && count <= QUICK_SIZES)
+        thread = local.thread ? local.thread : threads_attach(&heap->set->threads, false);
+    if (!thread)
+        return fit_release(heap, &fit, block);
+    QuickCache *cache = quick_cache_of(thread);
+    if (cache->lists[count].count >= cache->capacities[count])
+        make_room(heap, thread, count);
+    quick_put(&cache->lists[count], block, heap->key);
     return true;
 }
 
 static size_t usable(Heap *heap, void *block)
 {
-    Granule count = small_block_size(heap, block);
-    return count ? fit_usable_of(&fit, count) : fit_usable(heap, &fit, block);
+    return quick_gate(heap, block) << BLOCK_SHIFT;
 }
 
 static size_t resize(Heap *heap, void *block, size_t size, bool may_grow)
 {
-    Granule count = small_block_size(heap, block);
-    if (count == fit_count(&fit, size))
-        return fit_usable_of(&fit, count);
+    size_t count = quick_gate(heap, block);
+    if (!count || count == fit_count(&fit, size))
+        return count << BLOCK_SHIFT;
     return fit_resize(heap, &fit, block, size, may_grow);
 }
 
-static void measure(const Heap *heap, Usage *usage)
+static READS_RACILY void measure(const Heap *heap, Usage *usage)
 {
-    for (Thread *thread = heap->threads.all; thread; thread = thread->next)
+    for (Thread *thread = threads_first(&heap->set->threads); thread; thread = thread->next)
         for (size_t count = 1; count <= QUICK_SIZES; count++)
-            usage->cached += LOAD(lists_of(thread)[count].count) * fit_usable_of(&fit, count);
+            usage->cached += quick_cache_of(thread)->lists[count].count * (count << BLOCK_SHIFT);
 }
 
 static const char *check_list(const Heap *heap, const QuickList *list, Granule count)
@@ -182,7 +170,7 @@ static const char *check_list(const Heap *heap, const QuickList *list, Granule c
         if (holes_block_size(&heap->holes, (Granule)granule) != count)
             return "a block is on the list for another size";
         if (!quick_is_listed(link, heap->key))
-            return "a listed block has lost its seal";
+            return "a listed block has lost its mark";
         if (++length > list->count)
             break;
     }
@@ -192,17 +180,17 @@ static const char *check_list(const Heap *heap, const QuickList *list, Granule c
 static const char *check(const Heap *heap)
 {
     const char *fault = NULL;
-    for (Thread *thread = heap->threads.all; thread; thread = thread->next)
+    for (Thread *thread = heap->set->threads.all; thread; thread = thread->next)
         for (Granule count = 1; !fault && count <= QUICK_SIZES; count++)
-            fault = check_list(heap, &lists_of(thread)[count], count);
+            fault = check_list(heap, &quick_cache_of(thread)->lists[count], count);
     return fault;
 }
 
-static const ThreadKind thread_kind = {sizeof(QuickThread), flush, NULL};
+static const ThreadKind thread_kind = {.cache_bytes = sizeof(QuickCache), flush, forget};
 
 const Policy policy_quick = {
     .name = "quick",
-    .layout = {FIRST_ORDER, BLOCK_SHIFT, .thread_kind = &thread_kind, .shared_index = true},
+    .layout = {.order = ORDER_LOWEST, .thread_kind = &thread_kind},
     FIT_FUNCTIONS,
     .measure = measure,
     .check = check,

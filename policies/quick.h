@@ -10,7 +10,7 @@
 /* The first 16 bytes of a listed block. */
 typedef struct __attribute__((may_alias)) QuickLink {
     struct QuickLink *next;
-    uint64_t seal; /* of the heap's key, the block and the link: it proves all three */
+    uint64_t mark; /* made from the heap's key, the address and the link, so it vouches for both */
 } QuickLink;
 
 typedef struct {
@@ -18,23 +18,24 @@ typedef struct {
     size_t count; /* also read by other threads, for statistics */
 } QuickList;
 
-INLINE uint64_t quick_seal(const QuickLink *block, uint64_t key)
+INLINE uint64_t quick_mark(const QuickLink *block, uint64_t key)
 {
     return key ^ (uintptr_t)block ^ (uintptr_t)block->next << 1;
 }
 
 INLINE bool quick_is_listed(const void *block, uint64_t key)
 {
-    return ((const QuickLink *)block)->seal == quick_seal(block, key);
+    return ((const QuickLink *)block)->mark == quick_mark(block, key);
 }
 
 INLINE void quick_put(QuickList *list, void *block, uint64_t key)
 {
     QuickLink *link = block;
     link->next = list->first;
-    link->seal = quick_seal(link, key);
+    link->mark = quick_mark(link, key);
+    COMPILER_BARRIER(); /* a fork can copy the list between any two stores */
     list->first = link;
-    STORE(list->count, list->count + 1);
+    list->count++;
 }
 
 /* NULL if the list is empty. A link that was overwritten is reported, never followed. */
@@ -46,8 +47,9 @@ INLINE void *quick_take(QuickList *list, uint64_t key)
     if (UNLIKELY(!quick_is_listed(link, key)))
         message_abort(FAULT_CORRUPTION, link);
     list->first = link->next;
-    STORE(list->count, list->count - 1);
-    link->seal = 0;
+    list->count--;
+    COMPILER_BARRIER();
+    link->mark = 0;
     __builtin_prefetch(list->first);
     return link;
 }

@@ -15,7 +15,7 @@ static void *or_no_memory(void *block)
 static Allocator *start_and_tick(void)
 {
     Allocator *allocator = process_start();
-    if (ticker_due())
+    if (local_tick_due())
         allocator_tick(allocator);
     return allocator;
 }
@@ -37,19 +37,29 @@ static NOINLINE void release_in_full(void *block)
         foreign_free(block);
 }
 
-/* Apart, so that call_release keeps nothing but the block across the policy's call. */
+/* Apart, so that release_by_policy keeps nothing but the block across the policy's call. */
 static NOINLINE void release_outside_arena(void *block)
 {
-    if (!mappings_free(&process_allocator.mappings, &process_allocator.heap, block))
+    if (!allocator_free_outside(&process_allocator, block))
         foreign_free(block);
 }
 
-void call_release(void *block)
+static NOINLINE void release_by_policy(void *block)
 {
     if (UNLIKELY(process_state != PROCESS_PLAIN))
         release_in_full(block);
     else if (UNLIKELY(!process_allocator.policy->release(&process_allocator.heap, block)))
         release_outside_arena(block);
+    else
+        allocator_settle(&process_allocator);
+}
+
+void call_release(void *block)
+{
+    if (process_uses_lists && quick_free(&process_allocator.heap, block))
+        return;
+    if (block)
+        release_by_policy(block);
 }
 
 void *call_reallocate(void *block, size_t size)

@@ -2,12 +2,13 @@
 #ifndef FITALLOC_CALLS_H
 #define FITALLOC_CALLS_H
 
-#include "policies/pool/cache.h"
+#include "policies/pool/fast.h"
+#include "policies/quick_fast.h"
 #include "preload/process.h"
 
 /* Any allocation, in any state. `alignment` is 0 or a power of two. Sets errno on failure. */
 void *call_serve(size_t size, size_t alignment, bool zeroed);
-/* Any free, in any state. */
+/* Any free, in any state, of NULL too. */
 void call_release(void *block);
 /* Any realloc of a block to a size above 0. Sets errno on failure. */
 void *call_reallocate(void *block, size_t size);
@@ -15,31 +16,40 @@ void *call_reallocate(void *block, size_t size);
 /* The policy's own function, when nothing has to come before it. NULL means: call_serve. */
 INLINE void *call_policy(size_t size)
 {
-    if (UNLIKELY(size >= MAPPING_THRESHOLD_MIN || process_state != PROCESS_PLAIN))
+    if (UNLIKELY(process_state != PROCESS_PLAIN ||
+                 allocator_wants_mapping(&process_allocator, size)))
         return NULL;
     return process_allocator.policy->allocate(&process_allocator.heap, size);
 }
 
-/* The bin that can serve a size at once, or NULL. */
-INLINE Bin *call_bin(size_t size)
+/* A block from the pool's bins, or NULL. */
+INLINE void *call_cached(size_t size)
 {
-    return ticker_due() ? NULL : cache_bin(pool_cache, size);
+    return local_tick_due() ? NULL : cache_allocate(cache_current(), size);
 }
 
-/* Under the other policies, and while calls are watched, the cache is the empty one. */
+INLINE void *call_cached_aligned(size_t size, size_t alignment)
+{
+    return local_tick_due() ? NULL : cache_allocate_aligned(cache_current(), size, alignment);
+}
+
+/* Under the other policies, and while calls are watched, the pool's cache is the empty one. */
 INLINE void *call_allocate(size_t size, void *(*on_miss)(size_t), void *(*in_full)(size_t))
 {
-    if (ticker_due())
+    if (local_tick_due())
         return in_full(size);
-    Bin *bin = cache_bin(pool_cache, size);
-    return LIKELY(bin) ? cache_pop(bin) : on_miss(size);
+    void *block = cache_allocate(cache_current(), size);
+    if (LIKELY(block))
+        return block;
+    if (process_uses_lists && (block = quick_allocate(&process_allocator.heap, size)))
+        return block;
+    return on_miss(size);
 }
 
 INLINE void call_free(void *block)
 {
-    Cache *cache = pool_cache;
-    const SlabEntry *entry = cache_entry(cache, block);
-    if (UNLIKELY(!entry || !cache_push(cache, entry, block)) && block)
+    size_t class;
+    if (UNLIKELY(!pool_lookup(block, &class) || !cache_push(cache_current(), class, block)))
         call_release(block);
 }
 

@@ -1,46 +1,29 @@
 #include "preload/fork.h"
 
+#include "preload/background.h"
 #include "preload/observe/watch.h"
-
-/* glibc's; other C libraries lack them, and need none of them. */
-extern void _IO_list_lock(void) __attribute__((weak));
-extern void _IO_list_unlock(void) __attribute__((weak));
-extern void _IO_list_resetlock(void) __attribute__((weak));
 
 static Allocator *guarded;
 
-/*
- * fork takes the lock on the list of streams after this handler, and a thread that holds that
- * lock may be waiting for one that allocates. So it comes first, as it does in glibc.
- */
+/* With one thread there is nothing to hold still, and fork may be called from a signal handler. */
 static void before_fork(void)
 {
-    if (_IO_list_lock)
-        _IO_list_lock();
-    allocator_lock(guarded);
-    lock_holds_all = true;
-}
-
-static void unlock_all(void)
-{
-    lock_holds_all = false;
-    allocator_unlock(guarded);
+    if (!PROGRAM_HAS_ONE_THREAD)
+        allocator_freeze(guarded);
 }
 
 static void in_parent(void)
 {
-    unlock_all();
-    if (_IO_list_unlock)
-        _IO_list_unlock();
+    if (lock_is_freezer)
+        allocator_thaw(guarded, false);
 }
 
 static void in_child(void)
 {
-    unlock_all();
-    if (_IO_list_resetlock)
-        _IO_list_resetlock();
-    allocator_forked(guarded);
+    if (lock_is_freezer)
+        allocator_thaw(guarded, true);
     watch_forked();
+    background_start();
 }
 
 void fork_guard(Allocator *allocator)

@@ -1,4 +1,4 @@
-/* Keeps the allocator whole across fork: every lock is held round it. */
+/* Keeps the allocator whole across fork: its heaps are frozen round it. */
 #ifndef FITALLOC_FORK_H
 #define FITALLOC_FORK_H
 

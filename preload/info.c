@@ -1,5 +1,6 @@
 /* glibc's calls for statistics and tuning, answered from this heap. */
 #include "preload/process.h"
+#include "src/tuning.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -63,11 +64,41 @@ EXPORT struct mallinfo mallinfo(void)
     };
 }
 
-/* The parameters tune glibc's own design, so they are accepted and change nothing. */
+/* Like glibc's, it returns 1 for a parameter that it does not know. */
 EXPORT int mallopt(int parameter, int value)
 {
-    (void)parameter, (void)value;
+    enum { TRIM_THRESHOLD = -1, MMAP_THRESHOLD = -3, MMAP_MAX = -4, ARENA_MAX = -8 };
+    Allocator *allocator = process_start();
+    Mappings *mappings = &allocator->mappings;
+    /* glibc reads a negative size as a vast one. */
+    size_t amount = value < 0 ? REQUEST_MAX : (size_t)value;
+    switch (parameter) {
+    case TRIM_THRESHOLD:
+        STORE(allocator->set.keep, amount);
+        break;
+    case MMAP_THRESHOLD:
+        STORE(mappings->threshold, amount);
+        break;
+    case MMAP_MAX:
+        STORE(mappings->most, value < 0 ? 0 : size_min(amount, MAPPINGS_MAX));
+        break;
+    case ARENA_MAX:
+        if (value > 0)
+            STORE(allocator->set.spread, (unsigned)size_min(amount, HEAPS_MAX));
+        return 1;
+    default:
+        return 1;
+    }
+    STORE(mappings->is_fixed, true);
     return 1;
+}
+
+/* How often a lock that all threads share has been taken, for the benchmark. */
+uint64_t fitalloc_shared_locks(void);
+
+EXPORT uint64_t fitalloc_shared_locks(void)
+{
+    return allocator_shared_locks(process_start());
 }
 
 EXPORT int malloc_trim(size_t pad)

@@ -44,8 +44,8 @@ INLINE size_t product(size_t count, size_t size)
 EXPORT void *calloc(size_t count, size_t size)
 {
     size_t bytes = product(count, size);
-    Bin *bin = call_bin(bytes);
-    return LIKELY(bin) ? memset(cache_pop(bin), 0, bytes) : call_serve(bytes, 0, true);
+    void *block = call_cached(bytes);
+    return LIKELY(block) ? memset(block, 0, bytes) : call_serve(bytes, 0, true);
 }
 
 INLINE void *reallocate(void *block, size_t size)
@@ -56,17 +56,21 @@ INLINE void *reallocate(void *block, size_t size)
         call_release(block);
         return NULL;
     }
-    const SlabEntry *entry = cache_entry(pool_cache, block);
-    if (!entry)
+    Cache *cache = cache_current();
+    size_t class = cache->size_end ? pool_live_class(block) : 0, usable = class_sizes[class];
+    if (!class)
         return call_reallocate(block, size);
-    size_t usable = classes[entry->class].size;
+    /* A larger block may grow or shrink in place. */
+    if (class >= SLAB_CLASSES)
+        return size <= usable && size >= usable - usable / 8 ? block : call_reallocate(block, size);
     if (allocator_suits(usable, size))
         return block;
-    Bin *bin = call_bin(size);
-    if (UNLIKELY(!bin))
+    size_t roomy = cache_size_to_grow(cache, block, usable, size);
+    void *moved = call_allocate(roomy, allocate_on_miss, allocate_in_full);
+    if (UNLIKELY(!moved))
         return call_reallocate(block, size);
-    void *moved = memcpy(cache_pop(bin), block, size_min(usable, size));
-    if (UNLIKELY(!cache_push(pool_cache, entry, block)))
+    cache->last_grown = memcpy(moved, block, size_min(usable, size));
+    if (UNLIKELY(!cache_push(cache, class, block)))
         call_release(block);
     return moved;
 }
@@ -88,8 +92,8 @@ static void *allocate_aligned(size_t alignment, size_t size)
         return NULL;
     }
     alignment = bit_at(bit_ceiling(alignment));
-    Bin *bin = call_bin(class_size_aligned(size, alignment));
-    return bin ? cache_pop(bin) : call_serve(size, alignment, false);
+    void *block = call_cached_aligned(size, alignment);
+    return block ? block : call_serve(size, alignment, false);
 }
 
 EXPORT void *memalign(size_t alignment, size_t size)
@@ -126,9 +130,9 @@ EXPORT void *pvalloc(size_t size)
 
 EXPORT size_t malloc_usable_size(void *block)
 {
-    const SlabEntry *entry = cache_entry(pool_cache, block);
-    if (entry)
-        return classes[entry->class].size;
+    size_t class = pool_live_class(block);
+    if (class)
+        return class_sizes[class];
     if (!block)
         return 0;
     size_t usable = allocator_usable(process_start(), block);

@@ -110,8 +110,7 @@ DIRECT_PATH(nothrow, allocate_or_null)
 /* The aligned forms' fast path. NULL leaves the request to the slow one. */
 INLINE void *pop_aligned(size_t size, size_t alignment)
 {
-    Bin *bin = is_power_of_two(alignment) ? call_bin(class_size_aligned(size, alignment)) : NULL;
-    return bin ? cache_pop(bin) : NULL;
+    return is_power_of_two(alignment) ? call_cached_aligned(size, alignment) : NULL;
 }
 
 /* A stale false only costs a slow call, and an atomic load would cost each an instruction. */

@@ -1,5 +1,6 @@
 #include "preload/process.h"
 
+#include "preload/background.h"
 #include "preload/fork.h"
 #include "preload/observe/watch.h"
 #include "src/text/settings.h"
@@ -12,6 +13,7 @@
 extern void *__libc_stack_end __attribute__((weak));
 
 ProcessState process_state;
+bool process_uses_lists;
 Allocator process_allocator;
 
 /* Not getenv, which the program may have wrapped with code that allocates. */
@@ -27,7 +29,7 @@ static const char *setting(const char *name)
     return value && !settings_is_blank(value) ? value : NULL;
 }
 
-static const Policy *read_policy(void)
+static NOINLINE const Policy *read_policy(void)
 {
     const char *name = setting("FITALLOC_POLICY");
     const Policy *policy = name ? policy_find(name) : POLICY_DEFAULT;
@@ -50,15 +52,44 @@ static size_t read_limit(void)
     return limit;
 }
 
+static HugeMode read_huge_pages(void)
+{
+    static const char *const names[] = {
+        [HUGE_NEVER] = "never", [HUGE_AUTO] = "auto", [HUGE_ALWAYS] = "always"};
+    const char *text = setting("FITALLOC_HUGE_PAGES");
+    for (HugeMode mode = 0; text && mode < COUNT_OF(names); mode++)
+        if (settings_name_matches(text, names[mode]))
+            return mode;
+    if (text)
+        message_print("unknown FITALLOC_HUGE_PAGES \"", text,
+                      "\" (choose from auto, always, never); using auto", NULL);
+    return HUGE_AUTO;
+}
+
+static bool read_background(void)
+{
+    const char *text = setting("FITALLOC_BACKGROUND");
+    if (!text || settings_name_matches(text, "0"))
+        return false;
+    if (settings_name_matches(text, "1"))
+        return true;
+    message_print("FITALLOC_BACKGROUND \"", text, "\" is neither 0 nor 1; starting no thread",
+                  NULL);
+    return false;
+}
+
 Allocator *process_start(void)
 {
     if (LIKELY(process_state != PROCESS_UNSTARTED))
         return &process_allocator;
     int saved = errno;
     const Policy *policy = read_policy();
-    HeapOptions options = {.limit = read_limit(), .use_break = true};
+    HeapOptions options = {.limit = read_limit(), .huge = read_huge_pages(), .use_break = true};
     options.watched = watch_open(&process_allocator, setting);
-    allocator_open(&process_allocator, policy, options);
+    allocator_open_zeroed(&process_allocator, policy, options);
+    if (read_background())
+        background_enable(&process_allocator);
+    process_uses_lists = policy == &policy_quick && !options.watched;
     process_state = options.watched ? PROCESS_WATCHED : PROCESS_PLAIN;
     errno = saved;
     return &process_allocator;
@@ -72,6 +103,7 @@ __attribute__((constructor(101))) static void on_load(void)
 {
     fork_guard(process_start());
     watch_start();
+    background_start();
 }
 
 /* Nothing is torn down: later destructors and other threads go on allocating. */

@@ -13,7 +13,6 @@
 #define BLOCK_SHIFT 4
 #define BLOCK_ALIGNMENT ((size_t)1 << BLOCK_SHIFT)
 #define CACHE_LINE 64
-#define HUGE_PAGE (2 * MIB)
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -53,6 +52,20 @@ __attribute__((noreturn, cold)) static inline void assertion_failed(const char *
 #define STORE(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELAXED)
 #define ACQUIRE(field) __atomic_load_n(&(field), __ATOMIC_ACQUIRE)
 #define PUBLISH(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELEASE)
+
+/*
+ * ACQUIRE, for the fast paths. Any load is one on x86-64, where the compiler can fold a plain load
+ * into the instruction that uses it, but not an atomic load.
+ */
+#if defined(__x86_64__) && !defined(FITALLOC_ASSERTIONS)
+#define PEEK(field) (field)
+#else
+#define PEEK(field) ACQUIRE(field)
+#endif
+/* The compiler moves no access to memory across this. */
+#define COMPILER_BARRIER() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+/* For a function that reads counters while other threads change them, and tolerates the result. */
+#define READS_RACILY __attribute__((no_sanitize("thread")))
 
 /* A word inside a user's block, whatever type the user stored there. */
 typedef uint64_t __attribute__((may_alias)) BlockWord;

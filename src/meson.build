@@ -4,8 +4,9 @@ index_sources = files(
 engine_sources = index_sources + files(
   'os/file.c', 'os/lock.c', 'os/message.c', 'os/os.c', 'os/table.c',
   'text/settings.c',
-  'heap/arena.c', 'heap/heap.c', 'heap/heap_check.c', 'heap/huge.c', 'heap/mappings.c',
-  'heap/pages.c', 'heap/sweep.c', 'heap/threads.c', 'heap/ticker.c')
+  'heap/arena.c', 'heap/growth.c', 'heap/heap.c', 'heap/heap_check.c', 'heap/heap_set.c',
+  'heap/huge.c', 'heap/mappings.c', 'heap/pages.c', 'heap/purge.c', 'heap/reclaim.c',
+  'heap/residency.c', 'heap/scavenge.c', 'heap/side.c', 'heap/threads.c', 'heap/ticker.c')
 text_sources = files('text/lines.c', 'text/source.c', 'text/utf8.c')
 
 # -fno-builtin: the compiler must not turn malloc and memset into a call to calloc.

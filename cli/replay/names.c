@@ -32,6 +32,9 @@ void names_prefetch(const Names *names, uint64_t key)
         __builtin_prefetch(&names->table[home_of(names, key)]);
 }
 
+/* The usual size. Where it is another, the advice just has less effect. */
+#define HUGE_PAGE (2 * MIB)
+
 /* Lookups land anywhere, so with small pages a large table costs a TLB miss for each. */
 static Name *entries_make(size_t capacity)
 {

@@ -52,8 +52,7 @@ static bool is_same(Range one, Range other)
     return one.start == other.start && one.end == other.end;
 }
 
-static void holes_change_write(FILE *out, const HoleRanges *old, const HoleRanges *now,
-                               unsigned shift)
+static void holes_change_write(FILE *out, const HoleRanges *old, const HoleRanges *now)
 {
     size_t first = 0, old_end = old->count, now_end = now->count;
     while (first < old_end && first < now_end && is_same(old->at[first], now->at[first]))
@@ -63,7 +62,7 @@ static void holes_change_write(FILE *out, const HoleRanges *old, const HoleRange
         old_end--, now_end--;
     fprintf(out, ",%zu,%zu", first, old_end - first);
     for (size_t i = first; i < now_end; i++)
-        fprintf(out, ",%zu,%zu", now->at[i].start << shift, now->at[i].end << shift);
+        fprintf(out, ",%zu,%zu", now->at[i].start << BLOCK_SHIFT, now->at[i].end << BLOCK_SHIFT);
 }
 
 void steps_add(Steps *steps, Allocator *allocator, void *block)
@@ -80,7 +79,7 @@ void steps_add(Steps *steps, Allocator *allocator, void *block)
     holes_each(&allocator->heap.holes, 1, hole_add, &holes);
     if (holes.count)
         qsort(holes.at, holes.count, sizeof *holes.at, lower_first);
-    holes_change_write(steps->out, &steps->holes, &holes, allocator->heap.layout.shift);
+    holes_change_write(steps->out, &steps->holes, &holes);
     fputc(']', steps->out);
     free(steps->holes.at);
     steps->holes = holes;

@@ -1,153 +1,270 @@
 #include "policies/pool/audit.h"
 
 #include "policies/pool/cache.h"
+#include "policies/pool/supply.h"
 
-/* The first slab at or after a granule, which is then moved past it. */
-static const Slab *next_slab(const Heap *heap, size_t *granule)
+static bool bin_holds(const Thread *thread, unsigned class, const void *block)
 {
-    const SlabEntry *entries = slabs_of(heap)->entries.at;
-    size_t end = size_min(heap->holes.end, slabs_of(heap)->covered >> POOL_SHIFT);
-    for (; *granule < end; ++*granule) {
-        const Slab *slab = entry_slab(&entries[*granule]);
-        if (slab) {
-            *granule += slab->granules;
-            return slab;
+    void **blocks;
+    for (size_t i = cache_blocks(thread, class, &blocks); i--;)
+        if (LOAD(blocks[i]) == block)
+            return true;
+    return false;
+}
+
+/* A thread that is in its slow path is passed over. A second free is then caught later. */
+static bool any_bin_holds(Threads *threads, unsigned class, const void *block)
+{
+    bool found = false;
+    if (!lock_take(&threads->lock))
+        return false;
+    for (Thread *thread = threads->all; thread && !found; thread = thread->next)
+        if (lock_try(&thread->lock)) {
+            found = bin_holds(thread, class, block);
+            lock_drop(&thread->lock);
         }
-    }
-    return NULL;
-}
-
-static void *letter_at(const Mailbox *mailbox, uint32_t place)
-{
-    return ACQUIRE(mailbox->slots[(mailbox->emptied + place) % MAILBOX_SLOTS]);
-}
-
-static bool owner_holds(Owner *owner, const Slab *slab, const void *block)
-{
-    size_t number = slab_block_number(slab, block);
-    lock_take(&owner->thread.lock);
-    bool found = number == SIZE_MAX || slab_is_spare(slab, number);
-    for (uint32_t i = mailbox_length(&owner->mailbox); !found && i--;)
-        found = letter_at(&owner->mailbox, i) == block;
-    lock_drop(&owner->thread.lock);
+    lock_drop(&threads->lock);
     return found;
 }
 
-bool pool_holds_free(const Heap *heap, const Slab *slab, const void *block)
+void pool_abort_if_free(Heap *heap, size_t offset, const void *block, unsigned class)
 {
-    for (const Thread *thread = ACQUIRE(heap->threads.all); thread; thread = thread->next) {
-        const Bin *bin = &((const PoolThread *)thread)->cache.bins[slab->class];
-        for (uint32_t i = ACQUIRE(bin->count); i--;)
-            if (LOAD(ACQUIRE(bin->slots)[i]) == block)
-                return true;
+    if (any_bin_holds(&heap->set->threads, class, block))
+        message_abort(FAULT_DOUBLE_FREE, block);
+    if (!lock_take(&heap->lock))
+        return;
+    SlabRef ref = slab_find(heap, offset);
+    if (ref) {
+        const Slab *slab = slab_at(heap, ref);
+        size_t number = slab_block_number(slab, block);
+        if (number >= slab->blocks || slab_is_spare(slab, number))
+            fit_abort(heap, number < slab->blocks ? FAULT_DOUBLE_FREE : FAULT_INVALID_POINTER,
+                      block);
+    } else {
+        fit_gate(heap, &pool_fit, offset, block);
     }
-    return owner_holds(slab->owner, slab, block);
+    lock_drop(&heap->lock);
 }
 
-void pool_measure(const Heap *heap, Usage *usage)
+static READS_RACILY size_t bytes_in_bins(const HeapSet *set, unsigned class)
 {
-    size_t granule = 0;
-    for (const Slab *slab; (slab = next_slab(heap, &granule));) {
-        const Class *class = &classes[slab->class];
-        usage->cached += (size_t)slab->spare * class->size;
-        usage->headers += slab_bytes(slab) - (size_t)slab->blocks * class->size;
+    size_t blocks = 0;
+    void **first;
+    for (const Thread *thread = threads_first(&set->threads); thread; thread = thread->next)
+        blocks += thread->capacity ? cache_blocks(thread, class, &first) : 0;
+    return blocks * class_sizes[class];
+}
+
+/* CLASS_COUNT stands for the blocks that are too large for any class. */
+static READS_RACILY ClassUsage measure_class(const HeapSet *set, unsigned class)
+{
+    ClassUsage usage = {.size = class < CLASS_COUNT ? class_sizes[class] : 0};
+    size_t handed_out = 0;
+    FOR_EACH_HEAP (heap, set) {
+        handed_out += pool_of(heap)->loose_bytes[class];
+        if (class >= SLAB_CLASSES)
+            continue;
+        ClassSlabs slabs = pool_of(heap)->classes[class];
+        size_t spare = size_min(slabs.spare, slabs.blocks), bytes = slabs.pages << MAP_PAGE_SHIFT;
+        handed_out += (slabs.blocks - spare) * usage.size;
+        usage.free_resident += spare * usage.size;
+        usage.metadata += bytes - size_min(slabs.blocks * usage.size, bytes);
     }
-    usage->index += granule * sizeof(SlabEntry) + slabs_of(heap)->descriptor_bytes;
-    for (const Thread *record = heap->threads.all; record; record = record->next) {
-        const PoolThread *thread = (const PoolThread *)record;
-        for (unsigned class = 1; class < CLASS_COUNT; ++class)
-            usage->cached += (size_t)LOAD(thread->cache.bins[class].count) * classes[class].size;
-        for (uint32_t i = mailbox_length(&thread->owner.mailbox); i--;) {
-            const Slab *slab = slabs_find(heap, letter_at(&thread->owner.mailbox, i));
-            usage->cached += slab ? classes[slab->class].size : 0;
+    usage.cached = class < CLASS_COUNT ? size_min(bytes_in_bins(set, class), handed_out) : 0;
+    usage.live = handed_out - usage.cached;
+    return usage;
+}
+
+size_t pool_measure_classes(const Heap *first, ClassUsage *out, size_t most)
+{
+    size_t count = size_min(most, CLASS_COUNT - 1);
+    for (unsigned i = 0; i < count; i++)
+        out[i] = measure_class(first->set, i + 1);
+    return count;
+}
+
+READS_RACILY void pool_measure(const Heap *first, Usage *usage)
+{
+    FOR_EACH_HEAP (heap, first->set) {
+        const Pool *pool = pool_of(heap);
+        for (unsigned class = 1; class < SLAB_CLASSES; ++class) {
+            ClassSlabs slabs = pool->classes[class];
+            size_t bytes = slabs.pages << MAP_PAGE_SHIFT;
+            usage->cached += slabs.spare * class_sizes[class];
+            usage->headers += bytes - size_min(slabs.blocks * class_sizes[class], bytes);
         }
+        usage->index += (pool->table.listed_mark >> MAP_PAGE_SHIFT) * sizeof(PageEntry) +
+                        (size_t)pool->descriptors_end * DESCRIPTOR_UNIT;
     }
+    void **blocks;
+    for (const Thread *thread = threads_first(&first->set->threads); thread; thread = thread->next)
+        for (unsigned class = 1; thread->capacity && class < CLASS_COUNT; ++class)
+            usage->cached += cache_blocks(thread, class, &blocks) * class_sizes[class];
 }
 
-static const char *check_slab(const Heap *heap, const Slab *slab, size_t first)
+/* What a walk of one heap finds, to be compared with its counts. */
+typedef struct {
+    ClassSlabs classes[SLAB_CLASSES];
+    size_t loose_bytes[CLASS_COUNT + 1];
+    size_t slabs[SLAB_NEARLY_EMPTY + 1], bytes[SLAB_NEARLY_EMPTY + 1];
+    size_t entries;
+} Census;
+
+static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *census)
 {
-    const Class *class = &classes[slab->class];
-    if (arena_offset(&heap->arena, slab->start) != first << POOL_SHIFT ||
-        !holes_is_block(&heap->holes, first) ||
-        holes_block_size(&heap->holes, (Granule)first) != slab->granules)
+    const Slab *slab = slab_at(heap, ref);
+    size_t size = class_sizes[slab->class], spare = 0;
+    if (heap_address(heap, run.start) != slab->start ||
+        offset_of(hole_size(run)) != slab_bytes(slab))
         return "a slab is not a block of the index";
-    const SlabEntry *entry = slabs_entry(heap, first << POOL_SHIFT);
-    for (const SlabEntry *end = entry + slab->granules; entry < end; entry++)
-        if (entry_slab(entry) != slab || entry->class != slab->class ||
-            entry->limit > slab->carved * class->step)
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
+    for (const PageEntry *end = entry + slab->pages; entry < end; entry++, census->entries++)
+        if (entry->slab != ref || entry->grid != grid_for(slab->start, slab->class))
             return "an entry disagrees with its slab";
-    size_t returned = 0;
-    for (size_t word = 0; word < slab_words(class); word++)
-        for (uint64_t bits = slab->bits[word]; bits; bits &= bits - 1, returned++) {
-            size_t number = 64 * word + bit_lowest(bits);
-            if (number >= slab->carved)
-                return "a block has come back that was never carved";
-            if (!block_is_marked(slab->start + number * class->size, heap->key))
-                return "a spare block has lost its mark";
-        }
-    return slab->spare == returned + slab->blocks - slab->carved ? NULL
-                                                                 : "a slab's spare count is wrong";
+    for (size_t number = 0; number * size < slab_bytes(slab); number++) {
+        bool is_spare = number < slab->blocks && slab_is_spare(slab, number);
+        spare += is_spare;
+        if ((is_spare || number == slab->blocks) && !block_is_marked(slab->start + number * size))
+            return "a spare block has lost its mark";
+    }
+    if (spare != slab->spare)
+        return "a slab's spare count is wrong";
+    if (slab->level > slab_level_for(slab) || !slab->level != !spare)
+        return "a slab is at the wrong level";
+    census->classes[slab->class].pages += slab->pages;
+    census->classes[slab->class].blocks += slab->blocks;
+    census->classes[slab->class].spare += spare;
+    census->slabs[slab->level]++;
+    census->bytes[slab->level] += slab_bytes(slab);
+    return NULL;
 }
 
-/* A block in a bin of `class`, or in the mail when that is 0. */
-static const char *check_cached(const Heap *heap, void *block, unsigned class)
+static const char *check_loose(const Heap *heap, Hole run, Census *census)
 {
-    const Slab *slab = slabs_find(heap, block);
-    if (!slab || (class && slab->class != class))
-        return "a cached block is in no slab of its class";
-    size_t number = slab_block_number(slab, block);
-    if (number == SIZE_MAX)
-        return "a cached block was never carved";
-    if (slab_is_spare(slab, number))
+    size_t size = offset_of(hole_size(run));
+    if (pages_state(&heap->pages, offset_of(run.start)) == PAGE_LOST)
+        return NULL;
+    census->loose_bytes[loose_bytes_for(heap, size) - pool_of(heap)->loose_bytes] += size;
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
+    if (size <= SLAB_SIZE_MAX || !entry || !entry->grid)
+        return NULL;
+    census->entries++;
+    return entry->grid == grid_for(heap_address(heap, run.start), class_exactly(size))
+               ? NULL
+               : "an entry disagrees with its large block";
+}
+
+static const char *check_blocks(const Heap *heap, Census *census)
+{
+    const Leaf *leaves = holes_leaves(&heap->holes);
+    const char *fault = NULL;
+    for (unsigned i = 0; i < heap->arena.count; i++) {
+        const Region *region = &heap->arena.regions[i];
+        Granule end = granule_at(region->offset + region->bytes);
+        for (Hole run = {0, granule_at(region->offset)}; !fault && run.end < end;) {
+            run = leaves_hole_at(leaves, run.end);
+            SlabRef ref = slab_find(heap, offset_of(run.start));
+            if (!leaves_is_hole(leaves, run.start))
+                fault = ref ? check_slab(heap, ref, run, census) : check_loose(heap, run, census);
+        }
+    }
+    const PageTable *table = &pool_of(heap)->table;
+    for (size_t offset = 0; !fault && offset < table->listed_mark; offset += MAP_PAGE)
+        census->entries -= page_table_entry(table, offset)->grid != 0;
+    return fault ? fault : census->entries ? "an entry describes no block" : NULL;
+}
+
+/* The length of a ring, or SIZE_MAX if a slab on it is of another class or level. 0 is any class.
+ */
+static size_t ring_length(const Heap *heap, SlabRef first, RingKind kind, unsigned class,
+                          SlabLevel least, SlabLevel most)
+{
+    size_t length = 0;
+    for (SlabRef ref = first; ref; length++) {
+        const Slab *slab = slab_at(heap, ref);
+        SlabRef next = slab->links[kind].next;
+        if ((class && slab->class != class) || slab->level < least || slab->level > most ||
+            slab_at(heap, next)->links[kind].previous != ref)
+            return SIZE_MAX;
+        ref = next == first ? 0 : next;
+    }
+    return length;
+}
+
+static const char *check_heap(const Heap *heap)
+{
+    const Pool *pool = pool_of(heap);
+    Census census = {0};
+    const char *fault = check_blocks(heap, &census);
+    if (fault)
+        return fault;
+    size_t partial = 0, sparse = 0;
+    for (unsigned class = 1; class < SLAB_CLASSES; ++class) {
+        const ClassSlabs *kept = &pool->classes[class], *seen = &census.classes[class];
+        if (kept->pages != seen->pages || kept->blocks != seen->blocks ||
+            kept->spare != seen->spare)
+            return "a class's counts are wrong";
+        partial += ring_length(heap, kept->partial, RING_CLASS, class, SLAB_PARTIAL, SLAB_PARTIAL);
+        sparse +=
+            ring_length(heap, kept->sparse, RING_CLASS, class, SLAB_SPARSE, SLAB_NEARLY_EMPTY);
+    }
+    for (unsigned class = 1; class <= CLASS_COUNT; ++class)
+        if (pool->loose_bytes[class] != census.loose_bytes[class])
+            return "the count of loose bytes is wrong";
+    for (SlabLevel level = SLAB_SPARSE; level <= SLAB_NEARLY_EMPTY; level++)
+        if (ring_length(heap, pool->by_age[level - SLAB_SPARSE], RING_AGE, 0, level, level) !=
+            census.slabs[level])
+            return "a slab is missing from its ring by age";
+    if (partial != census.slabs[SLAB_PARTIAL] ||
+        sparse != census.slabs[SLAB_SPARSE] + census.slabs[SLAB_NEARLY_EMPTY])
+        return "a slab with spare blocks is not on its class's ring";
+    return pool->sparse_bytes == census.bytes[SLAB_SPARSE] &&
+                   heap->reclaim.cached == census.bytes[SLAB_NEARLY_EMPTY]
+               ? NULL
+               : "the count of bytes in sparse slabs is wrong";
+}
+
+static const char *check_cached(const HeapSet *set, void *block, unsigned class)
+{
+    size_t offset;
+    const Heap *heap = pool_heap_of(set, block, &offset);
+    if (!heap)
+        return "a cached block is in no heap";
+    SlabRef ref = slab_find(heap, offset);
+    const Slab *slab = ref ? slab_at(heap, ref) : NULL;
+    if (slab ? slab->class != class
+             : offset_of(heap_peek_block(heap, offset)) != class_sizes[class])
+        return "a cached block is not of its bin's class";
+    if (slab && slab_is_spare(slab, slab_block_number(slab, block)))
         return "a cached block is also spare";
-    return block_is_marked(block, heap->key) ? NULL : "a cached block has lost its mark";
+    return block_is_marked(block) ? NULL : "a cached block has lost its mark";
 }
 
-static const char *check_lists(const Owner *owner, size_t *listed)
+static const char *check_thread(const HeapSet *set, const Thread *thread)
 {
-    size_t empty_bytes = 0;
+    const char *fault = NULL;
+    size_t capacity = 0;
     for (unsigned class = 1; class < CLASS_COUNT; ++class) {
-        const Slab *first = owner->partial[class];
-        for (const Slab *slab = first; slab; slab = slab->next == first ? NULL : slab->next) {
-            if (slab->owner != owner || slab->class != class || slab->next->previous != slab ||
-                !slab->spare || slab->spare == slab->blocks)
-                return "a slab is wrongly among the partial ones";
-            ++*listed;
-        }
-        for (const Slab *slab = owner->empty[class]; slab; slab = slab->next, ++*listed) {
-            if (slab->owner != owner || slab->spare != slab->blocks)
-                return "a slab is wrongly among the empty ones";
-            empty_bytes += slab_bytes(slab);
-        }
-    }
-    return empty_bytes == owner->empty_bytes ? NULL : "the count of empty bytes is wrong";
-}
-
-static const char *check_thread(const Heap *heap, const PoolThread *thread, size_t *listed)
-{
-    const char *fault = check_lists(&thread->owner, listed);
-    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
-        const Bin *bin = &thread->cache.bins[class];
-        if (bin->count > bin->capacity ||
-            bin->capacity > thread->capacities.history[class].reserved)
+        const BinHistory *history = &pool_cache_of(thread)->history[class];
+        void **blocks;
+        size_t count = cache_blocks(thread, class, &blocks);
+        if (count > history->capacity || history->capacity > history->reserved)
             return "a bin has outgrown its slots";
-        for (uint32_t i = 0; !fault && i < bin->count; i++)
-            fault = check_cached(heap, bin->slots[i], class);
+        capacity += (size_t)history->capacity * class_sizes[class];
+        for (size_t i = 0; !fault && i < count; i++)
+            fault = check_cached(set, blocks[i], class);
     }
-    for (uint32_t i = mailbox_length(&thread->owner.mailbox); !fault && i--;)
-        fault = check_cached(heap, letter_at(&thread->owner.mailbox, i), 0);
+    if (thread->capacity != (thread->cache_state == CACHE_EMPTIED ? 0 : capacity))
+        return "a thread's bins are larger than its share of the budget";
     return fault;
 }
 
-const char *pool_check(const Heap *heap)
+const char *pool_check(const Heap *first)
 {
     const char *fault = NULL;
-    size_t granule = 0, with_spare = 0, listed = 0;
-    for (const Slab *slab; !fault && (slab = next_slab(heap, &granule));) {
-        fault = check_slab(heap, slab, granule - slab->granules);
-        with_spare += slab->spare > 0;
-    }
-    for (const Thread *thread = heap->threads.all; !fault && thread; thread = thread->next)
-        fault = check_thread(heap, (const PoolThread *)thread, &listed);
-    return fault || listed == with_spare ? fault : "a slab with spare blocks is on no list";
+    FOR_EACH_HEAP (heap, first->set)
+        fault = fault ? fault : check_heap(heap);
+    for (const Thread *thread = first->set->threads.all; !fault && thread; thread = thread->next)
+        fault = check_thread(first->set, thread);
+    return fault;
 }

@@ -1,15 +1,15 @@
-/* The slow walks over the pool's slabs and bins. */
+/* Reads the pool's structures, to confirm misuse, to count bytes and to check invariants. */
 #ifndef FITALLOC_POOL_AUDIT_H
 #define FITALLOC_POOL_AUDIT_H
 
-#include "policies/pool/slab.h"
+#include "policies/policy.h"
 
-/* Whether a carved block is spare, in the mail or in any thread's bin. It takes its own locks. */
-bool pool_holds_free(const Heap *heap, const Slab *slab, const void *block);
+/* For a block that has a mark: aborts if it is in a bin, spare in a slab, or a slab's unused end.
+ */
+void pool_abort_if_free(Heap *heap, size_t offset, const void *block, unsigned class);
 
-/* These two need every lock. */
-void pool_measure(const Heap *heap, Usage *usage);
-/* No other thread may be inside a call. */
-const char *pool_check(const Heap *heap);
+void pool_measure(const Heap *first, Usage *usage);
+size_t pool_measure_classes(const Heap *first, ClassUsage *out, size_t most);
+const char *pool_check(const Heap *first);
 
 #endif

@@ -1,32 +1,34 @@
-/* A stack of free blocks of one size, newest first. It keeps no link inside a block. */
+/* A bin is a stack of free blocks of one size, newest first. It keeps no link inside a block. */
 #ifndef FITALLOC_POOL_BIN_H
 #define FITALLOC_POOL_BIN_H
 
 #include "src/base.h"
 
-typedef struct {
-    void **slots;
-    uint32_t count; /* other threads may look at the slots below it */
-    uint32_t capacity;
-} Bin;
+/* The address of a slot. It is signed, so that the slot below a bin with none compares lower. */
+typedef intptr_t SlotAddress;
 
-INLINE bool bin_is_full(const Bin *bin)
+#define SLOT_BYTES ((SlotAddress)sizeof(void *))
+
+/* `top` is the slot after the newest block. The caller has seen to it that there is room. */
+INLINE void bin_push(SlotAddress *top, SlotAddress seen, void *block)
 {
-    return bin->count >= bin->capacity;
+    STORE(*(void **)seen, block);
+    PUBLISH(*top, seen + SLOT_BYTES); /* pairs with the acquire in bin_count */
 }
 
-INLINE void bin_push(Bin *bin, void *block)
+/* Takes the newest block out, and returns its slot. The caller checks that there was one. */
+INLINE SlotAddress bin_pop(SlotAddress *top)
 {
-    size_t count = bin->count;
-    bin->slots[count] = block;
-    PUBLISH(bin->count, (uint32_t)count + 1);
+    SlotAddress slot = *top - SLOT_BYTES;
+    PUBLISH(*top, slot); /* likewise */
+    return slot;
 }
 
-INLINE void *bin_pop(Bin *bin)
+/* Another thread may be in the middle of a pop, which then counts as done. */
+INLINE size_t bin_count(const SlotAddress *top, SlotAddress first)
 {
-    uint32_t count = bin->count - 1;
-    STORE(bin->count, count);
-    return bin->slots[count];
+    SlotAddress end = ACQUIRE(*top); /* pairs with the release in bin_push */
+    return end > first ? (size_t)((end - first) / SLOT_BYTES) : 0;
 }
 
 #endif

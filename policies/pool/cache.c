@@ -1,146 +1,202 @@
 #include "policies/pool/cache.h"
 
+#include "policies/pool/supply.h"
+#include "policies/pool/tuning.h"
+
 #include <string.h>
 
-/* Each yield empties bins, so the heap must have grown by this much, or this share, between two. */
-#define YIELD_STEP (128 * KIB)
-enum { YIELD_STEP_SHARE = 128 };
-
-static const Cache no_cache;
-THREAD_LOCAL Cache *pool_cache = (Cache *)&no_cache;
-
-PoolThread *cache_enter(Heap *heap)
+static void give_oldest(Thread *thread, unsigned class, size_t keep)
 {
-    if (LIKELY(thread_current))
-        return (PoolThread *)thread_current;
-    PoolThread *thread = (PoolThread *)threads_attach(&heap->threads);
+    void **blocks;
+    size_t count = cache_blocks(thread, class, &blocks);
+    if (count <= keep)
+        return;
+    supply_take_back(heap_set_of(thread), blocks, count - keep);
+    memmove(blocks, blocks + count - keep, keep * sizeof *blocks);
+    STORE(pool_cache_of(thread)->bins.tops[class], (SlotAddress)(blocks + keep));
+}
+
+static void empty_bins(Thread *thread)
+{
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
+        give_oldest(thread, class, 0);
+}
+
+static void revoke_bins(Thread *thread)
+{
+    PoolCache *cache = pool_cache_of(thread);
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
+        if (cache->history[class].capacity) {
+            STORE(cache->bins.bottoms[class], INTPTR_MAX);
+            STORE(cache->bins.limits[class], 0);
+        }
+}
+
+/* The thread may be in the middle of a call, so its tops and its slots must stay where they are. */
+static void take_revoked(Thread *thread)
+{
+    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
+        void **blocks;
+        size_t count = cache_blocks(thread, class, &blocks);
+        pool_cache_of(thread)->history[class].taken = (uint16_t)count;
+        supply_take_back(heap_set_of(thread), blocks, count);
+    }
+    thread_set_capacity(thread, 0);
+}
+
+static void forget(Thread *thread)
+{
+    capacities_reset(thread);
+    STORE(thread->cache_state, CACHE_OPEN);
+}
+
+static NOINLINE void reopen(Thread *thread)
+{
+    if (thread->cache_state == CACHE_EMPTIED) {
+        empty_bins(thread);
+        capacities_reset(thread);
+    }
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
+        capacity_apply(pool_cache_of(thread), class);
+    STORE(thread->cache_state, CACHE_OPEN);
+}
+
+/* A thread that ends leaves its bins full for the next one. The scavenger sees to them otherwise.
+ */
+static void flush(Thread *thread, Flush reason)
+{
+    if (thread->cache_state != CACHE_OPEN)
+        reopen(thread);
+    if (reason == FLUSH_EXIT || !thread->capacity)
+        return;
+    empty_bins(thread);
+    if (reason == FLUSH_ALL)
+        capacities_reset(thread);
+    else
+        capacities_halve(thread);
+}
+
+const ThreadKind pool_thread_kind = {sizeof(PoolCache), flush, forget, revoke_bins, take_revoked};
+
+static NOINLINE Thread *attach(HeapSet *set)
+{
+    Thread *thread = local.thread ? local.thread : threads_attach(&set->threads, false);
     if (!thread)
         return NULL;
-    thread->cache.owner = (uint8_t)thread->owner.thread.number;
-    thread->cache.key = heap->key;
-    thread->cache.size_end = CLASS_SIZE_MAX + 1;
-    thread->cache.wary = UINT8_MAX;
-    thread->foreign_frees = 0;
-    if (!heap->options.watched)
-        pool_cache = &thread->cache;
+    PoolCache *cache = pool_cache_of(thread);
+    cache->home = heap_set_home(set, thread->number);
+    cache->bins.size_end = TABLE_SIZE_MAX + 1;
+    if (!set->options.watched)
+        local.cache = &cache->bins;
     return thread;
 }
 
-void cache_look_at(Cache *cache, const Heap *heap, const void *block)
+/* The calling thread's record, if it can have one, ready for use. */
+INLINE Thread *own_record(HeapSet *set)
 {
-    const Region *region = arena_region(&heap->arena, block);
-    size_t covered = ACQUIRE(slabs_of(heap)->covered);
-    cache->base = (uintptr_t)region->base;
-    cache->span = size_min(LOAD(region->bytes), covered - region->offset);
-    cache->entries = slabs_entry(heap, region->offset);
+    if (LIKELY(local.cache != local_no_cache))
+        return local.thread;
+    if (set->options.watched && local.thread && pool_cache_of(local.thread)->home)
+        return local.thread;
+    return attach(set);
 }
 
-static void note_new_slab(PoolThread *thread, unsigned class, size_t size)
+Heap *cache_home(HeapSet *set)
 {
-    if (classes_vote(&thread->ballots[class], size)) {
-        Heap *heap = heap_of(&thread->owner.thread);
-        lock_take(&heap->lock);
-        classes_add(size);
-        lock_drop(&heap->lock);
+    Thread *thread = own_record(set);
+    if (!thread)
+        return heap_set_home(set, 1);
+    /* This may be the reserve of a real-time program, which wants no page fault after it. */
+    if (LOAD(set->keep) != KEEP_UNSET && lock_take(&thread->lock)) {
+        capacities_reserve(pool_cache_of(thread));
+        lock_drop(&thread->lock);
     }
-    thread->counts_seen[class] = 0;
-    cache_yield(thread);
+    return pool_cache_of(thread)->home;
 }
 
-bool cache_refill(PoolThread *thread, unsigned class, size_t size)
+/* Nobody freezes a record's lock, so this cannot fail. */
+INLINE void enter(Thread *thread)
 {
-    Bin *bin = &thread->cache.bins[class];
-    size_t slabs_made = LOAD(thread->owner.slabs_made);
-    capacity_note_miss(&thread->capacities, bin, class, false);
-    PUBLISH(bin->count, (uint32_t)owner_take(&thread->owner, class, bin->slots,
-                                             size_min(bin->capacity / 2, BATCH_MAX)));
-    if (LOAD(thread->owner.slabs_made) != slabs_made)
-        note_new_slab(thread, class, size);
-    return bin->count;
+    lock_take(&thread->lock);
+    if (UNLIKELY(thread->cache_state != CACHE_OPEN))
+        reopen(thread);
 }
 
-static void give_oldest(PoolThread *thread, unsigned class, size_t count)
+static void *take_one(Heap *heap, unsigned class, size_t size, Range *zeros)
 {
-    Bin *bin = &thread->cache.bins[class];
-    size_t left = bin->count - count;
-    /* So that no other thread sees here a block that has gone on to be used. */
-    STORE(bin->count, 0);
-    for (size_t given = 0; given < count; given += BATCH_MAX)
-        owner_give(heap_of(&thread->owner.thread), &thread->owner, class, bin->slots + given,
-                   size_min(count - given, BATCH_MAX));
-    memmove(bin->slots, bin->slots + count, left * sizeof *bin->slots);
-    PUBLISH(bin->count, (uint32_t)left);
+    void *block;
+    if (class >= SLAB_CLASSES)
+        return supply_loose(heap, size, BLOCK_ALIGNMENT, zeros);
+    if (!supply_small(heap, class, &block + 1, 1))
+        return NULL;
+    *block_mark(block) = 0;
+    return block;
 }
 
-void cache_drain(PoolThread *thread, unsigned class)
+static void *refill(Thread *thread, unsigned class, size_t size, Range *zeros)
 {
-    Bin *bin = &thread->cache.bins[class];
-    capacity_note_miss(&thread->capacities, bin, class, true);
-    if (bin_is_full(bin))
-        give_oldest(thread, class, bin->count / 2);
+    PoolCache *cache = pool_cache_of(thread);
+    const BinHistory *history = &cache->history[class];
+    capacity_note_miss(thread, class, false);
+    /* Rounding a large block up pays only if it comes back to the bin and is used again. */
+    bool is_reused = history->capacity && history->streak < BIN_STREAK_TO_FIT;
+    if (class >= SLAB_CLASSES || history->capacity < 2)
+        return take_one(cache->home, class, is_reused ? class_sizes[class] : size, zeros);
+    /* In a stream of allocations there is no need to leave room for frees. */
+    size_t wanted = history->streak > 1 ? history->capacity : history->capacity / 2;
+    void **slots = (void **)history->slots;
+    size_t count = supply_small(cache->home, class, slots + wanted, wanted);
+    if (count < wanted)
+        memmove(slots, slots + wanted - count, count * sizeof *slots);
+    STORE(cache->bins.tops[class], (SlotAddress)(slots + count));
+    return cache_pop(&cache->bins, class);
 }
 
-static void empty_bin(PoolThread *thread, unsigned class)
+void *cache_refill(HeapSet *set, size_t size, Range *zeros)
 {
-    if (thread->cache.bins[class].count)
-        give_oldest(thread, class, thread->cache.bins[class].count);
+    unsigned class = class_of(size);
+    Thread *thread = own_record(set);
+    if (UNLIKELY(!thread))
+        return take_one(heap_set_home(set, 1), class, size, zeros);
+    void *block = cache_pop(&pool_cache_of(thread)->bins, class);
+    if (block)
+        return block;
+    enter(thread);
+    block = cache_pop(&pool_cache_of(thread)->bins, class);
+    block = block ? block : refill(thread, class, size, zeros);
+    lock_drop(&thread->lock);
+    return block;
 }
 
-void cache_yield(PoolThread *thread)
+/* False if the block is to go straight to its heap. */
+static bool keep_in_bin(Thread *thread, unsigned class, void *block, size_t size)
 {
-    Heap *heap = heap_of(&thread->owner.thread);
-    size_t resident = LOAD(heap->pages.resident),
-           step = size_max(YIELD_STEP, resident / YIELD_STEP_SHARE);
-    bool due = resident >= thread->yield_at;
-    /* The second case is a heap that has shrunk. */
-    if (due || resident + step < thread->yield_at)
-        thread->yield_at = resident + step;
-    if (!due)
-        return;
-    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
-        /* A count that has not moved is the only sign of an unused bin that costs nothing. */
-        if (thread->cache.bins[class].count == thread->counts_seen[class])
-            empty_bin(thread, class);
-        thread->counts_seen[class] = (uint16_t)thread->cache.bins[class].count;
+    PoolCache *cache = pool_cache_of(thread);
+    const BinHistory *history = &cache->history[class];
+    SlotAddress *top = &cache->bins.tops[class];
+    bool is_class_size = class_sizes[class] == size;
+    if (!is_class_size || *top >= cache->bins.limits[class])
+        capacity_note_miss(thread, class, true);
+    if (!is_class_size || !history->capacity)
+        return false;
+    if (*top >= cache->bins.limits[class]) {
+        size_t half = class < SLAB_CLASSES ? history->capacity / 2 : history->capacity * 3 / 4;
+        give_oldest(thread, class, history->streak > 1 && class < SLAB_CLASSES ? 0 : half);
     }
-    /* One thread does it for all. */
-    size_t *tidied_at = &slabs_of(heap)->tidied_at;
-    if (resident - LOAD(*tidied_at) < step)
-        return;
-    STORE(*tidied_at, resident);
-    owners_tidy(heap, true);
+    bin_push(top, *top, block);
+    return true;
 }
 
-static void forget(PoolThread *thread)
+void cache_overflow(HeapSet *set, void *block, size_t size)
 {
-    memset(thread->cache.bins, 0, sizeof thread->cache.bins);
-    capacities_reset(&thread->capacities);
-    thread->cache.span = 0;
-}
-
-static void flush(Thread *record, Flush reason)
-{
-    PoolThread *thread = (PoolThread *)record;
-    if (reason == FLUSH_FORGET) {
-        forget(thread);
-        return;
+    Thread *thread = own_record(set);
+    bool kept = false;
+    *block_mark(block) = free_mark(block);
+    if (LIKELY(thread)) {
+        enter(thread);
+        kept = keep_in_bin(thread, class_of(size), block, size);
+        lock_drop(&thread->lock);
     }
-    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
-        empty_bin(thread, class);
-        if (reason == FLUSH_SURPLUS)
-            capacity_decay(&thread->cache.bins[class]);
-    }
-    if (reason == FLUSH_EXIT) {
-        pool_cache = (Cache *)&no_cache;
-        owner_retire(&thread->owner);
-    } else {
-        owner_tidy(&thread->owner);
-    }
+    if (!kept)
+        supply_take_back(set, &block, 1);
 }
-
-static void close_thread(Thread *record)
-{
-    capacities_close(&((PoolThread *)record)->capacities);
-}
-
-const ThreadKind pool_thread_kind = {sizeof(PoolThread), flush, close_thread};

@@ -1,79 +1,124 @@
 #include "policies/pool/capacity.h"
 
+#include "policies/pool/tuning.h"
+#include "src/os/os.h"
+
 #include <string.h>
 
-/*
- * A bin starts small and doubles with use. Blocks that stream one way need only a fair batch;
- * a bin that keeps turning from empty to full may hold much more, as that ends its misses.
- */
-#define BIN_BYTES_FIRST (4 * KIB)
-#define BIN_BYTES_STREAMING (16 * KIB)
-#define BIN_BYTES_TURNING (256 * KIB)
-enum { CAPACITY_MIN = 2 };
-
 /* Addresses for the slots of bins that have grown. Once they run out, bins stay as they are. */
-#define GROWN_SLOTS (64 * KIB)
+#define MORE_SLOTS (32 * KIB)
 
-static void **deal_slots(Capacities *capacities, size_t count, bool first)
+bool capacities_reserve(PoolCache *cache)
 {
-    if (first)
-        return capacities->first_slots + (capacities->first_used += count) - count;
-    if (capacities->grown_used + count > GROWN_SLOTS ||
-        !table_reserve(&capacities->grown_slots, GROWN_SLOTS * sizeof(void *)))
-        return NULL;
-    return (void **)capacities->grown_slots.at + (capacities->grown_used += count) - count;
+    return table_reserve(&cache->more_slots, MORE_SLOTS * sizeof(void *));
 }
 
-static void set_capacity(Capacities *capacities, Bin *bin, BinHistory *history, size_t capacity)
+static void **deal_slots(PoolCache *cache, size_t count)
 {
-    if (capacity > history->reserved) {
-        void **slots = deal_slots(capacities, capacity, !history->reserved);
-        if (!slots)
-            return;
-        if (bin->count)
-            memcpy(slots, bin->slots, bin->count * sizeof *slots);
-        PUBLISH(bin->slots, slots);
-        history->reserved = (uint16_t)capacity;
+    if (cache->first_used + count <= COUNT_OF(cache->first_slots))
+        return cache->first_slots + (cache->first_used += count) - count;
+    if (cache->more_used + count > MORE_SLOTS || !capacities_reserve(cache))
+        return NULL;
+    return (void **)cache->more_slots.at + (cache->more_used += count) - count;
+}
+
+static bool reserve_slots(PoolCache *cache, unsigned class, size_t capacity)
+{
+    BinHistory *history = &cache->history[class];
+    if (capacity <= history->reserved)
+        return true;
+    void **slots = deal_slots(cache, capacity);
+    if (!slots)
+        return false;
+    size_t count = bin_count(&cache->bins.tops[class], history->slots);
+    if (count)
+        memcpy(slots, (void *)history->slots, count * sizeof *slots);
+    history->slots = (SlotAddress)slots;
+    history->reserved = (uint16_t)capacity;
+    STORE(cache->bins.tops[class], (SlotAddress)(slots + count));
+    return true;
+}
+
+static bool grow_to(Thread *thread, unsigned class, size_t capacity)
+{
+    PoolCache *cache = pool_cache_of(thread);
+    BinHistory *history = &cache->history[class];
+    size_t before = thread->capacity;
+    if (!thread_set_capacity(thread, before + (capacity - history->capacity) * class_sizes[class]))
+        return false;
+    if (!reserve_slots(cache, class, capacity)) {
+        thread_set_capacity(thread, before);
+        return false;
     }
-    bin->capacity = (uint32_t)capacity;
+    history->capacity = (uint16_t)capacity;
+    capacity_apply(cache, class);
+    return true;
 }
 
 static size_t first_capacity(size_t size)
 {
-    size_t capacity = CAPACITY_FIRST;
-    while (capacity > CAPACITY_MIN && capacity * size > BIN_BYTES_FIRST)
+    size_t capacity = BIN_FIRST_BLOCKS;
+    while (capacity > 1 && capacity * size > BIN_FIRST_BYTES)
         capacity /= 2;
     return capacity;
 }
 
-void capacity_grow(Capacities *capacities, Bin *bin, unsigned class)
+static NOINLINE void grow(Thread *thread, unsigned class)
 {
-    BinHistory *history = &capacities->history[class];
-    size_t capacity = bin->capacity, size = classes[class].size;
-    size_t most = history->turns == TURNS_TO_GROW ? BIN_BYTES_TURNING : BIN_BYTES_STREAMING;
+    BinHistory *history = &pool_cache_of(thread)->history[class];
+    size_t size = class_sizes[class],
+           capacity = size_max(2 * history->capacity, first_capacity(size));
+    /* Large blocks come from the heap one by one, so a batch does nothing for a stream of them. */
+    bool streams = class < SLAB_CLASSES && capacity <= BIN_STREAMING_BLOCKS &&
+                   capacity * size <= BIN_STREAMING_BYTES;
+    bool turns = history->turns >= BIN_TURNS_TO_GROW && capacity <= BIN_TURNING_BLOCKS &&
+                 capacity * size <= BIN_TURNING_BYTES;
     history->misses = 0;
-    if (!capacity) {
-        set_capacity(capacities, bin, history, first_capacity(size));
-    } else if (2 * capacity * size <= most) {
-        set_capacity(capacities, bin, history, 2 * capacity);
+    if ((streams || turns) && grow_to(thread, class, capacity) && !streams)
         history->turns = 0;
+}
+
+void capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
+{
+    ASSERT(lock_is_taken(&thread->lock));
+    BinHistory *history = &pool_cache_of(thread)->history[class];
+    bool turned = history->overflowed != overflowed;
+    history->turns += turned && history->turns < BIN_TURNS_TO_GROW;
+    history->streak = turned ? 1 : history->streak + (history->streak < UINT8_MAX);
+    history->overflowed = overflowed;
+    /*
+     * A thread's first frees in a class go home. If it kept the odd block from another thread,
+     * the two would share that cache line for good.
+     */
+    if (++history->misses >= BIN_MISSES_TO_GROW ||
+        (!history->reserved && !overflowed && class_sizes[class] < BIN_FIRST_BYTES))
+        grow(thread, class);
+}
+
+void capacities_halve(Thread *thread)
+{
+    PoolCache *cache = pool_cache_of(thread);
+    size_t bytes = 0;
+    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
+        BinHistory *history = &cache->history[class];
+        if (!history->capacity)
+            continue;
+        history->capacity /= 2;
+        capacity_apply(cache, class);
+        bytes += (size_t)history->capacity * class_sizes[class];
     }
+    thread_set_capacity(thread, bytes);
 }
 
-/* A bin that is still busy soon grows back. */
-void capacity_decay(Bin *bin)
+void capacities_reset(Thread *thread)
 {
-    if (bin->capacity > CAPACITY_MIN)
-        bin->capacity /= 2;
-}
-
-void capacities_reset(Capacities *capacities)
-{
-    memset(capacities->history, 0, sizeof capacities->history);
-    capacities->first_used = capacities->grown_used = 0;
-}
-
-void capacities_close(Capacities *capacities)
-{
-    table_close(&capacities->grown_slots);
+    PoolCache *cache = pool_cache_of(thread);
+    for (unsigned class = 1; class < CLASS_COUNT; ++class) {
+        cache->history[class] = (BinHistory){0};
+        STORE(cache->bins.tops[class], 0);
+        capacity_apply(cache, class);
+    }
+    table_close(&cache->more_slots);
+    cache->first_used = cache->more_used = 0;
+    thread_set_capacity(thread, 0);
 }

@@ -2,44 +2,48 @@
 #ifndef FITALLOC_POOL_CAPACITY_H
 #define FITALLOC_POOL_CAPACITY_H
 
-#include "policies/pool/bin.h"
-#include "policies/pool/classes.h"
-#include "src/os/table.h"
-
-#define CAPACITY_FIRST 32
-enum { MISSES_TO_GROW = 4, TURNS_TO_GROW = 16 };
+#include "policies/pool/fast.h"
 
 typedef struct {
-    uint16_t reserved; /* slots */
-    uint8_t misses, turns;
-    bool overflowed; /* the last miss was a free */
+    SlotAddress slots;
+    uint16_t capacity, reserved; /* slots that may be used, and that there are */
+    uint16_t taken;              /* the oldest blocks, which the scavenger has taken */
+    uint8_t misses : 3, turns : 4;
+    uint8_t overflowed : 1; /* the last miss was a free */
+    uint8_t streak;         /* misses of that kind in a row */
 } BinHistory;
 
+/* What follows a thread's record under the pool. The record's lock guards all but the tops. */
 typedef struct {
+    Cache bins;
+    Heap *home;
     BinHistory history[CLASS_COUNT];
     /* Slots are dealt out in order, so that a thread touches only what it uses. */
-    size_t first_used, grown_used;
-    Table grown_slots;
-    void *first_slots[CLASS_COUNT * CAPACITY_FIRST];
-} Capacities;
-
-/* Gives the bin its first slots, or doubles them if its history allows. */
-void capacity_grow(Capacities *capacities, Bin *bin, unsigned class);
+    size_t first_used, more_used;
+    Table more_slots;
+    void *first_slots[448];
+} PoolCache;
 
 /* The bin of `class` was found empty, or full if `overflowed`. It may grow for that. */
-INLINE void capacity_note_miss(Capacities *capacities, Bin *bin, unsigned class, bool overflowed)
+void capacity_note_miss(Thread *thread, unsigned class, bool overflowed);
+/* Maps the slots for bins that grow, which otherwise happens when the first one does. */
+bool capacities_reserve(PoolCache *cache);
+/* Halves every bin. They must be empty, and one that is still busy soon grows back. */
+void capacities_halve(Thread *thread);
+/* Takes back every slot, whatever the bins hold. */
+void capacities_reset(Thread *thread);
+
+INLINE PoolCache *pool_cache_of(const Thread *thread)
 {
-    BinHistory *history = &capacities->history[class];
-    history->turns += history->overflowed != overflowed && history->turns < TURNS_TO_GROW;
-    history->overflowed = overflowed;
-    if (!bin->capacity || ++history->misses >= MISSES_TO_GROW)
-        capacity_grow(capacities, bin, class);
+    return thread_cache(thread);
 }
 
-/* Of an empty bin, once an interval. */
-void capacity_decay(Bin *bin);
-/* Takes back every slot. The bins must be all zeros again. */
-void capacities_reset(Capacities *capacities);
-void capacities_close(Capacities *capacities);
+/* Lets the fast paths use a bin's slots. */
+INLINE void capacity_apply(PoolCache *cache, unsigned class)
+{
+    const BinHistory *history = &cache->history[class];
+    STORE(cache->bins.bottoms[class], history->slots);
+    STORE(cache->bins.limits[class], history->slots + history->capacity * SLOT_BYTES);
+}
 
 #endif

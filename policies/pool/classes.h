@@ -1,68 +1,53 @@
 /*
- * The pool's size classes: steps of 16 bytes to 256, then eight to each doubling. A size that a
- * program asks for in bulk, such as a page and a header, can get a class of its own.
+ * The pool's size classes: steps of 16 bytes up to 256, and then eight to each doubling.
+ * Class 0 stands for none.
  */
 #ifndef FITALLOC_POOL_CLASSES_H
 #define FITALLOC_POOL_CLASSES_H
 
 #include "src/base.h"
 
-#define POOL_SHIFT 12
-#define POOL_GRANULE ((size_t)1 << POOL_SHIFT)
-/* Longer slabs mean fewer visits to the index, but each class strands half of one. */
-#define SLAB_BYTES_MIN (16 * KIB)
-#define CLASS_SIZE_MAX (32 * KIB)
-/* Class 0 is never used. The fixed classes come next, and then the added ones. */
-#define FIXED_CLASSES 73
-#define CLASS_COUNT 96
+/* Blocks up to this size come from slabs. Larger ones are cut from holes, one by one. */
+#define SLAB_SIZE_MAX (4 * KIB)
+#define SLAB_CLASSES 49
+/* Sizes up to this one find their class in a table, on the fast path. */
+#define TABLE_SIZE_MAX (32 * KIB)
+/* Blocks up to this size have a class, and so a bin. */
+#define CLASS_SIZE_MAX (256 * KIB)
+#define CLASS_COUNT 97
 
-typedef struct {
-    uint32_t size; /* 0 for a class not yet added */
-    /*
-     * Just over 2^32 / size. An offset in a slab times this is the block's number in the high
-     * word; the low word is that number times `step` at a block's start, and larger elsewhere.
-     */
-    uint32_t magic, step;
-    uint16_t granules, blocks; /* of a full-length slab */
-} Class;
+enum { FINE_CLASSES = 16, FINE_SHIFT = 8, STEP_SHIFT = 3, STEPS_PER_DOUBLING = 1 << STEP_SHIFT };
 
-/* A running majority among the sizes that one class serves. */
-typedef struct {
-    uint16_t size;
-    uint8_t lead;
-} Ballot;
+extern HIDDEN const uint32_t class_sizes[CLASS_COUNT];
+/* An entry for every size, which spares malloc the rounding. */
+extern HIDDEN const uint8_t class_by_size[TABLE_SIZE_MAX + 1];
 
-extern HIDDEN Class classes[CLASS_COUNT];
-extern HIDDEN uint8_t class_by_size[CLASS_SIZE_MAX / BLOCK_ALIGNMENT + 1];
-
-/* Sets both tables to the fixed classes. So a process can have one pool heap open at a time. */
-void classes_open(void);
-/* Counts a request that made its class take a new slab. True if its size has won the vote. */
-bool classes_vote(Ballot *ballot, size_t size);
-/* Gives a size a class of its own, if that saves enough and one is left. One caller at a time. */
-void classes_add(size_t size);
-
+/* The least class that holds a size of at most CLASS_SIZE_MAX. */
 INLINE unsigned class_of(size_t size)
 {
-    return ACQUIRE(class_by_size[(size + BLOCK_ALIGNMENT - 1) / BLOCK_ALIGNMENT]);
+    if (size <= TABLE_SIZE_MAX)
+        return class_by_size[size];
+    unsigned doubling = bit_highest(size - 1);
+    return FINE_CLASSES + 1 + (doubling - FINE_SHIFT - 1) * STEPS_PER_DOUBLING +
+           (unsigned)((size - 1) >> (doubling - STEP_SHIFT));
 }
 
-/* The distance between the fixed classes from `size` up to the next power of two. */
-INLINE size_t class_spacing(size_t size)
+/* The class of exactly this size, or 0. */
+INLINE unsigned class_exactly(size_t size)
 {
-    enum { STEPS_PER_DOUBLING = 8 };
-    return bit_at(bit_highest(size | STEPS_PER_DOUBLING * BLOCK_ALIGNMENT)) / STEPS_PER_DOUBLING;
+    unsigned class = size <= CLASS_SIZE_MAX ? class_of(size) : 0;
+    return class_sizes[class] == size ? class : 0;
 }
 
 /*
- * The size of a fixed class whose blocks are aligned, or one too large for any class.
- * Slabs are aligned to a granule, so any class that is a multiple of the alignment will do.
+ * The size to ask for so that blocks from a slab are aligned, or one too large for any slab.
+ * Slabs start on a page, so any class that is a multiple of the alignment will do.
  */
 INLINE size_t class_size_aligned(size_t size, size_t alignment)
 {
-    if (size > CLASS_SIZE_MAX || alignment > POOL_GRANULE)
+    if (size > SLAB_SIZE_MAX || alignment > SLAB_SIZE_MAX)
         return SIZE_MAX;
-    return align_up(size_max(size, 1), size_max(alignment, class_spacing(size)));
+    return align_up(class_sizes[class_by_size[size]], alignment);
 }
 
 #endif

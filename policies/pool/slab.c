@@ -1,188 +1,224 @@
 #include "policies/pool/slab.h"
 
+#include "policies/pool/tuning.h"
+#include "src/heap/reclaim.h"
 #include "src/os/os.h"
 
 #include <string.h>
 
-#define CHUNK_BYTES (32 * KIB)
-#define COVERED_MIN (4 * MIB)
+/* A descriptor takes about this share of its slab. */
+enum { DESCRIPTOR_SHARE = 256 };
 
-_Static_assert(sizeof(Slab) + SLAB_WORDS_MAX * sizeof(uint64_t) <
-                   COUNT_OF(((Slabs *)0)->unused) * CACHE_LINE,
+_Static_assert(sizeof(Slab) + SLAB_PAGES * MAP_PAGE / BLOCK_ALIGNMENT / 8 <=
+                   DESCRIPTOR_UNITS_MAX * DESCRIPTOR_UNIT,
                "there is a list for the largest descriptor");
 
-/* Whole lines, so that two owners never share one. */
-static size_t descriptor_lines(const Class *class)
+static size_t descriptor_units(size_t blocks)
 {
-    return (sizeof(Slab) + slab_words(class) * sizeof(uint64_t) + CACHE_LINE - 1) / CACHE_LINE;
+    return (sizeof(Slab) + slab_words(blocks) * sizeof(uint64_t) + DESCRIPTOR_UNIT - 1) /
+           DESCRIPTOR_UNIT;
 }
 
-static Slab *descriptor_take(Slabs *slabs, const Class *class)
+static bool reserve_descriptors(Pool *pool, size_t bytes)
 {
-    size_t lines = descriptor_lines(class), bytes = lines * CACHE_LINE;
-    Slab *slab = slabs->unused[lines];
-    if (slab) {
-        slabs->unused[lines] = slab->next;
-        memset(slab->bits, 0, slab_words(class) * sizeof(uint64_t));
-        return slab;
+    return bytes <= pool->descriptors.bytes || table_reserve(&pool->descriptors, 2 * bytes);
+}
+
+void slabs_reserve(Heap *heap)
+{
+    reserve_descriptors(pool_of(heap), heap->arena.bytes / DESCRIPTOR_SHARE);
+}
+
+static SlabRef descriptor_take(Heap *heap, size_t units)
+{
+    Pool *pool = pool_of(heap);
+    ASSERT(units <= DESCRIPTOR_UNITS_MAX);
+    SlabRef ref = pool->unused[units];
+    if (ref) {
+        pool->unused[units] = slab_at(heap, ref)->links[RING_CLASS].next;
+        return ref;
     }
-    if (!slabs->chunk || slabs->chunk_next + bytes > slabs->chunk + CHUNK_BYTES) {
-        char *chunk = os_map(NULL, CHUNK_BYTES);
-        if (!chunk)
-            return NULL;
-        *(char **)chunk = slabs->chunk;
-        slabs->chunk = chunk;
-        slabs->chunk_next = chunk + CACHE_LINE;
+    ref = pool->descriptors_end ? pool->descriptors_end : 1;
+    if (!reserve_descriptors(pool, (ref + units) * DESCRIPTOR_UNIT))
+        return 0;
+    pool->descriptors_end = ref + (SlabRef)units;
+    return ref;
+}
+
+static void descriptor_give(Heap *heap, SlabRef ref, size_t units)
+{
+    slab_at(heap, ref)->links[RING_CLASS].next = pool_of(heap)->unused[units];
+    pool_of(heap)->unused[units] = ref;
+}
+
+INLINE SlabLinks *links_of(const Heap *heap, SlabRef ref, RingKind kind)
+{
+    return &slab_at(heap, ref)->links[kind];
+}
+
+INLINE void ring_append(const Heap *heap, SlabRef *ring, SlabRef ref, RingKind kind)
+{
+    SlabRef first = *ring ? *ring : ref, last = *ring ? links_of(heap, first, kind)->previous : ref;
+    *links_of(heap, ref, kind) = (SlabLinks){first, last};
+    links_of(heap, last, kind)->next = links_of(heap, first, kind)->previous = ref;
+    *ring = first;
+}
+
+INLINE void ring_remove(const Heap *heap, SlabRef *ring, SlabRef ref, RingKind kind)
+{
+    SlabLinks links = *links_of(heap, ref, kind);
+    links_of(heap, links.previous, kind)->next = links.next;
+    links_of(heap, links.next, kind)->previous = links.previous;
+    if (*ring == ref)
+        *ring = links.next == ref ? 0 : links.next;
+}
+
+/* The least count of spare blocks at a level. */
+INLINE size_t spare_at(const Slab *slab, unsigned level)
+{
+    size_t share = class_sizes[slab->class] < SPARSE_AT_HALF_FROM ? 2 : 1;
+    if (level == SLAB_PARTIAL)
+        return 1;
+    if (level == SLAB_SPARSE)
+        return slab->blocks - (slab->blocks >> share);
+    if (level == SLAB_NEARLY_EMPTY)
+        return slab->blocks - size_min(slab->pages / 2, slab->blocks / 4);
+    return UINT16_MAX;
+}
+
+SlabLevel slab_level_for(const Slab *slab)
+{
+    if (slab->spare < spare_at(slab, SLAB_SPARSE))
+        return slab->spare ? SLAB_PARTIAL : SLAB_FULL;
+    return slab->spare < spare_at(slab, SLAB_NEARLY_EMPTY) ? SLAB_SPARSE : SLAB_NEARLY_EMPTY;
+}
+
+void slab_set_level(Heap *heap, SlabRef ref, SlabLevel level)
+{
+    ASSERT(lock_is_taken(&heap->lock));
+    Pool *pool = pool_of(heap);
+    Slab *slab = slab_at(heap, ref);
+    ClassSlabs *rings = &pool->classes[slab->class];
+    SlabLevel old = slab->level;
+    slab->level = level & 3;
+    slab->rises_at = (uint16_t)spare_at(slab, level + 1);
+    if (old == SLAB_PARTIAL) {
+        ring_remove(heap, &rings->partial, ref, RING_CLASS);
+    } else if (old != SLAB_FULL) {
+        ring_remove(heap, &rings->sparse, ref, RING_CLASS);
+        ring_remove(heap, &pool->by_age[old - SLAB_SPARSE], ref, RING_AGE);
+        *(old == SLAB_SPARSE ? &pool->sparse_bytes : &heap->reclaim.cached) -= slab_bytes(slab);
     }
-    slabs->chunk_next += bytes;
-    slabs->descriptor_bytes += bytes;
-    return (Slab *)(slabs->chunk_next - bytes);
+    if (level == SLAB_PARTIAL) {
+        ring_append(heap, &rings->partial, ref, RING_CLASS);
+    } else if (level != SLAB_FULL) {
+        ring_append(heap, &rings->sparse, ref, RING_CLASS);
+        rings->sparse = ref;
+        ring_append(heap, &pool->by_age[level - SLAB_SPARSE], ref, RING_AGE);
+        *(level == SLAB_SPARSE ? &pool->sparse_bytes : &heap->reclaim.cached) += slab_bytes(slab);
+    }
+    if (level == SLAB_NEARLY_EMPTY)
+        reclaim_note_free(heap, slab_bytes(slab));
 }
 
-static void descriptor_give(Slabs *slabs, const Class *class, Slab *slab)
+static void count_slab(Heap *heap, const Slab *slab, size_t sign)
 {
-    slab->next = slabs->unused[descriptor_lines(class)];
-    slabs->unused[descriptor_lines(class)] = slab;
+    ClassSlabs *counts = &pool_of(heap)->classes[slab->class];
+    counts->pages += sign * slab->pages;
+    counts->blocks += sign * slab->blocks;
+    counts->spare += sign * slab->spare;
 }
 
-static bool cover(Slabs *slabs, size_t end)
+static void fill(Slab *slab)
 {
-    size_t offset = end << POOL_SHIFT;
-    if (offset <= slabs->covered)
-        return true;
-    size_t granules = size_max(4 * offset, COVERED_MIN) >> POOL_SHIFT;
-    if (!table_reserve_shared(&slabs->entries, granules * sizeof(SlabEntry), &slabs->retired))
+    size_t size = class_sizes[slab->class], words = slab_words(slab->blocks);
+    uint64_t key = page_map.key;
+    /* The unused end gets a mark too, so that freeing it is not taken for freeing a block. */
+    for (char *block = slab->start, *end = block + slab_bytes(slab); block < end; block += size)
+        *block_mark(block) = key ^ (uintptr_t)block;
+    for (size_t word = 0; word < words; word++)
+        slab->bits[word] = UINT64_MAX;
+    slab->bits[words - 1] >>= -slab->blocks & 63;
+}
+
+bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pages)
+{
+    size_t bytes = pages << MAP_PAGE_SHIFT, blocks = bytes * page_map.magics[class] >> 32;
+    SlabRef ref = descriptor_take(heap, descriptor_units(blocks));
+    Range zeros = {0, 0};
+    char *first =
+        ref ? fit_carve(heap, &pool_fit, hole, start, granule_at(bytes), PAGE_FILLED, &zeros)
+            : NULL;
+    if (!first) {
+        if (ref)
+            descriptor_give(heap, ref, descriptor_units(blocks));
         return false;
-    PUBLISH(slabs->covered, granules << POOL_SHIFT);
+    }
+    bool is_advised =
+        offset_of(start) - heap->advised.start < heap->advised.end - heap->advised.start;
+    if (!is_advised && zeros.end - zeros.start >= SLAB_POPULATE_PAGES * os_page_size())
+        os_populate((void *)zeros.start, zeros.end - zeros.start);
+    Slab *slab = slab_at(heap, ref);
+    *slab = (Slab){.start = first,
+                   .blocks = (uint16_t)blocks,
+                   .spare = (uint16_t)blocks,
+                   .class = (uint8_t) class,
+                   .pages = pages & 63};
+    fill(slab);
+    count_slab(heap, slab, 1);
+    /* It is about to be used, so it stays at this level until blocks come back to it. */
+    slab_set_level(heap, ref, SLAB_PARTIAL);
+    PageEntry *entries = page_table_entry(&pool_of(heap)->table, offset_of(start));
+    for (size_t page = 0; page < pages; page++) {
+        STORE(entries[page].grid, grid_for(first, class));
+        entries[page].slab = ref;
+    }
     return true;
 }
 
-static void enter(Heap *heap, Slab *slab, Granule first, uint32_t owner_number)
+void slab_retire(Heap *heap, SlabRef ref)
 {
-    const Class *class = &classes[slab->class];
-    SlabEntry *entries = slabs_of(heap)->entries.at;
-    uintptr_t line = (uintptr_t)slab / CACHE_LINE;
-    for (Granule granule = first; granule < first + slab->granules; granule++)
-        entries[granule] = (SlabEntry){
-            .bias = (uint32_t)(uintptr_t)slab->start * class->magic,
-            .class = slab->class,
-            .owner = (uint8_t)owner_number,
-            .slab_high = (uint16_t)(line >> 32),
-            .slab_low = (uint32_t)line,
-        };
+    const Slab *slab = slab_at(heap, ref);
+    slab_set_level(heap, ref, SLAB_FULL);
+    count_slab(heap, slab, (size_t)-1);
+    descriptor_give(heap, ref, descriptor_units(slab->blocks));
 }
 
-Slab *slab_create(Heap *heap, unsigned class_number, size_t granules, Owner *owner,
-                  uint32_t owner_number)
+INLINE void take_from(Slab *slab, void **end, size_t count)
 {
-    Slabs *slabs = slabs_of(heap);
-    const Class *class = &classes[class_number];
-    uint16_t blocks = (uint16_t)((uint64_t)(granules << POOL_SHIFT) * class->magic >> 32);
-    lock_take(&heap->lock);
-    /* Carving blocks this small touches at least every other page. */
-    heap->huge.for_slab = class->size <= 2 * POOL_GRANULE;
-    /* Bookkeeping first: near a limit, a step of the arena would leave no room for it. */
-    Slab *slab = cover(slabs, heap->holes.end + granules) ? descriptor_take(slabs, class) : NULL;
-    Hole hole = slab ? fit_choose_or_grow(heap, &pool_fit, granules) : NO_HOLE;
-    if (slab && !(hole.end && cover(slabs, hole.start + granules))) {
-        descriptor_give(slabs, class, slab);
-        slab = NULL;
-    }
-    if (slab) {
-        *slab = (Slab){
-            .start = fit_cut(heap, &pool_fit, hole, (Granule)granules),
-            .owner = owner,
-            .blocks = blocks,
-            .spare = blocks,
-            .granules = (uint8_t)granules,
-            .class = (uint8_t)class_number,
-        };
-        enter(heap, slab, hole.start, owner_number);
-    }
-    heap->huge.for_slab = false;
-    lock_drop(&heap->lock);
-    return slab;
-}
-
-static void erase(const Table *table, size_t first, size_t count)
-{
-    SlabEntry *entries = table->at;
-    size_t end = size_min(first + count, table->bytes / sizeof *entries);
-    for (size_t granule = first; granule < end; granule++)
-        if (entries[granule].class)
-            entries[granule] = (SlabEntry){0};
-}
-
-void slab_destroy(Heap *heap, Slab *slab)
-{
-    Slabs *slabs = slabs_of(heap);
-    const Class *class = &classes[slab->class];
-    Granule first = (Granule)(arena_offset(&heap->arena, slab->start) >> POOL_SHIFT);
-    lock_take(&heap->lock);
-    /* A thread may go on reading an old copy of the table until it misses there. */
-    for (unsigned i = 0; i < slabs->retired.count; i++)
-        erase(&slabs->retired.copies[i], first, slab->granules);
-    erase(&slabs->entries, first, slab->granules);
-    descriptor_give(slabs, class, slab);
-    fit_free(heap, &pool_fit, first);
-    lock_drop(&heap->lock);
-}
-
-void slabs_close(Heap *heap)
-{
-    Slabs *slabs = slabs_of(heap);
-    for (char *chunk = slabs->chunk, *before; chunk; chunk = before) {
-        before = *(char **)chunk;
-        os_unmap(chunk, CHUNK_BYTES);
-    }
-    table_close(&slabs->entries);
-    retired_close(&slabs->retired);
-}
-
-void slab_publish(Heap *heap, const Slab *slab)
-{
-    const Class *class = &classes[slab->class];
-    SlabEntry *entries = slabs_entry(heap, arena_offset(&heap->arena, slab->start));
-    uint32_t limit = LOAD(slab->carved) * class->step;
-    for (unsigned i = 0; i < slab->granules; i++)
-        STORE(entries[i].limit, limit);
-}
-
-static void **take_returned(Slab *slab, void **end, size_t count)
-{
-    size_t size = classes[slab->class].size;
+    size_t size = class_sizes[slab->class];
     void **stop = end - count;
     char *start = slab->start;
+    slab->spare = (uint16_t)(slab->spare - count);
     for (uint64_t *word = slab->bits; end != stop; word++, start += 64 * size) {
         uint64_t bits = *word;
+        if (bits == UINT64_MAX && end - stop >= 64) {
+            for (size_t i = 0; i < 64; i++)
+                *--end = start + i * size;
+            bits = 0;
+        }
         for (; bits && end != stop; bits &= bits - 1)
             *--end = start + bit_lowest(bits) * size;
         *word = bits;
     }
-    return end;
 }
 
-static void carve(Heap *heap, Slab *slab, void **end, size_t count)
+size_t slabs_take(Heap *heap, unsigned class, void **end, size_t wanted)
 {
-    size_t size = classes[slab->class].size;
-    uint64_t key = heap->key;
-    char *block = slab->start + slab->carved * size;
-    for (void **stop = end - count; end != stop; block += size) {
-        *block_mark(block) = free_mark(key, block);
-        *--end = block;
+    ASSERT(lock_is_taken(&heap->lock));
+    ClassSlabs *rings = &pool_of(heap)->classes[class];
+    size_t taken = 0, cached = heap->reclaim.cached;
+    for (SlabRef ref; taken < wanted && (ref = rings->partial ? rings->partial : rings->sparse);) {
+        Slab *slab = slab_at(heap, ref);
+        size_t count = size_min(wanted - taken, slab->spare);
+        take_from(slab, end - taken, count);
+        taken += count;
+        /* What is left of it is taken next, so it is no longer one to dissolve. */
+        if (!slab->spare || slab->level != SLAB_PARTIAL)
+            slab_set_level(heap, ref, slab->spare ? SLAB_PARTIAL : SLAB_FULL);
     }
-    STORE(slab->carved, (uint16_t)(slab->carved + count));
-    slab_publish(heap, slab);
-}
-
-size_t slab_take(Heap *heap, Slab *slab, void **end, size_t wanted)
-{
-    size_t count = size_min(wanted, slab->spare);
-    size_t uncarved = slab->blocks - slab->carved;
-    size_t returned = size_min(count, slab->spare - uncarved);
-    end = take_returned(slab, end, returned);
-    if (count > returned)
-        carve(heap, slab, end, count - returned);
-    slab->spare = (uint16_t)(slab->spare - count);
-    return count;
+    rings->spare -= taken;
+    if (heap->reclaim.cached != cached)
+        reclaim_note_use(heap, 0);
+    return taken;
 }

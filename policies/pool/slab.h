@@ -1,138 +1,127 @@
-/* Slabs, and the flat table that leads from an address to its slab in one load. */
+/*
+ * A slab is a block of the heap, whole pages long, that is divided into blocks of one class.
+ *
+ *     slab          [ live | spare | in a bin | spare | live | end ]
+ *     descriptor    bits:  0     1        0        1      0
+ *
+ * Spare blocks, those in bins and the unused end all hold a mark. The descriptor lies outside the
+ * arena. Everything here needs the heap's lock.
+ */
 #ifndef FITALLOC_POOL_SLAB_H
 #define FITALLOC_POOL_SLAB_H
 
-#include "policies/first.h"
-#include "policies/pool/classes.h"
+#include "policies/fit.h"
+#include "policies/pool/page_map.h"
 
-#define SLAB_WORDS_MAX (SLAB_BYTES_MIN / BLOCK_ALIGNMENT / 64)
+/* A slab's level rises as blocks come back, and falls as they are taken. */
+typedef enum {
+    SLAB_FULL,         /* no block is spare; it is on no ring */
+    SLAB_PARTIAL,      /* refills take from these first, oldest first */
+    SLAB_SPARSE,       /* worth dissolving before the heap grows for another size */
+    SLAB_NEARLY_EMPTY, /* most of its pages hold nothing, so it counts against the heap's budget */
+} SlabLevel;
 
-typedef struct Owner Owner;
-typedef struct Slab Slab;
+typedef struct {
+    SlabRef next, previous;
+} SlabLinks;
 
-/*
- * Kept outside the arena, and guarded by its owner's lock. Blocks are carved in order, as they
- * are first needed, so that untouched pages stay so.
- *
- *   blocks = live + in bins + in the mail + spare
- *   spare  = bits set + (blocks - carved)
- */
-struct Slab {
-    Slab *next, *previous;
+/* Each slab with spare blocks is on a ring of its class, and from SLAB_SPARSE up on one by age. */
+typedef enum { RING_CLASS, RING_AGE } RingKind;
+
+typedef struct {
+    SlabLinks links[2];
     char *start;
-    Owner *owner;
-    uint16_t blocks, spare, carved;
-    uint8_t class, granules;
-    uint64_t bits[]; /* the carved blocks that have come back */
-};
-
-/* One for each granule; all that a free needs. `limit` is 0 where there is no slab. */
-typedef struct {
-    uint32_t bias;  /* the slab's start times its class's magic */
-    uint32_t limit; /* may lag behind the slab's `carved`, and then a free goes the slow way */
+    uint16_t blocks, spare;
+    uint16_t rises_at; /* the count of spare blocks at which the level changes */
     uint8_t class;
-    uint8_t owner;      /* the low bits of its number */
-    uint16_t slab_high; /* the descriptor's address, in cache lines */
-    uint32_t slab_low;
-} SlabEntry;
+    uint8_t pages : 6, level : 2;
+    uint64_t bits[]; /* the spare blocks */
+} Slab;
 
-_Static_assert(sizeof(SlabEntry) == 16, "an entry is found by a shift, and four share a line");
+#define DESCRIPTOR_UNIT 16
+#define DESCRIPTOR_UNITS_MAX 10
 
-/* The pool's part of a heap. The heap's lock guards it, but entries are read without. */
 typedef struct {
-    Table entries;
-    size_t covered; /* the offsets that have an entry */
-    Retired retired;
-    char *chunk, *chunk_next; /* where descriptors come from; a chunk links to the one before */
-    Slab *unused[4];          /* descriptors, by their cache lines */
-    size_t descriptor_bytes;
-    size_t tidied_at; /* a hint: the resident bytes when every empty slab last went back */
-    Owner *donors[CLASS_COUNT]; /* a hint: an idle owner with spare blocks */
-} Slabs;
+    SlabRef partial, sparse; /* rings; the second has the two higher levels, newest first */
+    size_t pages, blocks, spare;
+} ClassSlabs;
 
-_Static_assert(sizeof(Slabs) <= sizeof(((Heap *)0)->state), "the state fits in a heap");
+/* The pool's part of a heap. */
+typedef struct {
+    Table descriptors; /* may move whenever a slab is made */
+    SlabRef descriptors_end, unused[DESCRIPTOR_UNITS_MAX + 1];
+    SlabRef by_age[2]; /* rings of the sparse and of the nearly empty slabs, oldest first */
+    size_t sparse_bytes;
+    ClassSlabs classes[SLAB_CLASSES];
+    /* The bytes of blocks outside slabs, by the least class that holds them; larger ones last. */
+    size_t loose_bytes[CLASS_COUNT + 1];
+    PageTable table;
+} Pool;
 
-/* Slabs and large blocks are both whole granules, placed by first fit. */
-static const Fit pool_fit = {.choose = first_choose, .order = FIRST_ORDER, .shift = POOL_SHIFT};
+_Static_assert(sizeof(Pool) <= sizeof(((Heap *)0)->state), "the state fits in a heap");
 
-INLINE Slabs *slabs_of(const Heap *heap)
+INLINE Hole pool_choose(Holes *holes, Granule count)
 {
-    return (Slabs *)heap->state;
+    return holes_find_lowest(holes, count);
 }
 
-/* Both take the heap's lock. */
-Slab *slab_create(Heap *heap, unsigned class, size_t granules, Owner *owner, uint32_t owner_number);
-void slab_destroy(Heap *heap, Slab *slab);
-void slabs_close(Heap *heap);
+/* Slabs and loose blocks are placed by first fit. */
+static const Fit pool_fit = {.choose = pool_choose, .order = ORDER_LOWEST, .end = END_LOW};
 
+/* Makes a slab at a place in a hole that is aligned to a page. False when memory ends. */
+bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pages);
+/* Takes a slab off its rings and out of the counts. Its pages and entries are left as they are. */
+void slab_retire(Heap *heap, SlabRef ref);
+/* Moves a slab to the rings of another level. */
+void slab_set_level(Heap *heap, SlabRef ref, SlabLevel level);
+/* The highest level that its count of spare blocks allows. */
+SlabLevel slab_level_for(const Slab *slab);
 /* Stores up to `wanted` spare blocks downwards from `end`, the lowest first. Returns how many. */
-size_t slab_take(Heap *heap, Slab *slab, void **end, size_t wanted);
-/* Brings the limit in a slab's entries up to date. */
-void slab_publish(Heap *heap, const Slab *slab);
+size_t slabs_take(Heap *heap, unsigned class, void **end, size_t wanted);
+/* Keeps the table of descriptors ahead of the heap, so that a reserve takes no faults later. */
+void slabs_reserve(Heap *heap);
 
-/* The entry for an offset, or NULL if no slab has ever been that high. */
-INLINE SlabEntry *slabs_entry(const Heap *heap, size_t offset)
+INLINE Pool *pool_of(const Heap *heap)
 {
-    Slabs *slabs = slabs_of(heap);
-    if (offset >= ACQUIRE(slabs->covered))
-        return NULL;
-    return (SlabEntry *)ACQUIRE(slabs->entries.at) + (offset >> POOL_SHIFT);
+    return (Pool *)heap->state;
 }
 
-INLINE Slab *entry_slab(const SlabEntry *entry)
+INLINE Slab *slab_at(const Heap *heap, SlabRef ref)
 {
-    return (Slab *)(((uintptr_t)entry->slab_high << 32 | entry->slab_low) * CACHE_LINE);
-}
-
-INLINE Slab *slabs_find(const Heap *heap, const void *block)
-{
-    const SlabEntry *entry = slabs_entry(heap, arena_offset(&heap->arena, block));
-    return entry ? entry_slab(entry) : NULL;
-}
-
-/* One multiplication shows that this is the start of a block, and of one that was carved. */
-INLINE bool entry_has_block(const SlabEntry *entry, const void *block)
-{
-    uint32_t limit = LOAD(entry->limit);
-    return (uint32_t)(uintptr_t)block * classes[entry->class].magic - entry->bias < limit;
-}
-
-/* A free block holds its mark here. The first word is the one most often written late. */
-INLINE BlockWord *block_mark(void *block)
-{
-    return (BlockWord *)block + 1;
-}
-
-INLINE uint64_t free_mark(uint64_t key, const void *block)
-{
-    return key ^ (uintptr_t)block;
-}
-
-INLINE bool block_is_marked(void *block, uint64_t key)
-{
-    return *block_mark(block) == free_mark(key, block);
+    return (Slab *)((char *)pool_of(heap)->descriptors.at + (size_t)ref * DESCRIPTOR_UNIT);
 }
 
 INLINE size_t slab_bytes(const Slab *slab)
 {
-    return (size_t)slab->granules << POOL_SHIFT;
+    return (size_t)slab->pages << MAP_PAGE_SHIFT;
 }
 
-/* By division, for the slow paths. SIZE_MAX unless a carved block starts at the address. */
-INLINE size_t slab_block_number(const Slab *slab, const void *address)
+/* For the start of a block, or of the unused end. */
+INLINE size_t slab_block_number(const Slab *slab, const void *block)
 {
-    size_t offset = (size_t)((const char *)address - slab->start), size = classes[slab->class].size;
-    return offset % size == 0 && offset / size < LOAD(slab->carved) ? offset / size : SIZE_MAX;
+    return (size_t)((const char *)block - slab->start) * page_map.magics[slab->class] >> 32;
 }
 
-INLINE bool slab_is_spare(const Slab *slab, size_t carved_number)
+INLINE bool slab_is_spare(const Slab *slab, size_t number)
 {
-    return bit_is_set(slab->bits[carved_number / 64], carved_number);
+    return bit_is_set(slab->bits[number / 64], number);
 }
 
-INLINE size_t slab_words(const Class *class)
+INLINE size_t slab_words(size_t blocks)
 {
-    return (class->blocks + 63U) / 64;
+    return (blocks + 63) / 64;
+}
+
+/* The slab that holds an offset, or 0. */
+INLINE SlabRef slab_find(const Heap *heap, size_t offset)
+{
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset);
+    return entry ? entry->slab : 0;
+}
+
+INLINE size_t *loose_bytes_for(const Heap *heap, size_t size)
+{
+    return &pool_of(heap)->loose_bytes[size <= CLASS_SIZE_MAX ? class_of(size) : CLASS_COUNT];
 }
 
 #endif

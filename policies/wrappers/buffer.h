@@ -2,7 +2,7 @@
 #ifndef FITALLOC_WRAPPERS_BUFFER_H
 #define FITALLOC_WRAPPERS_BUFFER_H
 
-#include "policies/first.h"
+#include "policies/fit.h"
 
 #include <stdlib.h>
 

@@ -15,8 +15,8 @@ typedef union Block {
 enum { BATCH_BLOCKS = 10, BATCH_BYTES = BATCH_BLOCKS * sizeof(Block) };
 
 static bool ready;
-static Bin bin;
 static Table slots;
+static SlotAddress top;
 /* What malloc returned. It is never freed, and a leak checker must find it here. */
 static Table batches;
 static size_t batch_count;
@@ -34,10 +34,20 @@ static _Noreturn void fail(const char *cause)
     exit(EXIT_FAILURE);
 }
 
+static size_t list_length(void)
+{
+    return bin_count(&top, (SlotAddress)slots.at);
+}
+
+static Block *list_at(size_t place)
+{
+    return ((Block **)slots.at)[place];
+}
+
 static void list_add(Block *block)
 {
-    block->next = bin.count ? bin.slots[bin.count - 1] : NULL;
-    bin_push(&bin, block);
+    block->next = list_length() ? list_at(list_length() - 1) : NULL;
+    bin_push(&top, top, block);
 }
 
 /* Room for every block, so that del_frac cannot run out. It doubles, to be rare. */
@@ -46,8 +56,7 @@ static bool records_reserve(size_t batches_wanted)
     size_t room = (size_t)2 << bit_highest(batches_wanted), blocks = room * BATCH_BLOCKS;
     if (blocks > UINT32_MAX || !table_reserve(&slots, blocks * sizeof(void *)))
         return false;
-    bin.slots = slots.at;
-    bin.capacity = (uint32_t)blocks;
+    top = (SlotAddress)slots.at; /* the list is empty, and its slots may have moved */
     return table_reserve(&batches, room * sizeof(void *)) && treap_reserve(&batch_ends, room) &&
            treap_reserve(&live, blocks);
 }
@@ -79,16 +88,16 @@ static void require_live(uint64_t key)
 void init_heap(void)
 {
     ready = true;
-    bin.count = 0;
+    top = (SlotAddress)slots.at;
 }
 
 fraction *new_frac(void)
 {
     if (!ready)
         return NULL;
-    if (!bin.count)
+    if (!list_length())
         list_refill();
-    Block *block = bin_pop(&bin);
+    Block *block = *(Block **)bin_pop(&top);
     treap_add(&live, key_of(block));
     return &block->value;
 }
@@ -107,9 +116,9 @@ void del_frac(fraction *frac)
 void dump_heap(void)
 {
     printf("\n**** BEGIN HEAP DUMP ****\n\n");
-    if (!bin.count)
+    if (!list_length())
         printf("Free list is empty\n");
-    for (size_t i = bin.count; i--;)
-        printf("    0x%zx\n", (size_t)bin.slots[i]);
+    for (size_t i = list_length(); i--;)
+        printf("    0x%zx\n", (size_t)list_at(i));
     printf("\n**** END HEAP DUMP ****\n\n");
 }

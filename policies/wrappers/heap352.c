@@ -1,9 +1,7 @@
 /* Four of the policies, cutting high, on steps of 1024 bytes from sbrk. */
 #include "policies/wrappers/include/heap352.h"
 
-#include "policies/best.h"
-#include "policies/first.h"
-#include "policies/worst.h"
+#include "policies/fit.h"
 #include "policies/wrappers/heap352_state.h"
 #include "src/os/os.h"
 #include "src/text/settings.h"

@@ -1,7 +1,7 @@
 # Each archive member is linked with the parts of the engine that it reaches, and then all but its
 # API is made local, so no name of ours can clash with a program's. That needs real object code.
 wrapper_args = engine_args + ['-fno-lto']
-wrapper_engine = static_library('wrapper-engine', engine_sources,
+wrapper_engine = static_library('wrapper-engine', engine_sources, rule_sources,
   c_args: wrapper_args,
   include_directories: root_include,
   override_options: ['b_lto=false'],
@@ -34,7 +34,7 @@ wrapper_members = {
   },
   # With its own build of the index, wide enough for INT_MAX granules.
   'mallok': {
-    'sources': ['mallok.c', index_sources],
+    'sources': ['mallok.c', rule_sources[0], index_sources],
     'args': ['-DLANES_WIDE'],
     'api': ['create_pool', 'my_malloc', 'my_free', 'free_pool'],
   },

@@ -27,7 +27,7 @@ static void add_counts(struct fitalloc_stats *stats, Allocator *allocator)
 {
     Totals totals = counters_totals();
     /* Pairs with the release that adds a record. */
-    for (Thread *thread = ACQUIRE(allocator->heap.threads.all); thread; thread = thread->next)
+    for (Thread *thread = threads_first(&allocator->set.threads); thread; thread = thread->next)
         counters_add_to(&totals, &observer_of(thread)->counters);
     stats->counting = 1;
     stats->allocations = totals.calls.allocations;

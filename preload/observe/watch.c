@@ -1,6 +1,5 @@
 #include "preload/observe/watch.h"
 
-#include "policies/pool/cache.h"
 #include "preload/observe/observer.h"
 #include "preload/observe/profile.h"
 #include "preload/observe/report.h"
@@ -103,9 +102,7 @@ void watch_finish(void)
 /* A thread that has finished has no record, and makes do with `spare` for this call. */
 static Observer *observer_enter(Allocator *allocator, Observer *spare)
 {
-    if (allocator->policy == &policy_pool)
-        cache_enter(&allocator->heap);
-    Thread *thread = threads_enter(&allocator->heap.threads);
+    Thread *thread = threads_enter(&allocator->set.threads);
     if (thread)
         return observer_of(thread);
     *spare = (Observer){0};

@@ -1,13 +1,15 @@
 #include "src/heap/arena.h"
 
+#include "src/os/lock.h"
 #include "src/os/os.h"
+#include "src/tuning.h"
 
 /*
  * The kernel fills the address space from the top down, so the room far above the break stays
- * empty. Regions go there, far enough apart that they and the program's own sbrk can grow.
+ * empty. It is divided into places, one for each region. The first few are left to the break.
  */
-#define REGION_STRIDE (32 * GIB)
-enum { PLACES_TRIED = 8 };
+#define PLACE_BYTES ((size_t)1 << REGION_SPACING_SHIFT)
+enum { PLACES_FOR_BREAK = 3, PLACES = 250, PLACES_TRIED = 8 };
 
 void arena_open(Arena *arena, size_t unit, bool use_break)
 {
@@ -15,22 +17,19 @@ void arena_open(Arena *arena, size_t unit, bool use_break)
     arena->break_at = use_break ? os_break() : NULL;
 }
 
-void arena_close(Arena *arena)
-{
-    for (unsigned i = 0; i < arena->count; i++)
-        os_unmap(arena->regions[i].base, arena->regions[i].bytes);
-}
-
 static void set_top_bytes(Arena *arena, size_t bytes)
 {
     Region *top = &arena->regions[arena->count - 1];
     arena->bytes += bytes - top->bytes;
     arena->high_mark = size_max(arena->high_mark, top->offset + bytes);
-    PUBLISH(top->bytes, bytes);
+    PUBLISH(top->bytes, bytes); /* pairs with the acquire in region_holds */
 }
 
 static bool move_break(Arena *arena, char *to)
 {
+    /* sbrk has no lock, so another thread of the program could be moving the break right now. */
+    if (!PROGRAM_HAS_ONE_THREAD)
+        arena->break_at = NULL;
     if (arena->break_at && os_move_break(arena->break_at, to)) {
         arena->break_at = to;
         return true;
@@ -41,34 +40,45 @@ static bool move_break(Arena *arena, char *to)
     return false;
 }
 
-static bool map_exactly(char *address, size_t bytes, bool *refused)
+MapResult arena_map_at(char *address, size_t bytes)
 {
     char *mapped = os_map(address, bytes);
     if (mapped && mapped != address)
         os_unmap(mapped, bytes);
-    *refused = !mapped;
-    return mapped == address;
+    return mapped == address ? MAP_DONE : mapped ? MAP_OCCUPIED : MAP_REFUSED;
 }
 
 char *arena_take_more(Arena *arena, size_t bytes)
 {
     char *end = arena_top(arena)->base + arena_top(arena)->bytes;
-    bool refused;
     if (arena->on_break && arena->count == 1)
         return move_break(arena, end + bytes) ? end : NULL;
-    return map_exactly(end, bytes, &refused) ? end : NULL;
+    if (((size_t)arena_top(arena)->base ^ (size_t)(end + bytes - 1)) >= PLACE_BYTES)
+        return NULL;
+    return arena_map_at(end, bytes) == MAP_DONE ? end : NULL;
 }
 
-static char *map_region(const Arena *arena, size_t bytes)
+/* A region starts at a random distance into its place, so that its address cannot be guessed. */
+static char *map_region(size_t bytes, size_t alignment)
 {
-    char *place = (char *)align_up((size_t)os_break(), GIB) + arena->count * REGION_STRIDE;
-    bool refused = false;
-    for (int tried = 0; tried < PLACES_TRIED && !refused; tried++) {
-        place += REGION_STRIDE;
-        if (map_exactly(place, bytes, &refused))
+    static unsigned places_used;
+    size_t first = align_up((size_t)os_break(), PLACE_BYTES) + PLACES_FOR_BREAK * PLACE_BYTES;
+    for (int tried = 0; tried < PLACES_TRIED && bytes <= PLACE_BYTES / 2; tried++) {
+        unsigned number = __atomic_fetch_add(&places_used, 1, __ATOMIC_RELAXED);
+        size_t distance = align_down(bits_mix(os_secret() + number) % (PLACE_BYTES / 4), alignment);
+        char *place = (char *)first + number % PLACES * PLACE_BYTES + distance;
+        MapResult result = arena_map_at(place, bytes);
+        if (result == MAP_DONE)
             return place;
+        if (result == MAP_REFUSED) {
+            /* Give the place back, unless another thread has taken the next one meanwhile. */
+            unsigned next = number + 1;
+            __atomic_compare_exchange_n(&places_used, &next, number, false, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED);
+            return NULL;
+        }
     }
-    return os_map_aligned(bytes, arena->unit);
+    return os_map(NULL, bytes);
 }
 
 size_t arena_next_offset(const Arena *arena)
@@ -76,7 +86,7 @@ size_t arena_next_offset(const Arena *arena)
     return arena->count ? arena->high_mark + arena->unit : 0;
 }
 
-char *arena_take_region(Arena *arena, size_t bytes)
+char *arena_take_region(Arena *arena, size_t bytes, size_t alignment)
 {
     if (!arena->count) {
         char *base = (char *)align_up((size_t)arena->break_at, arena->unit);
@@ -84,7 +94,7 @@ char *arena_take_region(Arena *arena, size_t bytes)
         if (arena->on_break)
             return base;
     }
-    return arena->count < COUNT_OF(arena->regions) ? map_region(arena, bytes) : NULL;
+    return arena->count < COUNT_OF(arena->regions) ? map_region(bytes, alignment) : NULL;
 }
 
 void arena_add(Arena *arena, char *address, size_t bytes, bool new_region)
@@ -93,7 +103,7 @@ void arena_add(Arena *arena, char *address, size_t bytes, bool new_region)
         Region *region = &arena->regions[arena->count];
         STORE(region->base, address);
         region->offset = arena_next_offset(arena);
-        PUBLISH(arena->count, arena->count + 1);
+        PUBLISH(arena->count, arena->count + 1); /* pairs with the acquire in arena_offset_far */
     }
     set_top_bytes(arena, arena_top(arena)->bytes + bytes);
 }
@@ -110,7 +120,7 @@ bool arena_shrink(Arena *arena, size_t bytes)
     const Region *top = arena_top(arena);
     size_t old_bytes = top->bytes;
     char *end = top->base + old_bytes - bytes;
-    /* First: once the addresses are given up, another thread may get a mapping there. */
+    /* Shorten it first: once the addresses are given up, another thread may get a mapping there. */
     set_top_bytes(arena, old_bytes - bytes);
     if (arena_return(arena, end, bytes))
         return true;
@@ -118,20 +128,19 @@ bool arena_shrink(Arena *arena, size_t bytes)
     return false;
 }
 
-const Region *arena_region(const Arena *arena, const void *address)
+size_t arena_offset_far(const Arena *arena, const void *address)
 {
-    for (unsigned i = ACQUIRE(arena->count); i--;) {
-        const Region *region = &arena->regions[i];
-        if ((uintptr_t)address - (uintptr_t)region->base < ACQUIRE(region->bytes))
-            return region;
-    }
-    return NULL;
+    size_t within;
+    for (unsigned i = ACQUIRE(arena->count); i-- > 2;) /* pairs with the release in arena_add */
+        if (region_holds(&arena->regions[i], address, &within))
+            return arena->regions[i].offset + within;
+    return ARENA_OUTSIDE;
 }
 
-char *arena_address_far(const Arena *arena, size_t offset)
+const Region *arena_region_at(const Arena *arena, size_t offset)
 {
     const Region *region = arena_top(arena);
     while (region->offset > offset)
         region--;
-    return region->base + (offset - region->offset);
+    return region;
 }

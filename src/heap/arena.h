@@ -1,10 +1,14 @@
 /*
- * The arena: the break while it moves for us alone, and after that mappings placed where they
- * can grow. Regions are laid end to end in one range of offsets, with a gap between them, and
- * an offset is never used for two addresses.
+ * An arena: the memory that one heap has taken from the system, in regions that grow at their ends.
+ *
+ *     addresses   [ the break ]      ...16 GiB apart...      [ a mapping    ]
+ *     offsets     [ region 0  ][gap][ region 1     ]
+ *
+ * The first region of the first heap is the break, for as long as the program has one thread and
+ * does not move the break itself. An offset is never used for two addresses.
  */
-#ifndef FITALLOC_ARENA_H
-#define FITALLOC_ARENA_H
+#ifndef FITALLOC_HEAP_ARENA_H
+#define FITALLOC_HEAP_ARENA_H
 
 #include "src/base.h"
 
@@ -17,21 +21,20 @@ typedef struct {
 } Region;
 
 typedef struct {
-    unsigned count;
-    Region regions[96];
     size_t bytes;     /* in all regions */
     size_t high_mark; /* the greatest offset ever reached */
     size_t unit;      /* regions start and end on multiples of this */
     char *break_at;   /* where we left the break; NULL once it is not ours to move */
     bool on_break;    /* the first region is the break */
+    unsigned count;
+    Region regions[64];
 } Arena;
 
 void arena_open(Arena *arena, size_t unit, bool use_break);
-void arena_close(Arena *arena);
 
 /* Memory from the system, right after the top region or for a new one. NULL when refused. */
 char *arena_take_more(Arena *arena, size_t bytes);
-char *arena_take_region(Arena *arena, size_t bytes);
+char *arena_take_region(Arena *arena, size_t bytes, size_t alignment);
 /* What was taken is then either added, which shows it to other threads, or returned. */
 void arena_add(Arena *arena, char *address, size_t bytes, bool new_region);
 bool arena_return(Arena *arena, char *address, size_t bytes);
@@ -40,9 +43,13 @@ size_t arena_next_offset(const Arena *arena);
 /* Shortens the top region, if the system agrees. */
 bool arena_shrink(Arena *arena, size_t bytes);
 
-/* The region that holds an address, or NULL. */
-const Region *arena_region(const Arena *arena, const void *address);
-char *arena_address_far(const Arena *arena, size_t offset);
+typedef enum { MAP_DONE, MAP_REFUSED, MAP_OCCUPIED } MapResult;
+/* Maps exactly these addresses, and never over another mapping. */
+MapResult arena_map_at(char *address, size_t bytes);
+
+/* The slow halves of arena_offset and arena_address. */
+size_t arena_offset_far(const Arena *arena, const void *address);
+const Region *arena_region_at(const Arena *arena, size_t offset);
 
 INLINE const Region *arena_top(const Arena *arena)
 {
@@ -55,15 +62,31 @@ INLINE size_t arena_end(const Arena *arena)
     return arena_top(arena)->offset + arena_top(arena)->bytes;
 }
 
-/* The offset of an address, or ARENA_OUTSIDE. Most programs only ever have the first region. */
+/* Whether a region holds an address, and if so how far from its base. */
+INLINE bool region_holds(const Region *region, const void *address, size_t *within)
+{
+    size_t bytes = PEEK(region->bytes); /* pairs with the release in set_top_bytes */
+    *within = (uintptr_t)address - (uintptr_t)PEEK(region->base);
+    return *within < bytes;
+}
+
+/* Finds an address in the first two regions, which are all that most heaps ever have. */
+INLINE bool arena_offset_near(const Arena *arena, const void *address, size_t *offset)
+{
+    if (LIKELY(region_holds(&arena->regions[0], address, offset)))
+        return true;
+    if (UNLIKELY(!region_holds(&arena->regions[1], address, offset)))
+        return false;
+    *offset += arena->regions[1].offset;
+    return true;
+}
+
+/* The offset of an address, or ARENA_OUTSIDE. */
 INLINE size_t arena_offset(const Arena *arena, const void *address)
 {
-    size_t bytes = ACQUIRE(arena->regions[0].bytes);
-    size_t offset = (uintptr_t)address - (uintptr_t)LOAD(arena->regions[0].base);
-    if (LIKELY(offset < bytes))
-        return offset;
-    const Region *region = arena_region(arena, address);
-    return region ? region->offset + (size_t)((const char *)address - region->base) : ARENA_OUTSIDE;
+    size_t offset;
+    return LIKELY(arena_offset_near(arena, address, &offset)) ? offset
+                                                              : arena_offset_far(arena, address);
 }
 
 /* Needs the heap's lock. */
@@ -71,7 +94,10 @@ INLINE char *arena_address(const Arena *arena, size_t offset)
 {
     if (LIKELY(offset < arena->regions[0].bytes))
         return arena->regions[0].base + offset;
-    return arena_address_far(arena, offset);
+    const Region *region = &arena->regions[1];
+    if (UNLIKELY(offset - region->offset >= region->bytes))
+        region = arena_region_at(arena, offset);
+    return region->base + (offset - region->offset);
 }
 
 #endif

@@ -1,169 +1,85 @@
 #include "src/heap/heap.h"
 
 #include "src/os/os.h"
+#include "src/tuning.h"
 
-#include <string.h>
-
-/* Until the arena is large enough for huge pages. */
-#define SMALL_STEP (256 * KIB)
-
-void heap_open(Heap *heap, const Layout *layout, HeapOptions options)
+void heap_open(Heap *heap, HeapSet *set, const Layout *layout, unsigned number)
 {
-    memset(heap, 0, sizeof *heap);
-    /* With larger granules the lock is taken for slabs, too rarely to be crowded. */
-    heap->lock.takes_turns = layout->shift == BLOCK_SHIFT;
+    heap->set = set;
+    heap->number = number;
+    heap->key = set->key;
     heap->layout = *layout;
-    heap->options = options;
-    heap->key = os_secret();
-    heap->ceiling = HUGE_FROM;
-    heap->pages.shift = bit_highest(size_max(os_page_size(), (size_t)1 << layout->shift));
+    heap->pages.shift = bit_highest(os_page_size());
     holes_open(&heap->holes, layout->order);
-    heap->holes.shared = layout->shared_index;
-    arena_open(&heap->arena, pages_size(&heap->pages), options.use_break);
-    threads_open(&heap->threads, layout->thread_kind || !options.watched ? layout->thread_kind
-                                                                         : &thread_kind_plain);
+    heap->holes.shared = true;
+    arena_open(&heap->arena, os_page_size(), set->options.use_break && !number);
 }
 
 void heap_close(Heap *heap)
 {
-    arena_close(&heap->arena);
+    for (unsigned i = 0; i < heap->arena.count; i++) {
+        const Region *region = &heap->arena.regions[i];
+        Range rest = {region->offset, region->offset + region->bytes};
+        for (Range run; rest.start < rest.end; rest.start = run.end) {
+            run = pages_run(&heap->pages, rest);
+            if (pages_state(&heap->pages, run.start) != PAGE_UNMAPPED)
+                os_unmap(region->base + (run.start - region->offset), run.end - run.start);
+        }
+    }
     holes_close(&heap->holes);
     table_close(&heap->pages.states);
-}
-
-size_t heap_room(const Heap *heap)
-{
-    size_t limit = heap->options.limit ? heap->options.limit : PTRDIFF_MAX;
-    return limit - heap->arena.bytes - heap->mapped;
-}
-
-static bool reserve_tables(Heap *heap, size_t end)
-{
-    if (!holes_reserve(&heap->holes, end >> heap->layout.shift))
-        return false;
-    size_t pages = end >> heap->pages.shift;
-    return pages <= heap->pages.states.bytes || table_reserve(&heap->pages.states, 2 * pages);
-}
-
-static void announce_top(Heap *heap)
-{
-    if (heap->layout.top_moved)
-        heap->layout.top_moved(heap, holes_top(&heap->holes));
-}
-
-static void extend_index(Heap *heap, size_t from, size_t bytes)
-{
-    holes_extend(&heap->holes, (Granule)((from + bytes) >> heap->layout.shift));
-    heap->exact_bytes += bytes;
-}
-
-/* Asks the system for the memory first, so that a hopeless request builds no index. */
-static bool add_space(Heap *heap, size_t bytes, size_t lacking, size_t request, bool new_region)
-{
-    Arena *arena = &heap->arena;
-    unsigned shift = heap->layout.shift;
-    size_t start = new_region ? arena_next_offset(arena) : arena_end(arena);
-    if (bytes > heap_room(heap) || (start + bytes) >> shift > GRANULES_MAX)
-        return false;
-    char *address = new_region ? arena_take_region(arena, bytes) : arena_take_more(arena, bytes);
-    if (!address)
-        return false;
-    if (!reserve_tables(heap, start + bytes)) {
-        arena_return(arena, address, bytes);
-        return false;
-    }
-    huge_advise_growth(&heap->huge, arena, (Range){(size_t)address, (size_t)address + bytes},
-                       request);
-
-    size_t from = new_region ? start : (size_t)heap->holes.end << shift;
-    Granule first = (Granule)(from >> shift) + (new_region ? heap_margin(heap) : 0);
-    if (first > heap->holes.end)
-        holes_extend_used(&heap->holes, first);
-    extend_index(heap, from, heap->options.exact ? lacking : bytes);
-    arena_add(arena, address, bytes, new_region);
-    announce_top(heap);
-    return true;
-}
-
-/* A whole step if that can be had, and otherwise just what is needed. */
-static bool add_step(Heap *heap, size_t lacking, size_t wanted, size_t request, bool new_region)
-{
-    const Region *top = arena_top(&heap->arena);
-    size_t step = heap->arena.bytes + wanted > HUGE_FROM ? HUGE_PAGE : SMALL_STEP;
-    /* Ending on a multiple of the step lets the next one fill whole huge pages. */
-    size_t from = new_region ? 0 : (size_t)top->base + top->bytes;
-    wanted = align_up(from + wanted, step) - from;
-    size_t needed = align_up(lacking, heap->arena.unit);
-    return add_space(heap, wanted, lacking, request, new_region) ||
-           (needed < wanted && add_space(heap, needed, lacking, request, new_region));
-}
-
-bool heap_extend(Heap *heap, Granule start, Granule count)
-{
-    size_t request = (size_t)count << heap->layout.shift;
-    size_t bytes = request - ((size_t)(heap->holes.end - start) << heap->layout.shift);
-    size_t end = (size_t)heap->holes.end << heap->layout.shift;
-    if (heap->options.exact && end + bytes <= arena_end(&heap->arena)) {
-        extend_index(heap, end, bytes);
-        announce_top(heap);
-        return true;
-    }
-    return heap->arena.count && add_step(heap, bytes, bytes, request, false);
-}
-
-Hole heap_grow(Heap *heap, Granule count)
-{
-    if (!heap_extend(heap, heap->holes.end - hole_size(holes_top(&heap->holes)), count)) {
-        size_t bytes = ((size_t)count + heap_margin(heap)) << heap->layout.shift;
-        /* If regions keep failing to grow, make each larger, so that they stay few. */
-        size_t share = heap->arena.count > 2 ? heap->arena.bytes / 4 : 0;
-        if (!add_step(heap, bytes, size_max(bytes, share), bytes, true))
-            return NO_HOLE;
-    }
-    return holes_top(&heap->holes);
-}
-
-void heap_shrink(Heap *heap, size_t keep)
-{
-    Hole top = holes_top(&heap->holes);
-    if (!top.end || heap->options.exact)
-        return;
-    const Region *region = arena_top(&heap->arena);
-    size_t base = (size_t)region->base - region->offset;
-    size_t start = ((size_t)top.start + 1) << heap->layout.shift;
-    size_t end = align_up(base + start + keep, keep ? HUGE_PAGE : heap->arena.unit) - base;
-    if (end >= arena_end(&heap->arena))
-        return;
-    Range tail = {end, arena_end(&heap->arena)};
-    pages_sweep(&heap->pages, tail, arena_address(&heap->arena, end), false);
-    if (arena_shrink(&heap->arena, tail.end - tail.start))
-        holes_truncate(&heap->holes, (Granule)(end >> heap->layout.shift));
-    announce_top(heap);
+    table_close(&heap->reclaim.witness);
 }
 
 Fault heap_fault(const Heap *heap, size_t offset)
 {
+    ASSERT(lock_is_taken(&heap->lock));
     bool could_be_block = offset % BLOCK_ALIGNMENT == 0;
-    return could_be_block && holes_cover(&heap->holes, (Granule)(offset >> heap->layout.shift))
-               ? FAULT_DOUBLE_FREE
-               : FAULT_INVALID_POINTER;
+    return could_be_block && holes_cover(&heap->holes, granule_at(offset)) ? FAULT_DOUBLE_FREE
+                                                                           : FAULT_INVALID_POINTER;
 }
 
-static void add_hole(void *context, Hole hole)
+Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block)
 {
-    Usage *usage = context;
-    usage->holes += hole_size(hole);
-    usage->hole_count++;
+    for (;; os_sleep(FORK_PATIENCE_NS)) {
+        bool locked = lock_take(&heap->lock);
+        Granule count = offset_of(heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
+        if (locked) {
+            Fault fault = count ? FAULT_CORRUPTION : heap_fault(heap, offset);
+            lock_drop(&heap->lock);
+            if (!count)
+                message_abort(fault, block);
+        }
+        /* During a fork, a live block is soon seen without the lock. Misuse can wait. */
+        if (count)
+            return count;
+    }
 }
 
-void heap_measure(const Heap *heap, Usage *usage)
+/* A signal handler may have interrupted a change to the index, so the result is only a guess. */
+static size_t top_hole_bytes(Heap *heap)
 {
-    *usage = (Usage){
-        .arena = heap->arena.bytes,
-        .mapped = heap->mapped,
-        .index = holes_index_bytes(&heap->holes) + (heap->arena.bytes >> heap->pages.shift),
-        .top_hole = (size_t)hole_size(holes_top(&heap->holes)) << heap->layout.shift,
-    };
-    holes_each(&heap->holes, 1, add_hole, usage);
-    usage->holes <<= heap->layout.shift;
+    if (!lock_try(&heap->lock))
+        return 0;
+    size_t bytes = offset_of(hole_size(holes_top(&heap->holes)));
+    lock_drop(&heap->lock);
+    return bytes;
+}
+
+READS_RACILY void heap_measure(Heap *heap, Usage *usage)
+{
+    const size_t *pages = heap->pages.bytes;
+    size_t resident = pages[PAGE_USED] + pages[PAGE_FILLED] + pages[PAGE_DIRTY] +
+                      pages[PAGE_PURGING] + pages[PAGE_STUCK];
+    size_t all = heap->arena.bytes, arena = all - size_min(pages[PAGE_UNMAPPED], all);
+    size_t holes = size_min(heap->free_granules << BLOCK_SHIFT, all);
+    holes -= size_min(all - arena, holes);
+    size_t returned = size_min(arena - size_min(resident, arena), holes);
+    usage->arena += arena;
+    usage->holes += holes;
+    usage->returned += returned;
+    usage->free_resident += holes - returned;
+    usage->hole_count += heap->hole_count;
+    usage->top_hole += size_min(top_hole_bytes(heap), holes);
+    usage->index += holes_index_bytes(&heap->holes) + (all >> heap->pages.shift);
 }

@@ -1,37 +1,39 @@
-/* A heap: an arena, the index of its holes and the state of its pages, under one lock. */
-#ifndef FITALLOC_HEAP_H
-#define FITALLOC_HEAP_H
+/*
+ * A heap: an arena, the index of its holes and the state of its pages, under one lock.
+ * An allocator has a set of them: one under most policies, and several for threads to spread over.
+ */
+#ifndef FITALLOC_HEAP_HEAP_H
+#define FITALLOC_HEAP_HEAP_H
 
 #include "src/heap/arena.h"
 #include "src/heap/huge.h"
-#include "src/heap/pages.h"
 #include "src/heap/threads.h"
-#include "src/heap/ticker.h"
 #include "src/index/holes.h"
 #include "src/os/message.h"
 
-/* Smaller holes keep their pages, except on a trim: the system call is not worth it. */
-#define SWEEP_HOLE_MIN (32 * KIB)
+/* Each heap of a set is a bit in a word. */
+#define HEAPS_MAX 64
 
 typedef struct Heap Heap;
 
-/* How a policy wants its heap laid out. */
+/* What the engine needs to know of a policy. The functions may be NULL, and need the lock. */
 typedef struct {
     Order order;
-    unsigned shift; /* of the granule */
     /*
      * For a policy that writes into its holes. Each region then starts with a granule that is
      * never handed out, a hole's last granule keeps its contents, and this is called whenever
      * the heap has made or moved the top hole.
      */
     void (*top_moved)(Heap *heap, Hole top);
-    const ThreadKind *thread_kind; /* for a policy with state per thread */
-    bool shared_index;             /* its threads read the leaves without the lock */
+    /* Turns about that many of the bytes in `reclaim.cached` into holes. */
+    void (*release_cached)(Heap *heap, size_t bytes);
+    const ThreadKind *thread_kind;
 } Layout;
 
 typedef struct {
-    size_t limit;   /* on the arena and the mappings together; 0 for none */
-    bool use_break; /* only one heap in a process can */
+    size_t limit; /* on the arenas and the mappings together; 0 for none */
+    HugeMode huge;
+    bool use_break; /* only one set in a process can */
     bool watched;   /* every call must pass through the policy's functions */
     /*
      * A textbook's heap, for replay: the index grows only by what a request lacks, so the policy
@@ -40,25 +42,65 @@ typedef struct {
     bool exact;
 } HeapOptions;
 
-struct Heap {
-    _Alignas(CACHE_LINE) Lock lock; /* taken after any thread's, and guards all but `threads` */
-    unsigned sweeps_due;            /* aging sweeps that may still find something */
-    Pages pages;
-    size_t mapped;  /* bytes in mappings */
-    size_t ceiling; /* resident bytes beyond which free pages go back before new ones are taken */
-    Huge huge;
-    Holes holes;
-    _Alignas(CACHE_LINE) uint64_t key;
-    Layout layout;
+/* What the heaps of one allocator share. Fields that change are atomic. */
+typedef struct {
     HeapOptions options;
-    Arena arena;
+    uint64_t key;     /* a secret, for the marks in free blocks */
+    size_t huge_page; /* its size */
+    size_t keep;      /* from mallopt: free bytes that each heap keeps, or KEEP_UNSET */
+    unsigned spread;  /* how many heaps the threads are spread over; 0 until that is needed */
+    unsigned heap_count;
+    uint64_t open;       /* a bit for each of `heaps` that exists; set under the threads' lock */
+    size_t footprint;    /* the bytes of the arenas and the mappings */
+    size_t earned;       /* the sum of the heaps' */
+    void *deferred;      /* a stack of blocks that were freed during a fork */
+    uint64_t aged_ms;    /* when the last interval ended */
+    uint64_t due;        /* a bit for each heap that has bytes due */
+    unsigned visits_due; /* records that the scavenger has yet to visit in this interval */
+    Heap *heaps[HEAPS_MAX];
     Threads threads;
-    size_t exact_bytes; /* all that the index of an exact heap has grown by */
+} HeapSet;
+
+#define KEEP_UNSET SIZE_MAX
+
+/* A heap's budget for free pages; see reclaim.h. */
+typedef struct {
+    Lock turn;        /* for one step of purging; taken before the heap's lock */
+    Lock in_flight;   /* held over a step's system calls; taken after the heap's lock */
+    size_t cached;    /* bytes that the policy keeps, and would give up on request */
+    size_t peak;      /* the most bytes in use, lately */
+    size_t earned;    /* bytes added to the budget because purged pages were needed again */
+    size_t purged;    /* bytes, lately */
+    size_t low, high; /* the least and the most reclaimable bytes in this interval */
+    size_t due;       /* bytes that lay unused for all of the last interval, and are still here */
+    size_t purged_since_unmap;
+    Table witness; /* a page for os_purge_works */
+} Reclaim;
+
+struct Heap {
+    _Alignas(CACHE_LINE) Lock lock; /* taken after a thread's; guards all that changes here */
+    size_t free_granules, hole_count;
+    size_t block_count; /* kept only for a policy with tags */
+    Pages pages;
+    Holes holes;
+    Reclaim reclaim;
+    Evidence evidence;
+    Range advised;      /* under HUGE_AUTO, the offsets that are advised to use huge pages */
+    bool grew;          /* it has taken zero pages in this interval */
+    size_t exact_bytes; /* all that the index has grown by */
+    _Alignas(CACHE_LINE) HeapSet *set;
+    unsigned number;
+    uint64_t key; /* the set's */
+    Layout layout;
+    Arena arena;
     /* The policy's own, and zeros at first. */
-    _Alignas(CACHE_LINE) unsigned char state[2048];
+    _Alignas(CACHE_LINE) unsigned char state[3584];
 };
 
-/* Where the bytes of a heap are: arena + mapped = live + cached + holes + headers. */
+/*
+ * Where the bytes are: arena + mapped = live + cached + holes + headers,
+ * and holes = free_resident + returned.
+ */
 typedef struct {
     size_t arena, mapped;
     size_t live;    /* the usable bytes of the program's blocks, mappings included */
@@ -66,33 +108,35 @@ typedef struct {
     size_t holes;   /* free for any size */
     size_t headers; /* tags, and the ends of slabs that are too short for a block */
     size_t index;   /* bookkeeping outside the arena */
+    size_t free_resident, returned;
     size_t hole_count, top_hole, mapping_count;
 } Usage;
 
-/* Takes no memory yet. */
-void heap_open(Heap *heap, const Layout *layout, HeapOptions options);
+/* The heap is all zeros, and takes no memory yet. */
+void heap_open(Heap *heap, HeapSet *set, const Layout *layout, unsigned number);
 void heap_close(Heap *heap);
+/* Adds what the heap knows by itself: the arena, the holes and the index. It waits for no lock. */
+void heap_measure(Heap *heap, Usage *usage);
+/* The granules of the live block at an offset. Aborts if there is none. Call it without the lock.
+ */
+Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block);
 
 /* The rest need the lock. */
 
-/* How many more bytes the limit allows. */
-size_t heap_room(const Heap *heap);
 /* Grows the arena until its top hole has `count` granules. NO_HOLE when memory ends. */
 Hole heap_grow(Heap *heap, Granule count);
 /* Lengthens the top region in place, if it can, until `count` granules follow `start`. */
 bool heap_extend(Heap *heap, Granule start, Granule count);
-/* Gives the addresses of the top hole back, but for `keep` bytes. */
-void heap_shrink(Heap *heap, size_t keep);
+/* Gives back the addresses of the purged pages at the top. */
+void heap_shrink(Heap *heap);
 /* What it is to free an offset that is not the start of a block. */
 Fault heap_fault(const Heap *heap, size_t offset);
-/* Fills in what the heap knows by itself: the arena, the holes and the index. */
-void heap_measure(const Heap *heap, Usage *usage);
 /* NULL if every invariant holds, or the first that does not. */
 const char *heap_check(const Heap *heap);
 
-INLINE Heap *heap_of(const Thread *thread)
+INLINE HeapSet *heap_set_of(const Thread *thread)
 {
-    return (Heap *)((char *)thread->threads - offsetof(Heap, threads));
+    return (HeapSet *)((char *)thread->threads - offsetof(HeapSet, threads));
 }
 
 /* The granules that lead a region, and that end a hole, for a policy that writes there. */
@@ -101,13 +145,47 @@ INLINE Granule heap_margin(const Heap *heap)
     return heap->layout.top_moved != NULL;
 }
 
-/* After a free: one sweep will find the pages idle, and the next will give them back. */
-INLINE void heap_note_hole(Heap *heap, size_t bytes)
+INLINE size_t offset_of(Granule granule)
 {
-    if (bytes >= SWEEP_HOLE_MIN) {
-        heap->sweeps_due = 2;
-        ticker_hurry();
-    }
+    return (size_t)granule << BLOCK_SHIFT;
+}
+
+INLINE Granule granule_at(size_t offset)
+{
+    return (Granule)(offset >> BLOCK_SHIFT);
+}
+
+INLINE char *heap_address(const Heap *heap, Granule granule)
+{
+    return arena_address(&heap->arena, offset_of(granule));
+}
+
+/* The pages of a hole that hold nothing. The range may be empty, or even end before it starts. */
+INLINE Range heap_pages_inside(const Heap *heap, Hole hole)
+{
+    return (Range){align_up(offset_of(hole.start), pages_size(&heap->pages)),
+                   align_down(offset_of(hole.end - heap_margin(heap)), pages_size(&heap->pages))};
+}
+
+/*
+ * The granules of the live block at an offset in the arena, or 0 if in doubt. This needs no lock,
+ * because a live block's own bits in the index do not change.
+ */
+INLINE Granule heap_peek_block(const Heap *heap, size_t offset)
+{
+    const Leaf *leaves = ACQUIRE(heap->holes.leaves.at); /* pairs with replace_shared in table.c */
+    Granule start = granule_at(offset);
+    if (UNLIKELY(offset % BLOCK_ALIGNMENT || !leaves_is_block(leaves, start)))
+        return 0;
+    Granule next = leaves_next(leaves, start);
+    return next > start ? next - start : 0;
+}
+
+/* The same, for sure: it aborts if there is no live block. Call it without the lock. */
+INLINE Granule heap_block_size(Heap *heap, size_t offset, const void *block)
+{
+    Granule count = offset_of(heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
+    return LIKELY(count) ? count : heap_block_size_slowly(heap, offset, block);
 }
 
 #endif

@@ -1,57 +1,88 @@
-/* States every invariant that ties the arena, the index and the pages together. */
+/* States every invariant that ties the arena, the index, the pages and the counts together. */
 #include "src/heap/heap.h"
 
-static const char *check_region(const Heap *heap, const Region *region)
+typedef struct {
+    size_t free_granules, holes;
+} Census;
+
+static bool pages_all(const Pages *pages, Range range, bool used)
+{
+    for (; range.start < range.end; range.start = pages_run(pages, range).end)
+        if (page_is_used(pages_state(pages, range.start)) != used)
+            return false;
+    return true;
+}
+
+static const char *check_region(const Heap *heap, const Region *region, Census *census)
 {
     const Leaf *leaves = holes_leaves(&heap->holes);
-    const uint8_t *states = heap->pages.states.at;
-    unsigned shift = heap->layout.shift;
-    Granule start = (Granule)(region->offset >> shift) + heap_margin(heap);
-    Granule end = (Granule)((region->offset + region->bytes) >> shift);
+    Granule start = granule_at(region->offset) + heap_margin(heap);
+    Granule end = granule_at(region->offset + region->bytes);
     if (((size_t)region->base | region->bytes | region->offset) % heap->arena.unit)
         return "a region is not whole pages";
     if (!bit_is_set(leaves[leaf_index(start)].starts, start))
         return "a block runs into a region from before it";
-    for (Granule next; start < end; start = next) {
-        next = leaves_next(leaves, start);
-        size_t last = (((size_t)next << shift) - 1) >> heap->pages.shift;
-        if (next > end)
+    for (Hole run; start < end; start = run.end) {
+        run = leaves_hole_at(leaves, start);
+        Range bytes = {offset_of(run.start), offset_of(run.end)};
+        if (run.end > end)
             return "a block runs out of its region";
-        if (leaves_is_hole(leaves, start))
-            continue;
-        for (size_t page = (size_t)start << shift >> heap->pages.shift; page <= last; page++)
-            if (states[page] != PAGE_USED)
+        if (!leaves_is_hole(leaves, start)) {
+            if (!pages_all(&heap->pages, pages_around(&heap->pages, bytes), true))
                 return "a block lies on a page that is not in use";
+            continue;
+        }
+        if (!pages_all(&heap->pages, heap_pages_inside(heap, run), false))
+            return "a page with no block on it is in use";
+        census->free_granules += hole_size(run);
+        census->holes++;
     }
     return leaves_is_hole(leaves, end) ? "the gap after a region is free" : NULL;
 }
 
-static const char *check_totals(const Heap *heap)
+static const char *check_pages(const Heap *heap)
+{
+    const Pages *pages = &heap->pages;
+    size_t bytes[PAGE_STATES] = {0};
+    for (Range run, rest = {0, heap->arena.high_mark}; rest.start < rest.end;
+         rest.start = run.end) {
+        run = pages_run(pages, rest);
+        PageState state = pages_state(pages, run.start);
+        bytes[state] += run.end - run.start;
+        if (state == PAGE_DIRTY && run.end >> pages->shift > pages->dirty_end)
+            return "a dirty page lies beyond the search for them";
+        if (state == PAGE_UNMAPPED && run.start < heap->advised.end &&
+            heap->advised.start < run.end)
+            return "unmapped pages are advised to be huge";
+    }
+    for (PageState state = PAGE_FRESH + 1; state < PAGE_STATES; state++)
+        if (bytes[state] != pages->bytes[state])
+            return "the count of pages in some state is wrong";
+    return bytes[PAGE_PURGING] ? "a step of purging was never finished" : NULL;
+}
+
+static const char *check_totals(const Heap *heap, const Census *census)
 {
     const Arena *arena = &heap->arena;
-    const uint8_t *states = heap->pages.states.at;
-    size_t bytes = 0, resident = 0;
+    size_t bytes = 0, limit = heap->set->options.limit;
     for (unsigned i = 0; i < arena->count; i++)
         bytes += arena->regions[i].bytes;
-    for (size_t page = 0; page < arena->high_mark >> heap->pages.shift; page++)
-        resident += states[page] & (PAGE_USED | PAGE_IDLE) ? pages_size(&heap->pages) : 0;
     if (bytes != arena->bytes)
         return "the regions do not add up to the arena";
-    if (resident != heap->pages.resident)
-        return "the count of resident bytes is wrong";
-    if (heap->options.limit && bytes + heap->mapped > heap->options.limit)
+    if (limit && heap->set->footprint > limit)
         return "the heap is past its limit";
-    if (arena_end(arena) >> heap->layout.shift != heap->holes.end)
+    if (granule_at(arena_end(arena)) != heap->holes.end)
         return "the index and the arena end apart";
-    return NULL;
+    if (census->free_granules != heap->free_granules || census->holes != heap->hole_count)
+        return "the count of free space is wrong";
+    return check_pages(heap);
 }
 
 const char *heap_check(const Heap *heap)
 {
+    Census census = {0, 0};
     const char *fault = holes_check(&heap->holes);
-    if (!fault)
-        fault = check_totals(heap);
     for (unsigned i = 0; !fault && i < heap->arena.count; i++)
-        fault = check_region(heap, &heap->arena.regions[i]);
-    return fault;
+        fault = check_region(heap, &heap->arena.regions[i], &census);
+    return fault ? fault : check_totals(heap, &census);
 }

@@ -1,71 +1,28 @@
 #include "src/heap/huge.h"
 
 #include "src/os/os.h"
+#include "src/tuning.h"
 
-#define LARGE_BLOCK (32 * KIB)
-enum { PROBES = 4 };
-
-static bool is_large(const Huge *huge, size_t bytes)
+void evidence_probe(Evidence *evidence, const Pages *pages, size_t bytes_in_use)
 {
-    return bytes >= LARGE_BLOCK && !huge->for_slab;
-}
-
-void huge_note_block(Huge *huge, const void *block, size_t bytes)
-{
-    if (is_large(huge, bytes))
-        huge->sample = (Range){(size_t)block, (size_t)block + bytes};
-}
-
-/* Away from the ends, which even a sparse block uses. Real zeros only cost us some speed. */
-void huge_look(Huge *huge)
-{
-    Range sample = huge->sample;
-    if (!sample.end)
-        return;
-    size_t stride = align_down((sample.end - sample.start) / (PROBES + 1), CACHE_LINE);
-    huge->fill = FILL_SPARSE;
-    for (size_t i = 1; i <= PROBES && huge->fill == FILL_SPARSE; i++)
-        if (!os_reads_zero((const int *)(sample.start + i * stride)))
-            huge->fill = FILL_DENSE;
-    huge->sample.end = 0;
-}
-
-void huge_advise_growth(Huge *huge, const Arena *arena, Range space, size_t needed)
-{
-    if (arena->bytes + (space.end - space.start) <= HUGE_FROM)
-        return;
-    if (is_large(huge, needed))
-        huge_look(huge);
-    if (!is_large(huge, needed) || huge->fill != FILL_SPARSE)
-        os_advise_huge((void *)space.start, space.end - space.start, true);
-}
-
-void huge_advise_mapping(Huge *huge, void *block, size_t bytes, bool zeroed)
-{
-    if (bytes >= 2 * HUGE_PAGE) {
-        huge_look(huge);
-        if (zeroed ? huge->fill == FILL_DENSE : huge->fill != FILL_SPARSE)
-            os_advise_huge(block, bytes, true);
+    size_t bytes = evidence->sample.end - evidence->sample.start, probed = 0, filled = 0;
+    for (size_t i = 0; i < HUGE_PROBES && bytes >= HUGE_PROBES; i++) {
+        /* Somewhere in each eighth: even steps could keep time with the program's own. */
+        size_t part = bytes / HUGE_PROBES, start = evidence->sample.start + i * part;
+        size_t page = align_down(start + bits_mix(start) % part, os_page_size());
+        PageState state = pages ? pages_state(pages, page + evidence->to_offset) : PAGE_USED;
+        /* A page that has gone back since says nothing. */
+        if (page_is_used(state) || state == PAGE_DIRTY) {
+            probed++;
+            filled += state == PAGE_FILLED || os_page_is_written((const void *)page);
+        }
     }
-    huge_note_block(huge, block, bytes);
-}
-
-static void advise_regions(Huge *huge, const Arena *arena, bool wanted)
-{
-    for (unsigned i = 0; i < arena->count; i++)
-        os_advise_huge(arena->regions[i].base, arena->regions[i].bytes, wanted);
-    huge->revoked = !wanted;
-}
-
-/* The kernel would by and by fill the gaps in again, to make huge pages of them. */
-void huge_after_sweep(Huge *huge, const Arena *arena, size_t ragged, size_t resident)
-{
-    if (ragged > size_max(2 * HUGE_PAGE, resident / 2))
-        advise_regions(huge, arena, false);
-}
-
-void huge_after_use(Huge *huge, const Arena *arena, size_t resident)
-{
-    if (huge->revoked && huge->fill != FILL_SPARSE && resident > arena->bytes / 4 * 3)
-        advise_regions(huge, arena, true);
+    evidence->sample = (Range){0, 0};
+    if (!probed)
+        return;
+    ptrdiff_t most = (ptrdiff_t)(HUGE_CREDIT_MAX + bytes_in_use / HUGE_CREDIT_USED_SHARE);
+    evidence->credit += (ptrdiff_t)(bytes / probed * filled / HUGE_CREDIT_SHARE);
+    evidence->credit -= (ptrdiff_t)(evidence->advised / probed * (probed - filled));
+    evidence->credit = evidence->credit < most ? evidence->credit : most;
+    evidence->is_dense = 4 * filled >= 3 * probed;
 }

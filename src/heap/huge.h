@@ -1,38 +1,33 @@
 /*
- * Decides which memory is advised to use huge pages. They spare page faults and TLB misses, but
- * one touched byte makes a whole one resident. Small blocks fill them; a large block may not,
- * so large blocks get them only while the program's last one was seen to be filled.
- * Everything here needs the heap's lock.
+ * Decides how much new memory is advised to use huge pages. They spare page faults and TLB misses,
+ * but one touched byte makes a whole one resident, so they follow evidence.
+ *
+ * Before a new stretch of memory is advised, the one before it is probed. Memory that the program
+ * filled earns a little credit, and advised memory that it left empty costs its whole size. A new
+ * stretch gets one huge page plus the credit, and nothing if the last one was not filled.
  */
-#ifndef FITALLOC_HUGE_H
-#define FITALLOC_HUGE_H
+#ifndef FITALLOC_HEAP_HUGE_H
+#define FITALLOC_HEAP_HUGE_H
 
-#include "src/heap/arena.h"
+#include "src/heap/pages.h"
 
-/* A smaller arena gets none: it would not fill them. */
-#define HUGE_FROM (4 * MIB)
-
-typedef enum { FILL_UNKNOWN, FILL_DENSE, FILL_SPARSE } Fill;
+typedef enum { HUGE_NEVER, HUGE_AUTO, HUGE_ALWAYS } HugeMode;
 
 typedef struct {
-    Range sample; /* the addresses of the last large block, until it has been looked at */
-    Fill fill;
-    bool for_slab; /* the request at hand is for many small blocks, however long it is */
-    bool revoked;  /* the arena's advice */
-} Huge;
+    Range sample;     /* the addresses of the last stretch, until they have been probed */
+    size_t to_offset; /* added to one of them, this gives its offset in the arena */
+    size_t advised;   /* the bytes of the sample that were */
+    ptrdiff_t credit;
+    bool is_dense; /* the last sample was filled */
+} Evidence;
 
-/* A block has been handed out on pages that were not in use. */
-void huge_note_block(Huge *huge, const void *block, size_t bytes);
-/* Looks at the sample while it is still there. */
-void huge_look(Huge *huge);
+/* Probes the sample, if there is one. `pages` is NULL for memory outside any arena. */
+void evidence_probe(Evidence *evidence, const Pages *pages, size_t bytes_in_use);
 
-/* For new space in the arena, taken for a request of `needed` bytes. */
-void huge_advise_growth(Huge *huge, const Arena *arena, Range space, size_t needed);
-/* Zeroed memory is the usual way to ask for a sparse table, so it gets no benefit of the doubt. */
-void huge_advise_mapping(Huge *huge, void *block, size_t bytes, bool zeroed);
-/* After a sweep: `ragged` bytes were purged out of huge pages that are still partly in use. */
-void huge_after_sweep(Huge *huge, const Arena *arena, size_t ragged, size_t resident);
-/* Gives the advice again once the arena has filled up. */
-void huge_after_use(Huge *huge, const Arena *arena, size_t resident);
+/* The bytes that may be advised next. */
+INLINE size_t evidence_allowance(const Evidence *evidence, size_t huge_page)
+{
+    return evidence->is_dense && evidence->credit >= 0 ? huge_page + (size_t)evidence->credit : 0;
+}
 
 #endif

@@ -1,35 +1,46 @@
-/* Blocks with a mapping of their own. These calls take the heap's lock themselves. */
-#ifndef FITALLOC_MAPPINGS_H
-#define FITALLOC_MAPPINGS_H
+/*
+ * Blocks with a mapping of their own. They are listed in a hash table that takes no lock, so they
+ * can be made and freed during a fork.
+ */
+#ifndef FITALLOC_HEAP_MAPPINGS_H
+#define FITALLOC_HEAP_MAPPINGS_H
 
 #include "src/heap/heap.h"
 
-/*
- * Requests from the threshold up are mapped. Freeing a mapping raises the threshold past its
- * size, up to the maximum: a program that does so once will do it again, and reusing the arena
- * saves it the page faults.
- */
-#define MAPPING_THRESHOLD_MIN (4 * MIB)
-#define MAPPING_THRESHOLD_MAX (32 * MIB)
-/* Beyond this many the arena serves, so that vm.max_map_count is never near. */
-#define MAPPINGS_MAX 256
-
 typedef struct {
-    size_t threshold; /* read without the lock */
-    size_t count;
-    Table ranges; /* of addresses, in order */
+    size_t key; /* the mapping's address plus its kind; 0 in an empty slot */
+    size_t bytes;
+} MappingSlot;
+
+/* Every field but `evidence` is atomic. */
+typedef struct {
+    /*
+     * Requests from this size up are mapped. Freeing a mapping raises it, unless mallopt has fixed
+     * it: a program that does so once will do it again, and the arena saves it the page faults.
+     */
+    size_t threshold;
+    bool is_fixed;
+    size_t most; /* mappings that requests may have */
+    size_t count, bytes;
+    MappingSlot *slots;
+    size_t longest_probe; /* no mapping lies further than this from its hash */
+    HeapSet *set;
+    Lock evidence_lock; /* only ever tried */
+    Evidence evidence;
 } Mappings;
 
-void mappings_open(Mappings *mappings);
+typedef enum { MAPPING_BLOCK, MAPPING_SIDE_CHUNK } MappingKind;
+
+void mappings_open(Mappings *mappings, HeapSet *set);
 void mappings_close(Mappings *mappings);
 
-/* NULL if there can be no further mapping. The block is zero, whatever `zeroed` says. */
-void *mappings_allocate(Mappings *mappings, Heap *heap, size_t size, size_t alignment, bool zeroed);
-/* 0 if `block` is not the start of a mapping. */
-size_t mappings_usable(Mappings *mappings, Heap *heap, const void *block);
-/* False if `block` is not the start of a mapping. */
-bool mappings_free(Mappings *mappings, Heap *heap, void *block);
+/* Zeroed memory, or NULL if there can be no further mapping. */
+void *mappings_allocate(Mappings *mappings, size_t size, size_t alignment, MappingKind kind);
+/* 0 if `block` is not the start of a mapping of that kind. */
+size_t mappings_usable(const Mappings *mappings, const void *block, MappingKind kind);
+/* False if it is not. */
+bool mappings_free(Mappings *mappings, void *block, MappingKind kind);
 /* The block's new address; NULL if it cannot be done, and then the old one stands. */
-void *mappings_resize(Mappings *mappings, Heap *heap, void *block, size_t size);
+void *mappings_resize(Mappings *mappings, void *block, size_t size);
 
 #endif

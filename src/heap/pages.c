@@ -1,12 +1,11 @@
 #include "src/heap/pages.h"
 
-#include "src/os/os.h"
-
 #include <string.h>
 
-/* The end of the run of pages in the same state as `page`. */
-static size_t run_end(const uint8_t *states, size_t page, size_t end)
+Range pages_run(const Pages *pages, Range range)
 {
+    const uint8_t *states = pages->states.at;
+    size_t page = range.start >> pages->shift, end = range.end >> pages->shift;
     uint8_t state = states[page];
     for (uint64_t eight; page + sizeof eight <= end; page += sizeof eight) {
         memcpy(&eight, states + page, sizeof eight);
@@ -15,51 +14,50 @@ static size_t run_end(const uint8_t *states, size_t page, size_t end)
     }
     while (page < end && states[page] == state)
         page++;
-    return page;
+    return (Range){range.start, page << pages->shift};
 }
 
-static bool is_zero(uint8_t state)
+bool pages_are_zero(const Pages *pages, Range range)
 {
-    return state == PAGE_FRESH || state == PAGE_PURGED;
+    while (range.start < range.end && page_is_zero(pages_state(pages, range.start)))
+        range.start = pages_run(pages, range).end;
+    return range.start >= range.end;
 }
 
-Range pages_use(Pages *pages, Range range)
+void pages_set_run(Pages *pages, Range run, PageState state)
 {
-    uint8_t *states = pages->states.at;
-    size_t end = ((range.end - 1) >> pages->shift) + 1;
-    Range longest = {range.start, range.start}, zeros = longest;
-    for (size_t page = range.start >> pages->shift, next; page < end; page = next) {
-        next = run_end(states, page, end);
-        size_t bytes = (next - page) << pages->shift;
-        zeros.end = size_min(next << pages->shift, range.end);
-        if (!is_zero(states[page])) {
-            zeros.start = zeros.end;
-        } else {
-            STORE(pages->resident, pages->resident + bytes);
-            pages->refaulted += states[page] == PAGE_PURGED ? bytes : 0;
+    size_t first = run.start >> pages->shift, end = run.end >> pages->shift;
+    ASSERT(pages_run(pages, run).end == run.end);
+    pages->bytes[pages_state(pages, run.start)] -= run.end - run.start;
+    pages->bytes[state] += run.end - run.start;
+    memset((uint8_t *)pages->states.at + first, (int)state, end - first);
+    if (state == PAGE_DIRTY)
+        pages->dirty_end = size_max(pages->dirty_end, end);
+}
+
+size_t pages_change(Pages *pages, Range range, PageState from, PageState to)
+{
+    size_t changed = 0;
+    for (Range run; range.start < range.end; range.start = run.end) {
+        run = pages_run(pages, range);
+        if (pages_state(pages, run.start) == from) {
+            pages_set_run(pages, run, to);
+            changed += run.end - run.start;
         }
-        if (zeros.end - zeros.start > longest.end - longest.start)
-            longest = zeros;
-        if (states[page] != PAGE_USED)
-            memset(states + page, PAGE_USED, next - page);
     }
-    return longest;
+    return changed;
 }
 
-size_t pages_sweep(Pages *pages, Range range, char *address, bool aging)
+Range pages_highest_dirty(Pages *pages, size_t most)
 {
-    uint8_t *states = pages->states.at;
-    size_t first = range.start >> pages->shift, end = range.end >> pages->shift, purged = 0;
-    for (size_t page = first, next; page < end; page = next) {
-        next = run_end(states, page, end);
-        size_t bytes = (next - page) << pages->shift;
-        if (is_zero(states[page]))
-            continue;
-        bool due = !aging || states[page] == PAGE_IDLE;
-        bool gone = due && os_purge(address + ((page - first) << pages->shift), bytes);
-        memset(states + page, gone ? PAGE_PURGED : PAGE_IDLE, next - page);
-        purged += gone ? bytes : 0;
-    }
-    STORE(pages->resident, pages->resident - purged);
-    return purged;
+    if (!pages->bytes[PAGE_DIRTY])
+        return (Range){0, 0};
+    const uint8_t *states = pages->states.at;
+    size_t end =
+        (size_t)((const uint8_t *)memrchr(states, PAGE_DIRTY, pages->dirty_end) - states) + 1;
+    size_t first = end - 1;
+    while (first && states[first - 1] == PAGE_DIRTY && (end - first) << pages->shift < most)
+        first--;
+    pages->dirty_end = end;
+    return (Range){first << pages->shift, end << pages->shift};
 }

@@ -1,44 +1,89 @@
-/* What each page of the arena holds: data, or zeros that cost no memory. */
-#ifndef FITALLOC_PAGES_H
-#define FITALLOC_PAGES_H
+/*
+ * The state of each page of an arena.
+ *
+ *     fresh ---> used <---> dirty ---> purging ---> purged ---> unmapped
+ *                 ^                       |           |            |
+ *                 +-----------------------+-----------+------------+
+ *
+ * A page is in use exactly while a block overlaps it. The heap's lock guards everything here.
+ */
+#ifndef FITALLOC_HEAP_PAGES_H
+#define FITALLOC_HEAP_PAGES_H
 
 #include "src/os/table.h"
 
-/* One bit each, so that two states can be tested at once. Only a hole has pages not in use. */
-enum {
-    PAGE_FRESH = 0,  /* never handed out */
-    PAGE_USED = 1,   /* handed out since the last sweep, or still */
-    PAGE_IDLE = 2,   /* the last sweep found it free */
-    PAGE_PURGED = 4, /* given back */
-};
+/* The states of pages in use are odd, so that two pages can be tested at once. */
+typedef enum {
+    PAGE_FRESH = 0,    /* never handed out, so zero */
+    PAGE_USED = 1,     /* under a large block, which the program may not have touched */
+    PAGE_DIRTY = 2,    /* free, and resident */
+    PAGE_FILLED = 3,   /* under small blocks, so touched */
+    PAGE_PURGING = 4,  /* a thread is giving it back, without the lock */
+    PAGE_LOST = 5,     /* it was unmapped, and another mapping has taken its address */
+    PAGE_PURGED = 6,   /* given back, so zero */
+    PAGE_UNMAPPED = 8, /* its address was given back too */
+    PAGE_STUCK = 10,   /* free, but the system would not take it back */
+    PAGE_STATES,
+} PageState;
 
 typedef struct {
     Table states; /* a byte for each page */
     unsigned shift;
-    size_t resident;  /* bytes that are used or idle; also read without the lock */
-    size_t refaulted; /* bytes purged and then needed again; the reader resets it */
+    size_t dirty_end;          /* no page from this one on is dirty */
+    size_t bytes[PAGE_STATES]; /* in each state but the first */
 } Pages;
+
+/* In the calls below, a Range is offsets that are multiples of the page size. */
+
+/* The pages at the start of a range that share one state. */
+Range pages_run(const Pages *pages, Range range);
+/* Whether every page of a range is fresh or purged. */
+bool pages_are_zero(const Pages *pages, Range range);
+/* Changes the state of a run of pages that share one. */
+void pages_set_run(Pages *pages, Range run, PageState state);
+/* Changes those pages of a range that are in one state. Returns their bytes. */
+size_t pages_change(Pages *pages, Range range, PageState from, PageState to);
+/* The highest run of dirty pages, or its top `most` bytes. Empty if there is none. */
+Range pages_highest_dirty(Pages *pages, size_t most);
 
 INLINE size_t pages_size(const Pages *pages)
 {
     return (size_t)1 << pages->shift;
 }
 
-/* The quick way to see that pages_use has nothing to do. */
+INLINE PageState pages_state(const Pages *pages, size_t offset)
+{
+    return ((const uint8_t *)pages->states.at)[offset >> pages->shift];
+}
+
+INLINE bool page_is_used(PageState state)
+{
+    return state & 1;
+}
+
+INLINE bool page_is_zero(PageState state)
+{
+    return state == PAGE_FRESH || state == PAGE_PURGED;
+}
+
+INLINE size_t pages_used_bytes(const Pages *pages)
+{
+    return pages->bytes[PAGE_USED] + pages->bytes[PAGE_FILLED];
+}
+
+/* The whole pages that any range of offsets overlaps. */
+INLINE Range pages_around(const Pages *pages, Range range)
+{
+    return (Range){align_down(range.start, pages_size(pages)),
+                   align_up(range.end, pages_size(pages))};
+}
+
+/* The quick way to see that a small block lies on pages that are in use already. */
 INLINE bool pages_in_use(const Pages *pages, size_t offset, size_t bytes)
 {
     const uint8_t *states = pages->states.at;
     size_t first = offset >> pages->shift, last = (offset + bytes - 1) >> pages->shift;
-    return last - first <= 1 && (states[first] & states[last] & PAGE_USED);
+    return last - first <= 1 && page_is_used(states[first] & states[last]);
 }
-
-/* Marks a range as handed out. Returns the longest part of it that is known to be zero. */
-Range pages_use(Pages *pages, Range range);
-
-/*
- * Purges the idle pages of a free range at `address`, and the used ones too unless `aging`,
- * which makes those idle. The range is whole pages. Returns the bytes purged.
- */
-size_t pages_sweep(Pages *pages, Range range, char *address, bool aging);
 
 #endif

@@ -1,125 +1,232 @@
 #include "src/heap/threads.h"
 
 #include "src/os/os.h"
+#include "src/tuning.h"
 
-THREAD_LOCAL Thread *thread_current;
+#include <errno.h>
+
+/* Records that are checked before a new one is made. With two, fewer than half stay dead. */
+enum { REAPED_PER_ATTACH = 2 };
+
+uint64_t local_no_cache[COUNT_OF(local_no_cache)];
+THREAD_LOCAL Local local = {.cache = local_no_cache};
 static THREAD_LOCAL bool finished;
 
-static void make_idle(Thread *thread)
+size_t threads_record_bytes(const Threads *threads)
+{
+    size_t cache_bytes = threads->kind ? threads->kind->cache_bytes : 0;
+    return align_up(sizeof(Thread) + cache_bytes, CACHE_LINE);
+}
+
+static void push_idle(Thread *thread)
 {
     Threads *threads = thread->threads;
-    lock_take(&threads->lock);
-    STORE(thread->idle, true);
-    thread->next_idle = threads->idle;
-    threads->idle = thread;
-    lock_drop(&threads->lock);
-}
-
-/* Later destructors may still allocate; they are served without a record. */
-static void on_thread_exit(void *record)
-{
-    Thread *thread = record;
-    thread->threads->kind->flush(thread, FLUSH_EXIT);
-    thread_current = NULL;
-    finished = true;
-    make_idle(thread);
-}
-
-static void flush_nothing(Thread *thread, Flush flush)
-{
-    (void)thread, (void)flush;
-}
-
-const ThreadKind thread_kind_plain = {.record_bytes = sizeof(Thread), .flush = flush_nothing};
-
-void threads_open(Threads *threads, const ThreadKind *kind)
-{
-    threads->kind = kind;
-    /* Early, to get one of the low keys, for which pthread_setspecific does not allocate. */
-    threads->has_key = kind && pthread_key_create(&threads->key, on_thread_exit) == 0;
-}
-
-void threads_close(Threads *threads)
-{
-    if (thread_current && thread_current->threads == threads) {
-        threads->kind->flush(thread_current, FLUSH_EXIT);
-        thread_current = NULL;
-    }
-    if (threads->has_key)
-        pthread_key_delete(threads->key);
-    for (Thread *thread = threads->all, *next; thread; thread = next) {
-        next = thread->next;
-        if (threads->kind->close)
-            threads->kind->close(thread);
-        os_unmap(thread, threads->kind->record_bytes);
+    PUBLISH(thread->idle, true); /* pairs with the scavenger's acquire, which may then flush it */
+    thread->next_idle = LOAD(threads->idle);
+    /* The release pairs with the acquire in pop_idle. */
+    while (!__atomic_compare_exchange_n(&threads->idle, &thread->next_idle, thread, true,
+                                        __ATOMIC_RELEASE, __ATOMIC_RELAXED)) {
     }
 }
 
-static Thread *find_record(Threads *threads)
+/* Only the lock's holder pops, so the top cannot leave and come back meanwhile. */
+static Thread *pop_idle(Threads *threads)
 {
-    Thread *thread = threads->idle;
-    if (thread) {
-        threads->idle = thread->next_idle;
-        return thread;
-    }
-    /*
-     * A thread whose first call came in its last destructor never gave its record up.
-     * If we now live at its address, it is dead.
-     */
-    for (thread = threads->all; thread; thread = thread->next)
-        if (thread->home == &finished)
-            return thread;
-
-    thread = os_map(NULL, threads->kind->record_bytes);
-    if (thread) {
-        thread->threads = threads;
-        thread->next = threads->all;
-        thread->number = thread->next ? thread->next->number + 1 : 1;
-        PUBLISH(threads->all, thread);
+    ASSERT(lock_is_taken(&threads->lock));
+    Thread *thread = ACQUIRE(threads->idle);
+    while (thread && !__atomic_compare_exchange_n(&threads->idle, &thread, thread->next_idle, true,
+                                                  __ATOMIC_ACQUIRE, __ATOMIC_ACQUIRE)) {
     }
     return thread;
 }
 
-Thread *threads_attach(Threads *threads)
+static void hold_alive(Thread *thread)
 {
+    pthread_mutexattr_t robust;
+    pthread_mutexattr_init(&robust);
+    pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+    /* Without robust mutexes, a dead thread's record is just never found. */
+    if (pthread_mutex_init(&thread->alive, &robust) != 0)
+        pthread_mutex_init(&thread->alive, NULL);
+    (void)!pthread_mutex_trylock(&thread->alive);
+    thread->generation = thread->threads->generation;
+}
+
+void thread_flush_own(Flush reason)
+{
+    Thread *thread = local.thread;
+    if (!thread || !thread->threads->kind)
+        return;
+    lock_take(&thread->lock);
+    thread->threads->kind->flush(thread, reason);
+    lock_drop(&thread->lock);
+}
+
+/*
+ * The argument is not to be trusted. A value that was set too late for its own thread stays in
+ * glibc's cached stack, and is passed here for the next thread on that stack.
+ */
+static void on_thread_exit(void *unused)
+{
+    (void)unused;
+    Thread *thread = local.thread;
+    if (!thread)
+        return;
+    thread_flush_own(FLUSH_EXIT);
+    /* Later destructors may still allocate. They are served without a record. */
+    local.cache = local_no_cache;
+    local.thread = NULL;
+    finished = true;
+    pthread_mutex_unlock(&thread->alive);
+    push_idle(thread);
+}
+
+void threads_open(Threads *threads, const ThreadKind *kind)
+{
+    threads->kind = kind;
+    threads->budget = HEAPS_UNASKED * CACHE_PER_HEAP;
+    /* Early, to get one of the low keys, for which pthread_setspecific does not allocate. */
+    threads->has_key = pthread_key_create(&threads->key, on_thread_exit) == 0;
+}
+
+/* Each batch is as large as all before it, up to a limit. */
+static size_t batch_bytes(const Threads *threads, size_t first_number)
+{
+    size_t records = size_max(size_min(first_number, RECORD_BATCH_MAX), 1);
+    return records * threads_record_bytes(threads);
+}
+
+static bool starts_a_batch(size_t number)
+{
+    return number % RECORD_BATCH_MAX == 0 || (number < RECORD_BATCH_MAX && is_power_of_two(number));
+}
+
+void threads_close(Threads *threads)
+{
+    if (local.thread)
+        pthread_mutex_unlock(&local.thread->alive);
+    local = (Local){.cache = local_no_cache};
+    if (threads->has_key)
+        pthread_key_delete(threads->key);
+    for (Thread *thread = threads->all, *next; thread; thread = next) {
+        next = thread->next;
+        if (threads->kind && lock_take(&thread->lock))
+            threads->kind->forget(thread);
+        if (starts_a_batch(thread->number))
+            os_unmap(thread, batch_bytes(threads, thread->number));
+    }
+}
+
+static Thread *create_record(Threads *threads)
+{
+    Thread *thread = starts_a_batch(threads->count)
+                         ? os_map(NULL, batch_bytes(threads, threads->count))
+                         : (Thread *)((char *)threads->all + threads_record_bytes(threads));
+    if (!thread)
+        return NULL;
+    thread->threads = threads;
+    thread->next = threads->all;
+    thread->number = threads->count;
+    STORE(threads->count, threads->count + 1);
+    PUBLISH(threads->all, thread); /* pairs with the acquire in threads_first */
+    return thread;
+}
+
+static bool has_died(Thread *thread)
+{
+    /* The mutex is free for a moment while a thread that ends normally gives its record up. */
+    int result = pthread_mutex_trylock(&thread->alive);
+    if (result == 0 || result == EOWNERDEAD)
+        pthread_mutex_unlock(&thread->alive);
+    return result == EOWNERDEAD;
+}
+
+void threads_reap(Thread *thread)
+{
+    Threads *threads = thread->threads;
+    ASSERT(lock_is_taken(&threads->lock));
+    if (ACQUIRE(thread->idle) || thread == local.thread) /* pairs with the release in push_idle */
+        return;
+    if (thread->generation == threads->generation && !has_died(thread))
+        return;
+    /* A fork can leave a thread behind in the middle of a slow path. */
+    if (LOAD(thread->lock.state) != LOCK_FREE) {
+        threads->kind->forget(thread);
+        lock_thaw(&thread->lock);
+    }
+    push_idle(thread);
+}
+
+Thread *threads_next_in_turn(Threads *threads)
+{
+    Thread *thread = threads->hand ? threads->hand : threads->all;
+    threads->hand = thread->next;
+    threads_reap(thread);
+    return thread;
+}
+
+Thread *threads_attach(Threads *threads, bool at_once)
+{
+    static THREAD_LOCAL unsigned char calls;
     if (finished)
         return NULL;
-    lock_take(&threads->lock);
-    Thread *thread = find_record(threads);
+    /* A new record costs page faults, which a thread that hardly allocates would never repay. */
+    if (!at_once && calls < CALLS_BEFORE_RECORD && LOAD(threads->count) && !LOAD(threads->idle)) {
+        calls++;
+        return NULL;
+    }
+    if (!lock_take(&threads->lock))
+        return NULL;
+    for (int i = 0; i < REAPED_PER_ATTACH && threads->all && !LOAD(threads->idle); i++)
+        threads_next_in_turn(threads);
+    Thread *thread = pop_idle(threads);
+    /* Set first, in case the program wraps the pthread calls with code that allocates. */
+    local.thread = thread = thread ? thread : create_record(threads);
     if (thread) {
         STORE(thread->idle, false);
-        thread->home = &finished;
+        hold_alive(thread);
     }
     lock_drop(&threads->lock);
-    thread_current = thread;
+    if (thread)
+        STORE(thread->seen_ms, os_milliseconds());
     if (thread && threads->has_key)
         pthread_setspecific(threads->key, thread);
     return thread;
 }
 
-void threads_lock_all(Threads *threads)
-{
-    lock_take(&threads->lock);
-    for (Thread *thread = threads->all; thread; thread = thread->next)
-        lock_take(&thread->lock);
-    if (LOAD(threads->lock.depth) == 1)
-        threads->locked = threads->all;
-}
-
-void threads_unlock_all(Threads *threads)
-{
-    /* A fork handler may have added a record in between, and that one is not locked. */
-    Thread *thread = LOAD(threads->lock.depth) == 1 ? threads->locked : threads->all;
-    for (; thread; thread = thread->next)
-        lock_drop(&thread->lock);
-    lock_drop(&threads->lock);
-}
-
 void threads_forked(Threads *threads)
 {
-    for (Thread *thread = threads->all; thread; thread = thread->next)
-        if (thread != thread_current && !thread->idle) {
-            threads->kind->flush(thread, FLUSH_FORGET);
-            make_idle(thread);
-        }
+    threads->generation++;
+    /* The child's thread has another id, and an empty list of robust mutexes. */
+    if (local.thread)
+        hold_alive(local.thread);
+}
+
+/* A thread may have an equal share of the budget, and one alone at most half. */
+static bool draw_grant(Threads *threads, size_t grant, size_t more)
+{
+    size_t budget = LOAD(threads->budget);
+    if (grant > size_min(CACHE_THREAD_MAX, budget / size_max(LOAD(threads->holders), 2)) ||
+        LOAD(threads->granted) + more > budget)
+        return false;
+    if (__atomic_add_fetch(&threads->granted, more, __ATOMIC_RELAXED) <= budget)
+        return true;
+    __atomic_sub_fetch(&threads->granted, more, __ATOMIC_RELAXED);
+    return false;
+}
+
+bool thread_set_capacity(Thread *thread, size_t bytes)
+{
+    Threads *threads = thread->threads;
+    ASSERT(lock_is_taken(&thread->lock));
+    size_t grant = align_up(size_max(bytes, CACHE_BASE) - CACHE_BASE, CACHE_GRANT);
+    if (grant > thread->grant && !draw_grant(threads, grant, grant - thread->grant))
+        return false;
+    if (grant < thread->grant)
+        __atomic_sub_fetch(&threads->granted, thread->grant - grant, __ATOMIC_RELAXED);
+    if (!bytes != !thread->capacity)
+        __atomic_add_fetch(&threads->holders, bytes ? 1 : SIZE_MAX, __ATOMIC_RELAXED);
+    thread->grant = grant;
+    STORE(thread->capacity, bytes);
+    return true;
 }

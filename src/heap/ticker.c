@@ -1,25 +1,70 @@
 #include "src/heap/ticker.h"
 
+#include "src/heap/heap_set.h"
+#include "src/heap/reclaim.h"
+#include "src/heap/scavenge.h"
 #include "src/os/os.h"
+#include "src/tuning.h"
 
-/* A busy thread looks rarely, so that it costs nothing; a slow one often, to be on time. */
-enum { PERIOD_MIN = 4, PERIOD_MAX = 512, SLOW_MS = 20 };
-
-THREAD_LOCAL Ticker ticker;
-
-bool ticker_look(void)
+/* Of the threads that get here when an interval is over, the first ends it. */
+static NOINLINE void end_interval(HeapSet *set, uint64_t last_ms, uint64_t now_ms)
 {
-    /* First, in case the program wraps the clock with code that allocates. */
-    ticker.countdown = PERIOD_MAX;
-    uint64_t now = os_milliseconds();
-    if (now - ticker.seen >= SLOW_MS)
-        ticker.period = PERIOD_MIN;
-    else if (ticker.period < PERIOD_MAX)
-        ticker.period += ticker.period + 1;
-    ticker.countdown = ticker.period;
-    ticker.seen = now;
-    bool over = ticker.began && now - ticker.began >= INTERVAL_MS;
-    if (over || !ticker.began)
-        ticker.began = now;
-    return over;
+    if (!__atomic_compare_exchange_n(&set->aged_ms, &last_ms, now_ms, false, __ATOMIC_RELAXED,
+                                     __ATOMIC_RELAXED) ||
+        !last_ms)
+        return;
+    FOR_EACH_HEAP (heap, set)
+        if (reclaim_age(heap, now_ms - last_ms >= 2 * INTERVAL_MS))
+            __atomic_or_fetch(&set->due, bit_at(heap->number), __ATOMIC_RELAXED);
+    size_t records = set->threads.kind ? LOAD(set->threads.count) : 0;
+    STORE(set->visits_due, (unsigned)size_min(records, SCAVENGE_VISITS));
+}
+
+static NOINLINE void do_some(HeapSet *set, uint64_t now_ms)
+{
+    unsigned visits = LOAD(set->visits_due);
+    if (visits) {
+        unsigned most = (unsigned)size_min(visits, SCAVENGE_VISITS_PER_TICK);
+        STORE(set->visits_due, visits - scavenge_some(&set->threads, most, now_ms));
+    }
+    for (int steps = 0; steps < PURGE_STEPS_PER_TICK; steps++) {
+        uint64_t due = LOAD(set->due) & heap_set_numbers(set);
+        if (due && !reclaim_due(set->heaps[bit_lowest(due)]))
+            __atomic_and_fetch(&set->due, ~(due & -due), __ATOMIC_RELAXED);
+    }
+}
+
+bool ticker_work(HeapSet *set, uint64_t now_ms)
+{
+    uint64_t last_ms = LOAD(set->aged_ms);
+    if (UNLIKELY(now_ms >= last_ms + INTERVAL_MS))
+        end_interval(set, last_ms, now_ms);
+    if (LIKELY(!LOAD(set->due) && !LOAD(set->visits_due)))
+        return false;
+    do_some(set, now_ms);
+    return true;
+}
+
+void ticker_tick(HeapSet *set)
+{
+    static THREAD_LOCAL int period;
+    static THREAD_LOCAL uint64_t seen_ms, flushed_ms;
+    /* Restart the count first, in case the program wraps the clock with code that allocates. */
+    local.countdown = TICK_PERIOD_MAX;
+    uint64_t now_ms = os_milliseconds();
+    /* A program that turns slow must not sit for long on the budget that it earned while busy. */
+    int most = LOAD(set->earned) >= TICK_EARNED_MIN ? TICK_PERIOD_EARNED : TICK_PERIOD_MAX;
+    period = now_ms - seen_ms >= TICK_SLOW_MS ? 1 : 2 * period < most ? 2 * period + 1 : most;
+    local.countdown = period - 1;
+    if (now_ms == seen_ms && !LOAD(set->due))
+        return;
+    seen_ms = now_ms;
+    if (local.thread)
+        STORE(local.thread->seen_ms, now_ms);
+    if (now_ms - flushed_ms >= 2 * INTERVAL_MS) {
+        if (flushed_ms)
+            thread_flush_own(FLUSH_SURPLUS);
+        flushed_ms = now_ms;
+    }
+    ticker_work(set, now_ms);
 }

@@ -31,16 +31,9 @@ void holes_close(Holes *holes)
 
 static bool reserve_leaves(Holes *holes, size_t bytes)
 {
-    if (!holes->shared)
-        return table_reserve(&holes->leaves, bytes);
-    Table old = holes->leaves;
-    if (!table_reserve_shared(&holes->leaves, bytes, &holes->retired))
-        return false;
-    /* The old copy stays mapped but can lose its contents. A thread that is still reading it then
-     * sees no block, and asks again under the lock. */
-    if (old.at != holes->leaves.at)
-        os_discard(old.at, old.bytes);
-    return true;
+    /* A thread that is still reading an old copy sees no block, and asks again under the lock. */
+    return holes->shared ? table_move_shared(&holes->leaves, bytes, &holes->retired)
+                         : table_reserve(&holes->leaves, bytes);
 }
 
 bool holes_reserve(Holes *holes, size_t end)
@@ -141,7 +134,7 @@ void holes_discard(Holes *holes, Hole hole)
         os_discard(holes_leaves(holes) + first, (end - first) * sizeof(Leaf));
 }
 
-size_t holes_index_bytes(const Holes *holes)
+READS_RACILY size_t holes_index_bytes(const Holes *holes)
 {
     size_t leaves = holes->end ? leaf_index(holes->end) + 1 : 0;
     if (holes->order != ORDER_SMALLEST)

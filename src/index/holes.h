@@ -255,16 +255,22 @@ INLINE void holes_lengthen(Holes *holes, Order order, Granule start, Hole after,
     leaves_link(holes_leaves(holes), start, after.start + count);
 }
 
-/* Shortens a block to `count` granules, and returns the hole that its tail is now part of. */
-INLINE Hole holes_shorten(Holes *holes, Order order, Granule start, Granule count)
+/* Makes two blocks of one. The second starts at `tail`. */
+INLINE void holes_split(Holes *holes, Granule start, Granule tail)
 {
     Leaf *leaves = holes_leaves(holes);
-    Granule tail = start + count, end = leaves_next(leaves, start);
+    Granule end = leaves_next(leaves, start);
     ASSERT(holes_is_block(holes, start) && start < tail && tail < end);
     leaves_flip_start(leaves, tail);
     leaves_link(leaves, start, tail);
     leaves_link(leaves, tail, end);
-    return holes_free(holes, order, tail);
+}
+
+/* Shortens a block to `count` granules, and returns the hole that its tail is now part of. */
+INLINE Hole holes_shorten(Holes *holes, Order order, Granule start, Granule count)
+{
+    holes_split(holes, start, start + count);
+    return holes_free(holes, order, start + count);
 }
 
 #endif

@@ -145,20 +145,45 @@ uint32_t os_process_id(void)
     return (uint32_t)call(SYS_getpid, 0, 0, 0, 0);
 }
 
+enum { STAT_NAME = 2, STAT_STATE = 3, STAT_THREADS = 20, STAT_START_TIME = 22, STAT_BYTES = 512 };
+
+/* Leaves the text empty if there is no /proc. */
+static void read_stat(char text[STAT_BYTES])
+{
+    int descriptor = os_open("/proc/self/stat", O_RDONLY);
+    long length = descriptor < 0 ? 0 : os_read_at(descriptor, text, STAT_BYTES - 1, 0);
+    text[length > 0 ? length : 0] = '\0';
+    if (descriptor >= 0)
+        os_close(descriptor);
+}
+
+static const char *stat_field(const char *text, int wanted)
+{
+    const char *at = strrchr(text, ')');
+    for (int field = STAT_NAME; at && field < wanted; field++)
+        at = strchr(at + 1, ' ');
+    return at ? at + 1 : "";
+}
+
+static uint64_t stat_number(const char *text, int wanted)
+{
+    uint64_t number = 0;
+    for (const char *at = stat_field(text, wanted); *at >= '0' && *at <= '9'; at++)
+        number = number * 10 + (uint64_t)(*at - '0');
+    return number;
+}
+
 uint64_t os_process_start_time(void)
 {
-    enum { NAME_FIELD = 2, START_TIME_FIELD = 22 };
-    char text[512] = "";
-    int descriptor = os_open("/proc/self/stat", O_RDONLY);
-    if (descriptor < 0)
-        return 0;
-    os_read_at(descriptor, text, sizeof text - 1, 0);
-    os_close(descriptor);
-    const char *at = strrchr(text, ')');
-    for (int field = NAME_FIELD; at && field < START_TIME_FIELD; field++)
-        at = strchr(at + 1, ' ');
-    uint64_t ticks = 0;
-    while (at && *++at >= '0' && *at <= '9')
-        ticks = ticks * 10 + (uint64_t)(*at - '0');
-    return ticks;
+    char text[STAT_BYTES];
+    read_stat(text);
+    return stat_number(text, STAT_START_TIME);
+}
+
+bool os_is_last_thread(void)
+{
+    char text[STAT_BYTES];
+    read_stat(text);
+    /* A main thread that has ended stays, as a zombie, and is still counted. */
+    return *stat_field(text, STAT_STATE) == 'Z' && stat_number(text, STAT_THREADS) <= 2;
 }

@@ -46,5 +46,8 @@ uint64_t os_file_size_limit(void);
 uint32_t os_process_id(void);
 /* In clock ticks; exec leaves it alone. 0 if there is no /proc. */
 uint64_t os_process_start_time(void);
+/* For a thread other than the main one: whether all others have ended. False if there is no /proc.
+ */
+bool os_is_last_thread(void);
 
 #endif

@@ -1,14 +1,25 @@
 #include "src/os/os.h"
 
 #include "src/os/call.h"
+#include "src/os/file.h"
+#include "src/os/lock.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <sys/auxv.h>
 #include <sys/mman.h>
 #include <time.h>
 
-/* From linux/futex.h, which a musl toolchain may lack. */
-enum { FUTEX_WAIT_IN_PROCESS = 128, FUTEX_WAIT_UNTIL_IN_PROCESS = 137 };
+/* From the kernel's headers, which an older or a musl toolchain may lack. */
+enum { FUTEX_WAIT_PRIVATE = 128, FUTEX_WAKE_PRIVATE = 129, FUTEX_WAIT_UNTIL_PRIVATE = 137 };
+enum { ADVICE_POPULATE_READ = 22, ADVICE_POPULATE_WRITE = 23, ADVICE_DONTNEED_LOCKED = 24 };
+enum { REMAP_DONTUNMAP = 4 };
+
+/* glibc's own name for sbrk, which bypasses a program's wrapper as glibc's malloc does. */
+#ifdef __GLIBC__
+void *__sbrk(intptr_t bytes);
+#define sbrk __sbrk
+#endif
 
 static void *address_or_null(long result)
 {
@@ -21,6 +32,47 @@ size_t os_page_size(void)
     if (!LOAD(known))
         STORE(known, getauxval(AT_PAGESZ));
     return LOAD(known);
+}
+
+static size_t read_huge_page_size(void)
+{
+    char text[24] = "";
+    int file = os_open("/sys/kernel/mm/transparent_hugepage/hpage_pmd_size", O_RDONLY);
+    if (file < 0)
+        return 0;
+    os_read_at(file, text, sizeof text - 1, 0);
+    os_close(file);
+    size_t size = 0;
+    for (const char *digit = text; *digit >= '0' && *digit <= '9'; digit++)
+        size = size * 10 + (size_t)(*digit - '0');
+    return size;
+}
+
+size_t os_huge_page_size(void)
+{
+    /*
+     * On these processors a huge page is what one page of 8-byte table entries would map, and a
+     * sandbox may forbid opening a file.
+     */
+#if defined(__x86_64__) || defined(__aarch64__)
+    const bool follows_from_page = true;
+#else
+    const bool follows_from_page = false;
+#endif
+    size_t stated = follows_from_page ? 0 : read_huge_page_size();
+    return is_power_of_two(stated) ? stated : os_page_size() / sizeof(uint64_t) * os_page_size();
+}
+
+unsigned os_core_count(void)
+{
+    uint64_t mask[16] = {0};
+    /* Only a machine with more cores than the mask has bits refuses it. */
+    if (os_call(SYS_sched_getaffinity, 0, sizeof mask, (long)mask, 0, 0, 0) == -EINVAL)
+        return sizeof mask * CHAR_BIT;
+    unsigned count = 0;
+    for (size_t i = 0; i < COUNT_OF(mask); i++)
+        count += (unsigned)__builtin_popcountll(mask[i]);
+    return count;
 }
 
 void *os_map(void *hint, size_t bytes)
@@ -49,6 +101,12 @@ void *os_remap(void *start, size_t bytes, size_t new_bytes)
         os_call(SYS_mremap, (long)start, (long)bytes, (long)new_bytes, MREMAP_MAYMOVE, 0, 0));
 }
 
+void *os_move_pages(void *start, size_t bytes)
+{
+    return address_or_null(os_call(SYS_mremap, (long)start, (long)bytes, (long)bytes,
+                                   MREMAP_MAYMOVE | REMAP_DONTUNMAP, 0, 0));
+}
+
 bool os_unmap(void *start, size_t bytes)
 {
     return os_call(SYS_munmap, (long)start, (long)bytes, 0, 0, 0, 0) == 0;
@@ -61,10 +119,16 @@ static bool advise(size_t start, size_t bytes, int advice)
 
 bool os_purge(void *start, size_t bytes)
 {
+    return advise((size_t)start, bytes, MADV_DONTNEED) ||
+           advise((size_t)start, bytes, ADVICE_DONTNEED_LOCKED);
+}
+
+bool os_purge_works(void *page)
+{
     /* Emulators and filters can report success and do nothing, so watch a byte vanish. */
-    volatile char *witness = start;
+    volatile char *witness = page;
     *witness = 1;
-    return advise((size_t)start, bytes, MADV_DONTNEED) && *witness == 0;
+    return os_purge(page, os_page_size()) && *witness == 0;
 }
 
 void os_discard(void *start, size_t bytes)
@@ -72,7 +136,12 @@ void os_discard(void *start, size_t bytes)
     size_t first = align_up((size_t)start, os_page_size());
     size_t end = align_down((size_t)start + bytes, os_page_size());
     if (first < end)
-        advise(first, end - first, MADV_DONTNEED);
+        os_purge((void *)first, end - first);
+}
+
+void os_populate(void *start, size_t bytes)
+{
+    advise((size_t)start, bytes, ADVICE_POPULATE_WRITE);
 }
 
 void os_advise_huge(void *start, size_t bytes, bool wanted)
@@ -83,6 +152,40 @@ void os_advise_huge(void *start, size_t bytes, bool wanted)
 void os_clear_on_fork(void *start, size_t bytes)
 {
     advise((size_t)start, bytes, MADV_WIPEONFORK);
+}
+
+/* A wait on zero until a time long past times out at once, and any other value refuses it. */
+static bool word_is_written(const int *word)
+{
+    struct timespec past = {0, 0};
+    return os_call(SYS_futex, (long)word, FUTEX_WAIT_UNTIL_PRIVATE, 0, (long)&past, 0, -1) ==
+           -EAGAIN;
+}
+
+/* The first call must fail, or the kernel is not really checking. */
+static bool page_is_readable(const void *page)
+{
+    return !advise(0, os_page_size(), ADVICE_POPULATE_READ) &&
+           advise((size_t)page, os_page_size(), ADVICE_POPULATE_READ);
+}
+
+bool os_page_is_written(const void *page)
+{
+    /* With one thread, glibc's malloc calls no futex, and nobody can protect the page meanwhile. */
+    if (PROGRAM_HAS_ONE_THREAD) {
+        const BlockWord *word = page, *end = word + os_page_size() / sizeof *word;
+        if (!page_is_readable(page))
+            return false;
+        while (word < end && !*word)
+            word++;
+        return word < end;
+    }
+    /* One word in each quarter of the page, each at another place in its cache line. */
+    for (size_t i = 0; i < 4; i++)
+        if (word_is_written(
+                (const int *)((const char *)page + i * (os_page_size() / 4 + BLOCK_ALIGNMENT))))
+            return true;
+    return false;
 }
 
 /* Through libc, which keeps its own copy of the break for the program's sbrk calls. */
@@ -108,15 +211,24 @@ bool os_move_break(char *from, char *to)
 void os_wait(const int *word, int value, long nanoseconds)
 {
     struct timespec timeout = {0, nanoseconds};
-    os_call(SYS_futex, (long)word, FUTEX_WAIT_IN_PROCESS, value, (long)&timeout, 0, 0);
+    os_call(SYS_futex, (long)word, FUTEX_WAIT_PRIVATE, value, nanoseconds ? (long)&timeout : 0, 0,
+            0);
 }
 
-bool os_reads_zero(const int *word)
+void os_wake(const int *word, int count)
 {
-    /* A wait on zero until a time long past: it times out at once, or is refused. */
-    struct timespec past = {0, 0};
-    return os_call(SYS_futex, (long)word, FUTEX_WAIT_UNTIL_IN_PROCESS, 0, (long)&past, 0, -1) ==
-           -ETIMEDOUT;
+    os_call(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, count, 0, 0, 0);
+}
+
+void os_sleep(long nanoseconds)
+{
+    /* Through futex, which every threaded program is allowed. */
+    const int unchanging = 0;
+    struct timespec timeout = {0, nanoseconds};
+    long result;
+    do
+        result = os_call(SYS_futex, (long)&unchanging, FUTEX_WAIT_PRIVATE, 0, (long)&timeout, 0, 0);
+    while (result == 0 || result == -EINTR);
 }
 
 static uint64_t read_clock(clockid_t clock)

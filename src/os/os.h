@@ -5,6 +5,10 @@
 #include "src/base.h"
 
 size_t os_page_size(void);
+/* The size of a transparent huge page. */
+size_t os_huge_page_size(void);
+/* The cores that this thread may run on. */
+unsigned os_core_count(void);
 
 /* Zeroed memory, at `hint` if that is free and elsewhere if not. NULL when refused. */
 void *os_map(void *hint, size_t bytes);
@@ -12,24 +16,34 @@ void *os_map(void *hint, size_t bytes);
 void *os_map_aligned(size_t bytes, size_t alignment);
 /* May move the mapping. NULL when refused, and then the old one stands. */
 void *os_remap(void *start, size_t bytes, size_t new_bytes);
+/* Moves the pages to a new mapping, and leaves zeros at the old addresses. NULL when refused. */
+void *os_move_pages(void *start, size_t bytes);
 bool os_unmap(void *start, size_t bytes);
 
-/* Gives pages back. True only if they now read as zero; otherwise they hold anything. */
+/* Gives pages back, locked ones too. True if the kernel agreed; see also os_purge_works. */
 bool os_purge(void *start, size_t bytes);
+/* Whether purged pages really read as zero. It tries that on a page which the caller can spare. */
+bool os_purge_works(void *page);
 /* Gives back the whole pages of a range that holds only zeros, or that nobody needs. */
 void os_discard(void *start, size_t bytes);
+/* Makes pages resident in one call, which is cheaper than a fault for each. It may do nothing. */
+void os_populate(void *start, size_t bytes);
 void os_advise_huge(void *start, size_t bytes, bool wanted);
 /* The child of any fork or clone gets zeros here, if the kernel knows how. */
 void os_clear_on_fork(void *start, size_t bytes);
+/* Whether a page was seen to hold more than zeros. The page may be protected or unmapped. */
+bool os_page_is_written(const void *page);
 
 char *os_break(void);
 /* Moves the break from `from` to `to`. False if it was elsewhere or would not move. */
 bool os_move_break(char *from, char *to);
 
-/* Sleeps while the word holds `value`, for at most `nanoseconds`. */
+enum { OS_FOREVER = 0, OS_EVERYONE = INT32_MAX };
+/* Sleeps while the word holds `value`, for at most `nanoseconds`, which is under a second. */
 void os_wait(const int *word, int value, long nanoseconds);
-/* Reads through the kernel, as the program may have protected the page. False if it has. */
-bool os_reads_zero(const int *word);
+void os_wake(const int *word, int count);
+/* Sleeps for at least that long, under a second, whatever signals arrive. */
+void os_sleep(long nanoseconds);
 uint64_t os_milliseconds(void);
 uint64_t os_nanoseconds(void);
 /* Differs between runs, and is the same within one. */

@@ -24,6 +24,9 @@ typedef struct {
 
 /* Like table_reserve, but the old copy is added to `retired` and not unmapped. */
 bool table_reserve_shared(Table *table, size_t bytes, Retired *retired);
+/* The same, but the old copy turns to zeros and takes no memory. Its readers must allow for that.
+ */
+bool table_move_shared(Table *table, size_t bytes, Retired *retired);
 void retired_close(Retired *retired);
 
 #endif

@@ -5,12 +5,14 @@ policy_tests = {
   'pool': ['plain', 'asan'],
   'threads': ['plain', 'asan', 'tsan'],
 }
+wrapped = {'faults': '-Wl,--wrap=syscall,--wrap=__sbrk', 'threads': '-Wl,--wrap=syscall'}
 foreach name, builds : policy_tests
   foreach build : builds
     if build in engine_builds
       test('@0@ @1@'.format(name, build),
         executable('test_@0@_@1@'.format(name, build), 'test_@0@.c'.format(name), 'churn.c',
-          link_args: name == 'faults' ? ['-Wl,--wrap=syscall,--wrap=sbrk'] : [],
+          name == 'threads' ? 'kernel_order.c' : [],
+          link_args: wrapped.get(name, []),
           dependencies: [engine_builds[build], cmocka_dep]),
         suite: 'engine', timeout: 300)
     endif

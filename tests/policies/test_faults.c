@@ -14,8 +14,8 @@ static bool keeps_failing, has_failed;
 /* The linker sends the engine's calls here. */
 long __real_syscall(long number, ...);
 long __wrap_syscall(long number, long a, long b, long c, long d, long e, long f);
-void *__real_sbrk(intptr_t bytes);
-void *__wrap_sbrk(intptr_t bytes);
+void *__real___sbrk(intptr_t bytes);
+void *__wrap___sbrk(intptr_t bytes);
 
 static bool must_fail(void)
 {
@@ -31,9 +31,9 @@ long __wrap_syscall(long number, long a, long b, long c, long d, long e, long f)
     return number != SYS_write && must_fail() ? -1 : __real_syscall(number, a, b, c, d, e, f);
 }
 
-void *__wrap_sbrk(intptr_t bytes)
+void *__wrap___sbrk(intptr_t bytes)
 {
-    return bytes && must_fail() ? (void *)-1 : __real_sbrk(bytes);
+    return bytes && must_fail() ? (void *)-1 : __real___sbrk(bytes);
 }
 
 static const char *run(const Policy *policy)

@@ -1,4 +1,6 @@
 #include "policies/pool/cache.h"
+#include "policies/pool/slab.h"
+#include "src/os/os.h"
 #include "tests/policies/churn.h"
 
 static Allocator allocator;
@@ -15,64 +17,123 @@ static int close_pool(void **state __attribute__((unused)))
     return 0;
 }
 
+static Slab *slab_of(const void *block)
+{
+    SlabRef ref = slab_find(&allocator.heap, allocator_offset(&allocator, block));
+    return ref ? slab_at(&allocator.heap, ref) : NULL;
+}
+
 TEST(each_size_gets_the_least_class_that_holds_it)
 {
-    assert_int_equal(classes[FIXED_CLASSES - 1].size, CLASS_SIZE_MAX);
+    assert_int_equal(class_sizes[SLAB_CLASSES - 1], SLAB_SIZE_MAX);
+    assert_int_equal(class_sizes[CLASS_COUNT - 1], CLASS_SIZE_MAX);
     for (size_t size = 1; size <= CLASS_SIZE_MAX; size++) {
-        const Class *class = &classes[class_of(size)];
-        assert_in_range(size, class[-1].size + 1, class->size);
-        assert_in_range(class->size - size, 0, size_max(15, size / 8));
-        for (size_t alignment = 16; alignment <= POOL_GRANULE; alignment *= 2)
-            assert_int_equal(
-                classes[class_of(class_size_aligned(size, alignment))].size % alignment, 0);
+        unsigned class = class_of(size);
+        assert_in_range(size, class_sizes[class - 1] + 1, class_sizes[class]);
+        assert_in_range(class_sizes[class] - size, 0, size_max(15, size / 8));
+        for (size_t alignment = 16; alignment <= SLAB_SIZE_MAX && size <= SLAB_SIZE_MAX;
+             alignment *= 2)
+            assert_int_equal(class_sizes[class_of(class_size_aligned(size, alignment))] % alignment,
+                             0);
     }
 }
 
-TEST(the_gate_admits_exactly_the_starts_of_carved_blocks)
+TEST(the_fast_gate_admits_exactly_the_starts_of_a_slab_s_blocks)
 {
-    for (size_t size = 1040; size < CLASS_SIZE_MAX; size += align_up(size / 6, BLOCK_ALIGNMENT))
-        classes_add(size);
-    for (unsigned number = 1; number < CLASS_COUNT && classes[number].size; number++) {
-        size_t size = classes[number].size;
-        /* The first slabs are short, and only the longest can overflow the multiplication. */
-        const Slab *slab;
-        do
-            slab = slabs_find(&allocator.heap, allocator_allocate(&allocator, size));
-        while (slab->granules < classes[number].granules);
-        assert_in_range(slab_words(&classes[number]), 1, SLAB_WORDS_MAX);
-        /* First with a few blocks carved, then with all. */
-        for (int pass = 0; pass < 2; pass++) {
-            for (size_t offset = 0; offset < slab_bytes(slab); offset++) {
-                const char *address = slab->start + offset;
-                const SlabEntry *entry =
-                    slabs_entry(&allocator.heap, allocator_offset(&allocator, address));
-                if (!entry || entry_has_block(entry, address) !=
-                                  (offset % size == 0 && offset / size < slab->carved))
-                    fail_msg("size %zu, offset %zu", size, offset);
-            }
-            while (slab->spare)
-                allocator_allocate(&allocator, size);
+    for (unsigned class = 1; class < SLAB_CLASSES; ++class) {
+        size_t size = class_sizes[class];
+        /* The first slabs are short, and only the longest could overflow the multiplication. */
+        char *last = NULL;
+        for (size_t bytes = 0; bytes < 400 * KIB; bytes += size)
+            last = allocator_allocate(&allocator, size);
+        const Slab *slab = slab_of(last);
+        for (size_t offset = 0; offset < slab_bytes(slab); offset++) {
+            size_t expected = offset % size == 0 ? class : 0, found = 0;
+            if ((pool_lookup(slab->start + offset, &found) ? found : 0) != expected)
+                fail_msg("size %zu, offset %zu", size, offset);
+        }
+    }
+    assert_sound(allocator_check(&allocator));
+}
+
+TEST(and_exactly_the_start_of_a_large_block)
+{
+    allocator_allocate(&allocator, SLAB_SIZE_MAX + 16);
+    for (unsigned class = SLAB_CLASSES; class < CLASS_COUNT; ++class) {
+        char *block = allocator_allocate(&allocator, class_sizes[class]);
+        char *page = (char *)align_down((size_t)block, MAP_PAGE);
+        for (char *address = page; address < page + MAP_PAGE; address++) {
+            size_t found = 0;
+            assert_int_equal(pool_lookup(address, &found) ? found : 0,
+                             address == block ? class : 0);
         }
     }
 }
 
-TEST(a_size_used_in_bulk_gets_a_class_and_aligned_requests_pass_it_by)
+TEST(large_blocks_are_cut_to_measure_until_they_are_reused)
 {
-    void *block = NULL;
+    size_t size = 4096 + 272;
     for (int i = 0; i < 200; i++)
-        block = allocator_allocate(&allocator, 4096 + 264);
-    assert_int_equal(allocator_usable(&allocator, block), 4096 + 272);
-    for (int i = 0; i < 8; i++)
-        assert_int_equal((size_t)allocator_allocate_aligned(&allocator, 4096 + 64, 64) % 64, 0);
+        assert_int_equal(allocator_usable(&allocator, allocator_allocate(&allocator, size)), size);
+    for (int i = 0; i < 200; i++)
+        allocator_free(&allocator, allocator_allocate(&allocator, size));
+    void *block = cache_allocate(cache_current(), size);
+    assert_non_null(block);
+    assert_int_equal(allocator_usable(&allocator, block), 4608);
     assert_sound(allocator_check(&allocator));
 }
 
-TEST(a_long_slab_of_small_blocks_is_not_taken_for_a_sparse_block)
+enum { DRIFT_BLOCKS = 40000, SURVIVOR_EVERY = 20 };
+static void *drifting[DRIFT_BLOCKS];
+
+static void leave_survivors(size_t size)
 {
-    for (int i = 0; i < 2000; i++)
-        allocator_allocate(&allocator, 4096 + 264);
-    assert_int_equal(allocator.heap.huge.fill, FILL_UNKNOWN);
-    assert_false(allocator.heap.huge.for_slab);
+    for (size_t i = 0; i < DRIFT_BLOCKS; i++)
+        drifting[i] = allocator_allocate(&allocator, size);
+    for (size_t i = 0; i < DRIFT_BLOCKS; i++)
+        if (i % SURVIVOR_EVERY)
+            allocator_free(&allocator, drifting[i]);
+}
+
+TEST(the_gaps_between_survivors_serve_another_class)
+{
+    leave_survivors(160);
+    size_t before = pages_used_bytes(&allocator.heap.pages);
+    for (size_t bytes = 0; bytes < before * 3 / 4; bytes += 448)
+        allocator_allocate(&allocator, 448);
+    assert_in_range(pages_used_bytes(&allocator.heap.pages), 0, before + before / 10);
+    assert_sound(allocator_check(&allocator));
+    size_t loose = 0;
+    for (size_t i = 0; i < DRIFT_BLOCKS; i += SURVIVOR_EVERY) {
+        loose += !slab_of(drifting[i]);
+        assert_int_equal(allocator_usable(&allocator, drifting[i]), 160);
+        allocator_free(&allocator, drifting[i]);
+    }
+    assert_in_range(loose, DRIFT_BLOCKS / SURVIVOR_EVERY / 2, DRIFT_BLOCKS);
+    assert_sound(allocator_check(&allocator));
+}
+
+TEST(loose_blocks_do_not_spoil_aligned_requests)
+{
+    leave_survivors(48);
+    for (int i = 0; i < 20000; i++) {
+        void *plain = allocator_allocate(&allocator, 256);
+        if (i % 2)
+            allocator_free(&allocator, plain);
+        void *cached = cache_allocate_aligned(cache_current(), 200, 256);
+        assert_int_equal((size_t)cached % 256, 0);
+        assert_int_equal((size_t)allocator_allocate_aligned(&allocator, 200, 256) % 256, 0);
+    }
+    assert_sound(allocator_check(&allocator));
+}
+
+TEST(a_trim_frees_the_pages_between_survivors)
+{
+    leave_survivors(1024);
+    allocator_trim(&allocator);
+    assert_in_range(pages_used_bytes(&allocator.heap.pages), 0,
+                    DRIFT_BLOCKS / SURVIVOR_EVERY * os_page_size());
+    assert_sound(allocator_check(&allocator));
 }
 
 TEST(the_newest_free_block_is_reused_first)
@@ -97,29 +158,20 @@ TEST(large_blocks_take_the_lowest_hole)
     assert_ptr_equal(allocator_allocate(&allocator, 48 * KIB), blocks[0]);
 }
 
-TEST(a_view_of_an_outgrown_table_forgets_a_destroyed_slab)
-{
-    void *block = allocator_allocate(&allocator, 64);
-    allocator_free(&allocator, allocator_allocate(&allocator, 64));
-    Cache view = *pool_cache;
-    assert_non_null(cache_entry(&view, block));
-    while (!slabs_of(&allocator.heap)->retired.count)
-        allocator_allocate(&allocator, CLASS_SIZE_MAX);
-    assert_non_null(cache_entry(&view, block));
-    allocator_free(&allocator, block);
-    allocator_trim(&allocator);
-    assert_null(cache_entry(&view, block));
-}
-
 TEST(the_checker_names_damage)
 {
     void *block = allocator_allocate(&allocator, 64);
     allocator_free(&allocator, block);
     *block_mark(block) ^= 1;
     assert_string_equal(allocator_check(&allocator), "a cached block has lost its mark");
-    slabs_find(&allocator.heap, block)->spare++;
+    *block_mark(block) ^= 1;
+    slab_of(block)->spare++;
     assert_string_equal(allocator_check(&allocator), "a slab's spare count is wrong");
-    slabs_find(&allocator.heap, block)->spare--;
+    slab_of(block)->spare--;
+    allocator.heap.reclaim.cached++;
+    assert_string_equal(allocator_check(&allocator), "the count of bytes in sparse slabs is wrong");
+    allocator.heap.pages.bytes[PAGE_DIRTY]++;
+    assert_string_equal(allocator_check(&allocator), "the count of pages in some state is wrong");
 }
 
 #define WITH_POOL(test) cmocka_unit_test_setup_teardown(test, open_pool, close_pool)
@@ -128,12 +180,14 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WITH_POOL(each_size_gets_the_least_class_that_holds_it),
-        WITH_POOL(the_gate_admits_exactly_the_starts_of_carved_blocks),
-        WITH_POOL(a_size_used_in_bulk_gets_a_class_and_aligned_requests_pass_it_by),
-        WITH_POOL(a_long_slab_of_small_blocks_is_not_taken_for_a_sparse_block),
+        WITH_POOL(the_fast_gate_admits_exactly_the_starts_of_a_slab_s_blocks),
+        WITH_POOL(and_exactly_the_start_of_a_large_block),
+        WITH_POOL(large_blocks_are_cut_to_measure_until_they_are_reused),
+        WITH_POOL(the_gaps_between_survivors_serve_another_class),
+        WITH_POOL(loose_blocks_do_not_spoil_aligned_requests),
+        WITH_POOL(a_trim_frees_the_pages_between_survivors),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),
-        WITH_POOL(a_view_of_an_outgrown_table_forgets_a_destroyed_slab),
         WITH_POOL(the_checker_names_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

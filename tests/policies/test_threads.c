@@ -1,4 +1,7 @@
 /* Threads that come and go and free each other's blocks; also run under ThreadSanitizer. */
+#include "src/heap/ticker.h"
+#include "src/os/os.h"
+#include "src/tuning.h"
 #include "tests/policies/churn.h"
 
 enum { SLOTS = 2000, THREADS = 4, GENERATIONS = 3, STEPS = 6000, BATCH = 6000 };
@@ -58,7 +61,7 @@ static void threads_share_blocks_and_leak_nothing(void **state)
     allocator_trim(&allocator);
     Usage usage = allocator_usage(&allocator);
     assert_int_equal(usage.live + usage.cached, 0);
-    assert_true(!allocator.heap.threads.all || allocator.heap.threads.all->number <= THREADS);
+    assert_in_range(allocator.set.threads.count, 0, THREADS + 1);
     pthread_key_delete(late_key);
     allocator_close(&allocator);
 }
@@ -91,14 +94,10 @@ static void in_a_thread(void *(*work)(void *), size_t argument)
 static void space_is_reused_whichever_thread_freed_it(void **state)
 {
     allocator_open(&allocator, *state, (HeapOptions){0});
-    allocator_allocate(&allocator, 1);
-    in_a_thread(allocate_missing, 0);
-    size_t footprint = allocator_footprint(&allocator);
-    /* From a finished thread's slabs, and then through more mail than a mailbox holds. */
-    free_every((void *)2);
     allocate_missing(NULL);
-    for (int round = 0; round < 3; round++) {
-        in_a_thread(free_every, 1);
+    size_t footprint = allocator_footprint(&allocator);
+    for (int round = 0; round < 6; round++) {
+        in_a_thread(free_every, 1 + round % 2);
         allocate_missing(NULL);
     }
     assert_in_range(allocator_footprint(&allocator), footprint, footprint + 512 * KIB);
@@ -154,21 +153,116 @@ static void so_does_a_request_that_would_otherwise_fail(void **state)
     assert_non_null(block);
 }
 
-/* Left behind, they would lengthen every turn. */
-static void a_forked_child_forgets_the_threads_that_sat_out(void **state)
+static bool is_stopping;
+
+/* Each block is checked to be this thread's alone. */
+static void *cycle_until_stopped(void *stamp)
+{
+    for (unsigned i = 0; !LOAD(is_stopping); i++) {
+        void **held[4];
+        for (size_t k = 0; k < COUNT_OF(held); k++)
+            *(held[k] = allocator_allocate(&allocator, 32 + i % 2 * 5000)) = (char *)stamp + k;
+        for (size_t k = 0; k < COUNT_OF(held); k++) {
+            if (*held[k] != (char *)stamp + k)
+                return (void *)"two threads had one block";
+            allocator_free(&allocator, held[k]);
+        }
+        if (i % 64 == 0)
+            os_sleep(i / 64 % 4 * REVOKE_GRACE_NS / 2 + 1);
+    }
+    return NULL;
+}
+
+static void caches_can_be_taken_from_threads_that_doze_and_wake(void **state)
+{
+    static char stamps[THREADS][4];
+    pthread_t threads[THREADS];
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    STORE(is_stopping, false);
+    for (size_t i = 0; i < THREADS; i++)
+        pthread_create(&threads[i], NULL, cycle_until_stopped, stamps[i]);
+    for (int i = 0; i < 150; i++)
+        allocator_trim(&allocator);
+    STORE(is_stopping, true);
+    for (size_t i = 0; i < THREADS; i++)
+        join_soundly(threads[i]);
+    assert_sound(allocator_check(&allocator));
+    assert_int_equal(allocator_usage(&allocator).live, 0);
+    allocator_close(&allocator);
+}
+
+static void *fill_bins_and_sleep(void *unused)
+{
+    for (int round = 0; round < 4; round++) {
+        allocate_missing(NULL);
+        free_every((void *)1);
+    }
+    pthread_barrier_wait(&turn);
+    pthread_barrier_wait(&turn);
+    return unused;
+}
+
+static void a_sleeping_thread_loses_its_bins_by_the_clock(void **state)
+{
+    pthread_t sleeper;
+    (void)state;
+    allocator_open(&allocator, &policy_pool, (HeapOptions){0});
+    assert_int_equal(pthread_barrier_init(&turn, NULL, 2), 0);
+    assert_int_equal(pthread_create(&sleeper, NULL, fill_bins_and_sleep, NULL), 0);
+    pthread_barrier_wait(&turn);
+    size_t granted = allocator.set.threads.granted;
+    for (uint64_t intervals = 1; intervals <= 4; intervals++)
+        ticker_work(&allocator.set, os_milliseconds() + intervals * INTERVAL_MS);
+    size_t left = allocator.set.threads.granted;
+    const char *fault = allocator_check(&allocator);
+    wake_and_close(sleeper);
+    assert_sound(fault);
+    assert_in_range(granted, CACHE_GRANT, CACHE_THREAD_MAX);
+    assert_int_equal(left, 0);
+}
+
+static void *churn_while_frozen(void *unused)
+{
+    uint64_t seed = 11;
+    const char *fault = NULL;
+    for (int step = 0; step < STEPS && !fault; step++) {
+        Slot *slot = &slots[random_below(&seed, SLOTS)];
+        bool was_empty = !slot->block;
+        fault = churn_step(&allocator, slot, &seed, step % 20 ? 8 : 18);
+        if (!fault && was_empty && !slot->block)
+            fault = "an allocation failed";
+    }
+    allocator_trim(&allocator);
+    return fault ? (void *)fault : unused;
+}
+
+/* The thread is joined before the thaw, as if fork were waiting for a lock that it holds. */
+static void no_call_waits_for_the_end_of_a_fork(void **state)
 {
     allocator_open(&allocator, *state, (HeapOptions){0});
-    allocator.heap.lock.sidelined = 3;
-    allocator_forked(&allocator);
-    assert_int_equal(allocator.heap.lock.sidelined, 0);
+    in_a_thread(churn_while_frozen, 0);
+    allocator_freeze(&allocator);
+    in_a_thread(churn_while_frozen, 0);
+    allocator_free(&allocator, allocator_allocate(&allocator, 100000));
+    assert_non_null(allocator.set.deferred);
+    allocator_thaw(&allocator, false);
+    assert_sound(allocator_check(&allocator));
+    for (size_t i = 0; i < SLOTS; i++)
+        assert_sound(churn_empty(&allocator, &slots[i]));
+    allocator_trim(&allocator);
+    assert_int_equal(allocator_usage(&allocator).live, 0);
     allocator_close(&allocator);
 }
 
 int main(void)
 {
+    const struct CMUnitTest pool_tests[] = {
+        cmocka_unit_test(a_sleeping_thread_loses_its_bins_by_the_clock)};
     return FOR_EACH_POLICY(threads_share_blocks_and_leak_nothing) +
            FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it) +
            FOR_EACH_POLICY(trim_takes_back_what_waits_for_a_sleeping_thread) +
            FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail) +
-           FOR_EACH_POLICY(a_forked_child_forgets_the_threads_that_sat_out);
+           FOR_EACH_POLICY(caches_can_be_taken_from_threads_that_doze_and_wake) +
+           FOR_EACH_POLICY(no_call_waits_for_the_end_of_a_fork) +
+           cmocka_run_group_tests(pool_tests, NULL, NULL);
 }

@@ -61,7 +61,8 @@ static void mallinfo_follows_the_heap(void)
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size_t before = bytes_in_use(), count = 4 * MIB / sizes[i], asked = count * sizes[i];
         void *chain = chain_new(count, sizes[i]);
-        CHECK_SIZE(bytes_in_use(), >=, before + asked - 4 * KIB);
+        /* The unused ends of slabs count as in use, and some go when their slabs do. */
+        CHECK_SIZE(bytes_in_use(), >=, before + asked - 16 * KIB);
         CHECK_SIZE(bytes_in_use(), <=, before + asked + asked / 4);
         struct mallinfo2 info = mallinfo2();
         struct mallinfo narrow = mallinfo();

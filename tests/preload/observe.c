@@ -84,7 +84,7 @@ const char *policy_observed(void)
     if (chosen == start_of('f') + 1)
         return "boundary-tag";
     CHECK_SIZE(chosen, ==, start_of('a'));
-    if (malloc_usable_size(malloc(4100)) == 4096 + 4096 / 8)
+    if (malloc_usable_size(malloc(2100)) == 2048 + 2048 / 8)
         return "pool";
     CHECK(small_choice(160) == 'a');
     char small = small_choice(144);

@@ -96,7 +96,7 @@ static void step(uint64_t *seed, Range *block, void **real, unsigned size_bits)
     if (!*real) {
         *real = allocator_allocate(&allocator, size);
         *block = model_allocate(size);
-    } else if (size_bits <= 17 && random_below(seed, 4) == 0) {
+    } else if (random_below(seed, 4) == 0) {
         *real = allocator_reallocate(&allocator, *real, size);
         *block = model_reallocate(*block, size);
     } else {

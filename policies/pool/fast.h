@@ -1,0 +1,119 @@
+/*
+ * The pool's fast paths, which take no lock and make no call. This is the one header of the pool's
+ * that preload/ includes. Each function fails, and changes nothing, wherever it is in doubt.
+ */
+#ifndef FITALLOC_POOL_FAST_H
+#define FITALLOC_POOL_FAST_H
+
+#include "policies/pool/bin.h"
+#include "policies/pool/page_map.h"
+#include "policies/pool/tuning.h"
+
+/* A thread's bins. One that is all zeros serves nothing and takes nothing. */
+typedef struct {
+    SlotAddress tops[CLASS_COUNT];
+    size_t size_end;        /* just past the sizes that cache_allocate serves */
+    const void *last_grown; /* the block that realloc last moved */
+    /* A bin's first slot, and the one after its last. Another thread revokes it by changing them.
+     */
+    SlotAddress bottoms[CLASS_COUNT], limits[CLASS_COUNT];
+} Cache;
+
+_Static_assert(sizeof(Cache) <= sizeof local_no_cache, "the empty cache has every bin");
+
+/* The bins that malloc and free use: this thread's, or the empty ones. */
+INLINE Cache *cache_current(void)
+{
+    return local.cache;
+}
+
+/* This thread's real bins, for watched calls. The policy must be the pool. */
+INLINE Cache *cache_own(void)
+{
+    return LIKELY(local.thread) ? thread_cache(local.thread) : (void *)local_no_cache;
+}
+
+/* Not for the empty cache. src/heap/scavenge.h says why it takes a block before it checks. */
+INLINE void *cache_pop(Cache *cache, size_t class)
+{
+    SlotAddress slot = bin_pop(&cache->tops[class]);
+    COMPILER_BARRIER();
+    if (UNLIKELY(slot < PEEK(cache->bottoms[class]))) {
+        PUBLISH(cache->tops[class], slot + SLOT_BYTES); /* pairs with the acquire in bin_count */
+        return NULL;
+    }
+    void *block = *(void **)slot;
+    if (!block)
+        __builtin_unreachable();
+    *block_mark(block) = 0;
+    return block;
+}
+
+INLINE void *cache_allocate(Cache *cache, size_t size)
+{
+    return LIKELY(size < cache->size_end) ? cache_pop(cache, class_by_size[size]) : NULL;
+}
+
+/* A loose block in a bin may not be aligned as its class's blocks are in a slab. */
+INLINE void *cache_allocate_aligned(Cache *cache, size_t size, size_t alignment)
+{
+    size = class_size_aligned(size, alignment);
+    if (UNLIKELY(size >= cache->size_end))
+        return NULL;
+    size_t class = class_by_size[size];
+    SlotAddress top = cache->tops[class];
+    if (UNLIKELY(top <= PEEK(cache->bottoms[class]) ||
+                 (uintptr_t)LOAD(*(void **)(top - SLOT_BYTES)) & (alignment - 1)))
+        return NULL;
+    return cache_pop(cache, class);
+}
+
+/* Frees a block of a class, unless its bin is full or it may be free already. */
+INLINE bool cache_push(Cache *cache, size_t class, void *block)
+{
+    SlotAddress top = cache->tops[class];
+    if (UNLIKELY(top >= PEEK(cache->limits[class])))
+        return false;
+    uint64_t mark = free_mark(block);
+    if (UNLIKELY(*block_mark(block) == mark))
+        return false;
+    *block_mark(block) = mark;
+    bin_push(&cache->tops[class], top, block);
+    return true;
+}
+
+/* Whether a block starts at an address by the page map. Its class is 0 if the map does not know. */
+INLINE bool pool_lookup(const void *block, size_t *class)
+{
+    const PageEntry *entry;
+    if (UNLIKELY(!page_map_find(block, &entry)))
+        return false;
+    uint32_t grid = LOAD(entry->grid);
+    *class = grid_class(grid);
+    return LIKELY(grid_has_block(grid, block));
+}
+
+/* Class 0 needs no test of its own, because its bin is always full. */
+INLINE bool cache_free(Cache *cache, void *block)
+{
+    size_t class;
+    return pool_lookup(block, &class) && cache_push(cache, class, block);
+}
+
+/* What to allocate for a block that must move. One that grows in small steps gets room for more. */
+INLINE size_t cache_size_to_grow(const Cache *cache, const void *block, size_t usable, size_t size)
+{
+    if (size < usable || usable < GROWTH_ROOM_FROM)
+        return size;
+    size_t room = block == cache->last_grown ? usable - usable / 4 : usable / GROWTH_ROOM_SHARE;
+    return size_max(size, usable + room);
+}
+
+/* The class of a block that is surely live, or 0. */
+INLINE size_t pool_live_class(void *block)
+{
+    size_t class;
+    return pool_lookup(block, &class) && LIKELY(class && !block_is_marked(block)) ? class : 0;
+}
+
+#endif

@@ -1,0 +1,338 @@
+#include "policies/pool/supply.h"
+
+#include "policies/pool/dissolve.h"
+#include "policies/pool/tuning.h"
+
+/* Where a run of granules would go. The hole is NO_HOLE if the heap has none for it. */
+typedef struct {
+    Hole hole;
+    Granule start, count;
+} Site;
+
+static Site site_for_slab(Heap *heap, size_t pages)
+{
+    Site site = {.count = granule_at(pages << MAP_PAGE_SHIFT)};
+    site.hole = pool_choose(&heap->holes, site.count);
+    site.start = fit_align(heap, &pool_fit, site.hole, site.count, MAP_PAGE);
+    if (site.hole.end && site.start == NO_GRANULE) {
+        site.hole = pool_choose(&heap->holes, site.count + granule_at(MAP_PAGE - 1));
+        site.start = fit_align(heap, &pool_fit, site.hole, site.count, MAP_PAGE);
+    }
+    return site;
+}
+
+/* Whether using a site would leave the process no larger, as far as its last page shows. */
+static bool is_resident(const Heap *heap, Site site)
+{
+    if (!site.hole.end)
+        return false;
+    PageState state = pages_state(&heap->pages, offset_of(site.start + site.count - 1));
+    return !page_is_zero(state) && state != PAGE_UNMAPPED;
+}
+
+/* Before the heap grows, the nearly empty slabs of other classes make way. True if any did. */
+static bool make_way(Heap *heap, size_t bytes)
+{
+    if (heap->reclaim.cached <= NEARLY_EMPTY_KEPT)
+        return false;
+    dissolve_nearly_empty(heap, size_min(4 * bytes, heap->reclaim.cached - NEARLY_EMPTY_KEPT));
+    return true;
+}
+
+static bool wastes_little(size_t pages, size_t size, size_t share)
+{
+    uint32_t bytes = (uint32_t)(pages << MAP_PAGE_SHIFT);
+    return bytes % (uint32_t)size * share <= bytes;
+}
+
+static size_t slab_pages_for(const Heap *heap, unsigned class)
+{
+    size_t size = class_sizes[class];
+    size_t full = size > SLAB_LARGE_BLOCK ? SLAB_PAGES_LARGE_BLOCKS : SLAB_PAGES;
+    size_t pages = size_min(1 + pool_of(heap)->classes[class].pages / SLAB_GROWTH_SHARE, full);
+    size_t share = pages == full ? SLAB_WASTE_SHARE : SLAB_WASTE_SHARE_SHORT;
+    while (!wastes_little(pages, size, share))
+        pages++;
+    return pages;
+}
+
+static bool cover(Heap *heap)
+{
+    slabs_reserve(heap);
+    return page_table_cover(&pool_of(heap)->table, heap);
+}
+
+static size_t take_new_slab(Heap *heap, unsigned class, Site site, void **end, size_t wanted)
+{
+    size_t pages = offset_of(site.count) >> MAP_PAGE_SHIFT;
+    return cover(heap) && slab_create(heap, class, site.hole, site.start, pages)
+               ? slabs_take(heap, class, end, wanted)
+               : 0;
+}
+
+/* Cuts as many loose blocks from the low end of a hole as it holds, up to `wanted`. */
+static size_t cut_loose(Heap *heap, unsigned class, Hole hole, void **end, size_t wanted)
+{
+    size_t size = class_sizes[class];
+    size_t count = size_min(wanted, hole_size(hole) / granule_at(size));
+    char *block =
+        fit_carve(heap, &pool_fit, hole, hole.start, granule_at(count * size), PAGE_FILLED, NULL);
+    if (!block)
+        return 0;
+    *loose_bytes_for(heap, size) += count * size;
+    for (size_t i = 0; i < count; i++, block += size) {
+        if (i)
+            holes_split(&heap->holes, hole.start + granule_at((i - 1) * size),
+                        hole.start + granule_at(i * size));
+        *block_mark(block) = free_mark(block);
+        *--end = block;
+    }
+    return count;
+}
+
+/* The longest slab, of at most `pages`, that fits a hole without much waste. */
+static Site site_inside(Hole hole, unsigned class, size_t pages)
+{
+    size_t start = align_up(offset_of(hole.start), MAP_PAGE);
+    size_t end = size_max(align_down(offset_of(hole.end), MAP_PAGE), start);
+    for (pages = size_min(pages, (end - start) >> MAP_PAGE_SHIFT); pages; pages--)
+        if (wastes_little(pages, class_sizes[class], SLAB_WASTE_SHARE_FITTED))
+            return (Site){hole, granule_at(start), granule_at(pages << MAP_PAGE_SHIFT)};
+    return (Site){NO_HOLE, 0, 0};
+}
+
+/* Serves from holes that are too short for a whole slab: by a short one, or by loose blocks. */
+static size_t take_from_holes(Heap *heap, unsigned class, size_t pages, void **end, size_t wanted)
+{
+    size_t taken = 0;
+    for (size_t count = 1; count && taken < wanted; taken += count) {
+        Hole hole = pool_choose(&heap->holes, granule_at(class_sizes[class]));
+        if (!hole.end)
+            break;
+        Site site = site_inside(hole, class, pages);
+        if (site.hole.end)
+            count = is_resident(heap, site)
+                        ? take_new_slab(heap, class, site, end - taken, wanted - taken)
+                        : 0;
+        else
+            count = cut_loose(heap, class, hole, end - taken, wanted - taken);
+    }
+    return taken;
+}
+
+/* Loose blocks are slower to free, so they are made only if that saves memory worth having. */
+static bool has_scattered_space(const Heap *heap)
+{
+    size_t used = pages_used_bytes(&heap->pages);
+    size_t blocks = heap->arena.bytes - (heap->free_granules << BLOCK_SHIFT);
+    size_t scattered = used - size_min(blocks, used) + heap->pages.bytes[PAGE_DIRTY] +
+                       pool_of(heap)->sparse_bytes / 2;
+    return scattered > SCATTERED_MIN + used / SCATTERED_SHARE;
+}
+
+static size_t take_scattered(Heap *heap, unsigned class, size_t pages, void **end, size_t wanted)
+{
+    for (int tries = 0; tries < SPARSE_LOOKS; tries++) {
+        size_t taken = take_from_holes(heap, class, pages, end, wanted);
+        if (taken || !dissolve_sparse(heap, class_sizes[class]))
+            return taken;
+    }
+    return 0;
+}
+
+/* In order: a slab on resident pages, the space between other blocks, a slab on new pages. */
+static NOINLINE size_t take_new(Heap *heap, unsigned class, void **end, size_t wanted)
+{
+    size_t pages = slab_pages_for(heap, class), taken = 0;
+    Site site = site_for_slab(heap, pages);
+    if (!is_resident(heap, site) && make_way(heap, offset_of(site.count)))
+        site = site_for_slab(heap, pages);
+    if (!is_resident(heap, site) && has_scattered_space(heap)) {
+        taken = take_scattered(heap, class, pages, end, wanted);
+        if (taken)
+            return taken;
+        site = site_for_slab(heap, pages);
+    }
+    if (!site.hole.end) {
+        site.hole = heap_grow(heap, site.count + granule_at(MAP_PAGE - 1));
+        site.start = fit_align(heap, &pool_fit, site.hole, site.count, MAP_PAGE);
+    }
+    if (site.hole.end)
+        taken = take_new_slab(heap, class, site, end, wanted);
+    if (taken)
+        return taken;
+    /* Memory is ending, and a loose block needs no bookkeeping. */
+    Hole hole = fit_choose_or_grow(heap, &pool_fit, granule_at(class_sizes[class]));
+    return hole.end ? cut_loose(heap, class, hole, end, 1) : 0;
+}
+
+/* The heap to try after one has failed: the next that is open, or a new one if that one is full. */
+static Heap *heap_after(Heap *heap, uint64_t *tried)
+{
+    HeapSet *set = heap->set;
+    *tried |= bit_at(heap->number);
+    uint64_t others = heap_set_numbers(set) & ~*tried;
+    if (lock_refused)
+        return NULL;
+    if (others)
+        return set->heaps[bit_lowest(others)];
+    if (!~*tried || LOAD(heap->arena.high_mark) < offset_of(GRANULES_MAX / 2))
+        return NULL;
+    heap = heap_set_heap(set, bit_lowest(~*tried));
+    return bit_is_set(*tried, heap->number) ? NULL : heap;
+}
+
+size_t supply_small(Heap *home, unsigned class, void **end, size_t wanted)
+{
+    uint64_t tried = 0;
+    for (Heap *heap = home; heap && lock_take(&heap->lock); heap = heap_after(heap, &tried)) {
+        size_t taken = slabs_take(heap, class, end, wanted);
+        taken = taken ? taken : take_new(heap, class, end, wanted);
+        lock_drop(&heap->lock);
+        if (taken)
+            return taken;
+    }
+    return 0;
+}
+
+/* A large block of a class's size gets an entry, which lets it take the fast path of free. */
+static void list_loose(Heap *heap, size_t offset, size_t size)
+{
+    *loose_bytes_for(heap, size) += size;
+    unsigned class = class_exactly(size);
+    if (cover(heap) && class >= SLAB_CLASSES)
+        STORE(page_table_entry(&pool_of(heap)->table, offset)->grid,
+              grid_for(arena_address(&heap->arena, offset), class));
+}
+
+static void unlist_loose(Heap *heap, size_t offset, size_t size)
+{
+    *loose_bytes_for(heap, size) -= size;
+    PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset);
+    /* A smaller block can share its page with the start of a large one. */
+    if (size > SLAB_SIZE_MAX && entry && entry->grid)
+        STORE(entry->grid, 0);
+}
+
+static void *take_loose(Heap *heap, size_t size, size_t alignment, Range *zeros)
+{
+    size_t count = fit_count(&pool_fit, size);
+    if (count > GRANULES_MAX)
+        return NULL;
+    Hole hole = pool_choose(&heap->holes, (Granule)count);
+    if (!is_resident(heap, (Site){hole, hole.start, (Granule)count}) && make_way(heap, size))
+        hole = NO_HOLE;
+    char *block = hole.end && alignment == BLOCK_ALIGNMENT
+                      ? fit_carve(heap, &pool_fit, hole, hole.start, (Granule)count,
+                                  fit_state_for(count), zeros)
+                      : fit_take_aligned(heap, &pool_fit, size, alignment, zeros);
+    if (block)
+        list_loose(heap, arena_offset(&heap->arena, block), count << BLOCK_SHIFT);
+    return block;
+}
+
+void *supply_loose(Heap *home, size_t size, size_t alignment, Range *zeros)
+{
+    uint64_t tried = 0;
+    for (Heap *heap = home; heap && lock_take(&heap->lock); heap = heap_after(heap, &tried)) {
+        Range clean = {0, 0};
+        char *block = take_loose(heap, size, alignment, &clean);
+        lock_drop(&heap->lock);
+        if (!block)
+            continue;
+        /* An earlier block may have left its mark here. A fresh page is left untouched. */
+        if (clean.start != (size_t)block || clean.start == clean.end)
+            *block_mark(block) = 0;
+        if (zeros)
+            *zeros = clean;
+        return block;
+    }
+    return NULL;
+}
+
+size_t supply_resize(Heap *heap, size_t offset, size_t had, size_t size, bool may_grow)
+{
+    if (!lock_take(&heap->lock))
+        return had;
+    size_t now = fit_adjust(heap, &pool_fit, granule_at(offset), size, may_grow) << BLOCK_SHIFT;
+    if (now != had) {
+        unlist_loose(heap, offset, had);
+        list_loose(heap, offset, now);
+    }
+    lock_drop(&heap->lock);
+    return now;
+}
+
+/* Takes back the leading blocks that lie in one slab, and returns how many. */
+INLINE size_t take_back_run(Heap *heap, SlabRef ref, void *const *blocks, size_t count)
+{
+    Slab *slab = slab_at(heap, ref);
+    size_t bytes = slab_bytes(slab), magic = page_map.magics[slab->class], done = 0;
+    const char *start = slab->start;
+    size_t offset = (size_t)((char *)blocks[0] - start);
+    /* Neighbours come back together, so a word stays in a register while they do. */
+    size_t at = (offset * magic >> 32) / 64;
+    uint64_t word = slab->bits[at];
+    do {
+        size_t number = offset * magic >> 32;
+        if (UNLIKELY(number / 64 != at)) {
+            slab->bits[at] = word;
+            at = number / 64;
+            word = slab->bits[at];
+        }
+        /* The mark catches a second free at once, unless the program wrote over it. */
+        if (UNLIKELY(bit_is_set(word, number)))
+            fit_abort(heap, FAULT_DOUBLE_FREE, blocks[done]);
+        word |= bit_at(number);
+    } while (++done < count && (offset = (size_t)((char *)blocks[done] - start)) < bytes);
+    slab->bits[at] = word;
+    slab->spare = (uint16_t)(slab->spare + done);
+    pool_of(heap)->classes[slab->class].spare += done;
+    if (UNLIKELY(slab->spare >= slab->rises_at))
+        slab_set_level(heap, ref, slab_level_for(slab));
+    return done;
+}
+
+static NOINLINE void take_back_loose(Heap *heap, size_t offset, const void *block)
+{
+    Granule start = fit_gate(heap, &pool_fit, offset, block);
+    unlist_loose(heap, offset, offset_of(holes_block_size(&heap->holes, start)));
+    fit_free(heap, &pool_fit, start);
+}
+
+/* Takes back the blocks that are this heap's. Moves the rest to the front, and counts them. */
+static size_t take_back_own(Heap *heap, void **blocks, size_t count)
+{
+    size_t others = 0;
+    for (size_t done = 0; done < count;) {
+        void *block = blocks[done];
+        size_t offset = arena_offset(&heap->arena, block);
+        SlabRef ref = slab_find(heap, offset);
+        if (LIKELY(ref)) {
+            done += take_back_run(heap, ref, blocks + done, count - done);
+            continue;
+        }
+        if (offset == ARENA_OUTSIDE)
+            blocks[others++] = block;
+        else
+            take_back_loose(heap, offset, block);
+        done++;
+    }
+    return others;
+}
+
+void supply_take_back(HeapSet *set, void **blocks, size_t count)
+{
+    while (count) {
+        size_t offset;
+        Heap *heap = pool_heap_of(set, blocks[0], &offset);
+        if (UNLIKELY(!heap))
+            message_abort(FAULT_DOUBLE_FREE, blocks[0]);
+        if (UNLIKELY(!lock_take(&heap->lock)))
+            break;
+        count = take_back_own(heap, blocks, count);
+        lock_drop(&heap->lock);
+    }
+    while (count)
+        heap_set_defer(set, blocks[--count]);
+}

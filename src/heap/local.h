@@ -1,0 +1,33 @@
+/* The thread-local variables that the fast paths read, side by side so that one address serves. */
+#ifndef FITALLOC_HEAP_LOCAL_H
+#define FITALLOC_HEAP_LOCAL_H
+
+#include "src/base.h"
+
+typedef struct Thread Thread;
+
+typedef struct {
+    /* The pool's bins. This is local_no_cache under other policies and while calls are watched. */
+    void *cache;
+    Thread *thread; /* this thread's record, or NULL */
+    int countdown;  /* allocations until the next look at the clock */
+    /* This call has something to do before it returns: one of the next two is set. */
+    bool has_debts;
+    bool has_deferred; /* it has deferred a free, and the fork may have ended since */
+    /* A bit for each heap that this call has taken over its budget, and by how many bytes. */
+    uint64_t overdrawn;
+    size_t overdraft;
+} Local;
+
+extern HIDDEN THREAD_LOCAL Local local;
+
+/* All zeros, which is a cache whose every bin is both empty and full. */
+extern HIDDEN uint64_t local_no_cache[3 * KIB / sizeof(uint64_t)];
+
+/* Counts one allocation. True when it is time for allocator_tick. */
+INLINE bool local_tick_due(void)
+{
+    return UNLIKELY(--local.countdown < 0);
+}
+
+#endif

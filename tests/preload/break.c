@@ -1,6 +1,7 @@
 /* The program break, when the program moves it too, and when it will not move. */
 #include "tests/preload/support.h"
 
+#include <stdatomic.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -48,6 +49,38 @@ static void program_lowers_the_break_again(void)
         work_and_trim(size);
         CHECK(holds(kept, 0x4b, 200 * KIB));
     }
+}
+
+static char *grown[300];
+static atomic_size_t grown_count;
+
+static void *grow_the_heap(void *unused)
+{
+    for (; grown_count < COUNT_OF(grown); grown_count++)
+        CHECK((grown[grown_count] = malloc(2 * MIB)));
+    return unused;
+}
+
+static void race_for_the_break(void)
+{
+    pthread_t worker = thread_start(grow_the_heap, NULL);
+    while (grown_count < 20)
+        continue;
+    char *own = take_from_break(64 * KIB);
+    thread_finish(worker);
+    for (size_t i = 0; i < COUNT_OF(grown); i++) {
+        CHECK(grown[i] + 2 * MIB <= own || own + 64 * KIB <= grown[i]);
+        if (i < 40)
+            grown[i][2 * MIB - 1] = 1; /* the break has not been lowered under it */
+    }
+    CHECK(holds(own, 0xb7, 64 * KIB));
+}
+
+/* On glibc, only the main thread's malloc moves the break. */
+static void program_raises_the_break_while_a_worker_allocates(void)
+{
+    for (int i = 0; i < 40; i++)
+        in_child(race_for_the_break);
 }
 
 /* The kernel clears whole pages only, so the page that the break is in stays dirty. */
@@ -120,6 +153,7 @@ static void refused_shrink_reports_success(void)
 const TestCase test_cases[] = {
     {CASE(program_raises_the_break_by_odd_amounts)},
     {CASE(program_lowers_the_break_again)},
+    {CASE(program_raises_the_break_while_a_worker_allocates), .flags = NOT_EMULATED},
     {CASE(calloc_is_zero_above_a_lowered_break), .flags = NOT_GLIBC,
      .before_constructors = leave_dirt_above_the_break},
     {CASE(break_is_blocked_from_the_start), .flags = NOT_EMULATED,

@@ -76,6 +76,29 @@ static void fork_while_threads_use_stdio(void)
     fork_beside(keep_reading, keep_flushing);
 }
 
+/* From glibc 2.41, popen allocates under a lock that fork takes after the handlers have run. */
+static void *keep_running_commands(void *unused)
+{
+    FILE *pipes[9];
+    while (!stop) {
+        for (size_t i = 0; i < COUNT_OF(pipes); i++)
+            CHECK((pipes[i] = popen("exit 0", "r")));
+        for (size_t i = 0; i < COUNT_OF(pipes); i++)
+            CHECK(pclose(pipes[i]) == 0);
+    }
+    return unused;
+}
+
+static void fork_while_threads_use_popen(void)
+{
+    CHECK(unsetenv("LD_PRELOAD") == 0); /* the shell is not under test */
+    alarm(30);
+    for (int round = 0; round < 10; round++) {
+        stop = false;
+        fork_beside(keep_running_commands, keep_running_commands);
+    }
+}
+
 static void *keep_forking(void *unused)
 {
     while (!stop)
@@ -189,6 +212,7 @@ static void child_of_a_second_thread_starts_threads(void)
 const TestCase test_cases[] = {
     {CASE(fork_while_threads_allocate)},
     {CASE(fork_while_threads_use_stdio)},
+    {CASE(fork_while_threads_use_popen), .flags = NOT_EMULATED},
     {CASE(two_threads_fork_at_once)},
     {CASE(fork_handlers_allocate)},
     {.name = "fork_while_calls_are_counted",

@@ -216,6 +216,18 @@ static bool case_passes(int number)
     return passed;
 }
 
+static void unset_settings(void)
+{
+    for (char **entry = environ; *entry;) {
+        char name[256];
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(*entry, "="), *entry);
+        if (strstr(name, "FITALLOC_") == name && getenv(name) && unsetenv(name) == 0)
+            entry = environ;
+        else
+            entry++;
+    }
+}
+
 int main(int argc, char **argv)
 {
     if (current)
@@ -226,9 +238,7 @@ int main(int argc, char **argv)
     }
     policy = argv[2];
     setvbuf(stdout, NULL, _IOLBF, 0);
-    unsetenv("FITALLOC_STATS");
-    unsetenv("FITALLOC_LIMIT");
-    unsetenv("FITALLOC_TRACE");
+    unset_settings();
     unsetenv("MALLOC_PERTURB_"); /* Meson sets it, and glibc then touches every page */
     int count = 0, failures = 0;
     for (current = test_cases; current->name; current++)

@@ -45,6 +45,8 @@ typedef struct {
 extern const TestCase test_cases[];
 
 #define CASE(function) .name = #function, .run = function
+/* A case that is named for its setting. */
+#define WITH(text, function) .name = #text, .run = (function), .setting = (text)
 /* The output for a bad setting: one line that names the variable. */
 #define COMPLAINT(variable) "^fitalloc: [^\n]*" variable "[^\n]*\n$"
 

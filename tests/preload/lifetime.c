@@ -187,25 +187,10 @@ static void calls_from_the_last_tls_destructor(void)
     check_threads_leak_nothing(end_with_late_destructor);
 }
 
-static void allocate_in_last_round(void *rounds)
-{
-    if ((uintptr_t)rounds < PTHREAD_DESTRUCTOR_ITERATIONS)
-        CHECK(pthread_setspecific(late_key, (char *)rounds + 1) == 0);
-    else
-        chain_free(chain_new(20, 100));
-}
-
-static void *end_without_allocating(void *unused)
-{
-    CHECK(pthread_setspecific(late_key, (void *)1) == 0);
-    return unused;
-}
-
 /* No destructor that this call sets up will ever run. glibc leaks its cache here. */
 static void first_call_comes_from_the_last_tls_destructor(void)
 {
-    CHECK(pthread_key_create(&late_key, allocate_in_last_round) == 0);
-    check_threads_leak_nothing(end_without_allocating);
+    check_threads_leak_nothing(allocate_only_in_last_destructor);
 }
 
 static void *outlive_main(void *block)

@@ -94,6 +94,53 @@ static void kernel_judges_each_request_alone(void)
         CHECK(malloc(size));
 }
 
+static void need_overcommit(void)
+{
+    if (number_after(file_text("/proc/sys/vm/overcommit_memory"), "") == 2)
+        skip("this kernel does not overcommit");
+}
+
+/* The blocks are linked, which touches a page of each. Huge pages could fill the machine. */
+static void *untouched_blocks(size_t bytes, size_t size)
+{
+    need_overcommit();
+    void *chain = NULL;
+    for (size_t count = 0; count < bytes / size; count++) {
+        void **block = malloc(size);
+        CHECK(block);
+        *block = chain;
+        chain = block;
+        CHECK(count % 128 || resident_bytes() < GIB);
+    }
+    return chain;
+}
+
+static void heap_grows_past_32_gib(void)
+{
+    chain_free(untouched_blocks(40 * GIB, 16 * MIB));
+}
+
+/* fork fails if one private mapping is larger than the machine's memory. */
+static void fork_works_after_a_heap_larger_than_memory(void)
+{
+    void **last = untouched_blocks(machine_memory() + 17 * GIB, 64 * MIB);
+    chain_free(*last);
+    trim();
+    in_child(trim);
+}
+
+static void freed_addresses_below_a_survivor_go_back(void)
+{
+    limit(RLIMIT_AS, GIB);
+    /* With room for tags, or boundary-tag would fit only one block into each step of the arena. */
+    void *chain = untouched_blocks(800 * MIB, MIB - 64), *survivor = new_filled(200000, 5);
+    chain_free(chain);
+    trim();
+    CHECK(kernel_grants(400 * MIB));
+    CHECK(malloc(900 * MIB));
+    free_filled(survivor, 5, 200000);
+}
+
 static size_t mapping_count(void)
 {
     FILE *maps = fopen("/proc/self/maps", "r");
@@ -194,6 +241,21 @@ static void use_every_path(void)
     trim();
 }
 
+static void use_every_path_of_one_thread(void)
+{
+    churn(6, 3000);
+    realloc_still_keeps_contents();
+    for (int round = 0; round < 2; round++) {
+        chain_free(chain_new(30000, 1000));
+        chain_free(chain_new(300, 100000));
+        chain_free(chain_new(3, 5 * MIB));
+    }
+    for (size_t i = scaled(5, 400); i > 0; i--)
+        idle_briefly();
+    check_calloc_after(trim);
+    CHECK(mallinfo2().arena > 0 && !malloc(hide_size(SIZE_MAX / 32)));
+}
+
 #define UNDER(restriction, function)                                                               \
     .name = #function "_after_" #restriction, .run = (function), .flags = NOT_EMULATED,            \
     .before_constructors = (restriction)
@@ -207,6 +269,9 @@ const TestCase test_cases[] = {
      .verify = compare_reservation},
     {CASE(request_far_above_the_machine_fails), .flags = NOT_EMULATED},
     {CASE(kernel_judges_each_request_alone), .flags = NOT_EMULATED},
+    {CASE(heap_grows_past_32_gib), .flags = NOT_EMULATED},
+    {CASE(fork_works_after_a_heap_larger_than_memory), .flags = NOT_EMULATED},
+    {CASE(freed_addresses_below_a_survivor_go_back), .flags = NOT_EMULATED},
     {CASE(mappings_do_not_grow_with_small_blocks), .flags = NOT_EMULATED},
     {CASE(mappings_do_not_grow_with_large_blocks), .flags = NOT_GLIBC | NOT_EMULATED},
     {UNDER(refuse_madvise, calloc_is_still_zero)},
@@ -214,6 +279,7 @@ const TestCase test_cases[] = {
     {UNDER(refuse_mremap, realloc_still_keeps_contents)},
     {UNDER(refuse_getrandom, use_every_path)},
     {UNDER(seccomp_allow_only_glibc, use_every_path)},
+    {UNDER(seccomp_allow_only_glibc_unthreaded, use_every_path_of_one_thread)},
     {CASE(free_keeps_errno_when_calls_fail), .flags = NOT_EMULATED},
     {0},
 };

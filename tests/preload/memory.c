@@ -4,11 +4,6 @@
 #include <stdatomic.h>
 #include <sys/socket.h>
 
-static size_t scaled(size_t quick, size_t full)
-{
-    return getenv("FULL_SIZE") ? full : quick;
-}
-
 /* Frees a burst of small blocks but for one in each MiB. Returns the peak of resident bytes. */
 static size_t burst_with_survivors(void)
 {

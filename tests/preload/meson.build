@@ -41,7 +41,15 @@ foreach topic : ['break', 'calls', 'choice', 'extensions', 'fork', 'lifetime', '
   topics += {topic: executable(topic, topic + '.c',
     c_args: subject_args, dependencies: harness, export_dynamic: topic == 'lifetime')}
 endforeach
+foreach topic : ['decay', 'footprint', 'fork_handlers', 'huge_pages', 'interposed', 'stack', 'threads', 'tuning']
+  # A lazy binding would count towards the stack of the call that it comes in.
+  topics += {topic: executable(topic, topic + '.c', c_args: subject_args, link_args: '-Wl,-z,now',
+    dependencies: harness, export_dynamic: topic == 'interposed')}
+endforeach
 topics += {
+  'torture': executable('torture-test', 'torture/blocks.c', 'torture/heap_actions.c',
+    'torture/process_actions.c', 'torture/thread_actions.c', 'torture/torture.c',
+    dependencies: harness, c_args: subject_args + ['-DC_PLUGIN="@0@"'.format(c_plugin.full_path())]),
   'wrapped': executable('wrapped', 'wrapped.cpp', cpp_args: subject_cpp_args, dependencies: harness),
   'operators': executable('operators', 'operators.cpp',
     cpp_args: subject_cpp_args, dependencies: harness),
@@ -72,19 +80,27 @@ own_topics = {
 # These are run again with other page sizes, under qemu.
 page_topics = ['break', 'calls', 'choice', 'extensions']
 
+# These take longer, or more memory, with FULL_SIZE set.
+scaled_topics = ['decay', 'footprint', 'limits', 'memory', 'stack', 'threads', 'torture', 'tuning']
+
 foreach policy : policy_names
   foreach topic, program : topics + own_topics
-    test('@0@ @1@'.format(topic, policy), program, args: [libfitalloc, policy],
-      depends: modules, protocol: 'tap', timeout: 300,
-      suite: ['preload'] + (topic in page_topics ? ['pages'] : []))
+    # That topic mostly sleeps, and the policies other than pool share the code that it tests.
+    if topic != 'decay' or policy in ['first', 'pool']
+      test('@0@ @1@'.format(topic, policy), program, args: [libfitalloc, policy],
+        depends: modules, protocol: 'tap', timeout: 300,
+        suite: ['preload'] + (topic in page_topics ? ['pages'] : []))
+    endif
   endforeach
-  test('memory at full size ' + policy, topics['memory'], args: [libfitalloc, policy],
-    env: {'FULL_SIZE': '1'}, protocol: 'tap', suite: 'long', timeout: 900)
+  foreach topic : scaled_topics
+    test('@0@ at full size @1@'.format(topic, policy), topics[topic], args: [libfitalloc, policy],
+      env: {'FULL_SIZE': '1'}, depends: modules, protocol: 'tap', suite: 'long', timeout: 900)
+  endforeach
 endforeach
 
 # These test the tests: what they ask of fitalloc is what glibc does.
 foreach topic, program : topics
-  if topic != 'choice'
+  if topic not in ['choice', 'huge_pages']
     test(topic + ' glibc', program, args: [libfitalloc, 'glibc'],
       depends: modules, protocol: 'tap', suite: 'long', timeout: 300)
   endif

@@ -169,6 +169,85 @@ static void free_a_slot_never_handed_out(void)
     free(announce(block + 3 * usable + (policy_is("pool") ? 0 : 16)));
 }
 
+/* Blocks of `size` that were freed but for a few, and those of another size that came after. */
+static char *older[20000], *newer[COUNT_OF(older)];
+static size_t generation_count;
+
+static bool is_newer(const char *pointer)
+{
+    for (size_t i = 0; i < generation_count; i++)
+        if (newer[i] == pointer)
+            return true;
+    return false;
+}
+
+/* Returns the index of a survivor in `older`: the one with a newer block most closely after it. */
+static size_t survivor_among_another_size(void)
+{
+    size = size > 32 * KIB ? 400 : size + 32;
+    generation_count = size_min(4 * MIB / size, COUNT_OF(older));
+    size_t gap = size_max(8, 12 * KIB / size), chosen = gap, nearest = SIZE_MAX;
+    for (size_t i = 0; i < generation_count; i++)
+        older[i] = new_filled(size, 1);
+    for (size_t i = 0; i < generation_count; i++)
+        if (i % gap)
+            free(older[i]);
+    trim();
+    for (size_t i = 0; i < generation_count; i++)
+        newer[i] = new_filled(size < 4 * KIB ? size * 3 / 2 : size / 5, 2);
+    for (size_t i = gap; i + gap < generation_count; i += gap)
+        for (size_t j = 0; j < generation_count; j++)
+            if ((uintptr_t)newer[j] - (uintptr_t)older[i] < nearest) {
+                nearest = (uintptr_t)newer[j] - (uintptr_t)older[i];
+                chosen = i;
+            }
+    return chosen;
+}
+
+static void free_a_survivor_twice(void)
+{
+    char *survivor = older[survivor_among_another_size()];
+    free_filled(survivor, 1, size);
+    free(announce(survivor));
+}
+
+static void free_a_survivor_twice_in_another_thread(void)
+{
+    thread_start(free_on_request, NULL);
+    char *survivor = older[survivor_among_another_size()];
+    free_elsewhere(survivor);
+    free_elsewhere(announce(survivor));
+}
+
+/* The newer size's grid has a place inside most survivors that are larger than its blocks. */
+static void free_the_middle_of_a_survivor(void)
+{
+    char *survivor = older[survivor_among_another_size()], *middle = survivor + 16;
+    size_t step = malloc_usable_size(newer[0]);
+    for (size_t i = 0; i < generation_count; i++)
+        if ((uintptr_t)newer[i] - (uintptr_t)survivor < size + step && newer[i] - step > survivor)
+            middle = newer[i] - step;
+    free(announce(middle));
+}
+
+static void free_a_survivors_old_neighbour_again(void)
+{
+    size_t neighbour = survivor_among_another_size() + 1;
+    while (is_newer(older[neighbour]))
+        neighbour++;
+    free(announce(older[neighbour]));
+}
+
+static void free_a_survivors_new_neighbour_twice(void)
+{
+    char *survivor = older[survivor_among_another_size()], *neighbour = newer[0];
+    for (size_t i = 0; i < generation_count; i++)
+        if ((uintptr_t)newer[i] - (uintptr_t)survivor < (uintptr_t)neighbour - (uintptr_t)survivor)
+            neighbour = newer[i];
+    free(hide(neighbour));
+    free(announce(neighbour));
+}
+
 static void free_a_stack_address(void)
 {
     _Alignas(16) char local[64] = {0};
@@ -311,6 +390,11 @@ const TestCase test_cases[] = {
     {MISTAKE(realloc_the_middle_of_a_block, expect_invalid_pointer)},
     {MISTAKE(free_a_forged_block, expect_invalid_pointer)},
     {MISTAKE(free_a_slot_never_handed_out, expect_either)},
+    {MISTAKE(free_a_survivor_twice, expect_either)},
+    {MISTAKE(free_a_survivor_twice_in_another_thread, expect_either)},
+    {MISTAKE(free_the_middle_of_a_survivor, expect_either)},
+    {MISTAKE(free_a_survivors_old_neighbour_again, expect_either)},
+    {MISTAKE(free_a_survivors_new_neighbour_twice, expect_either)},
     {MISTAKE(free_a_stack_address, expect_invalid_pointer)},
     {MISTAKE(free_a_static_address, expect_invalid_pointer)},
     {MISTAKE(free_an_unreadable_address, expect_invalid_pointer)},

@@ -40,3 +40,13 @@ void seccomp_allow_only_glibc(void)
         SYS_exit, SYS_clock_nanosleep, SYS_write, SYS_exit_group};
     install(calls, COUNT_OF(calls), SECCOMP_RET_ALLOW, SECCOMP_RET_KILL_PROCESS);
 }
+
+void seccomp_allow_only_glibc_unthreaded(void)
+{
+    static const int calls[] = {/* glibc's malloc */
+                                SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect,
+                                SYS_madvise, SYS_getrandom,
+                                /* sleep, a failed check and exit */
+                                SYS_clock_nanosleep, SYS_write, SYS_exit_group};
+    install(calls, COUNT_OF(calls), SECCOMP_RET_ALLOW, SECCOMP_RET_KILL_PROCESS);
+}

@@ -8,5 +8,7 @@
 void seccomp_fake(int call, int error);
 /* Any call that neither glibc's malloc nor a test makes now kills the process. */
 void seccomp_allow_only_glibc(void);
+/* The same for a program with one thread, in which glibc's malloc makes fewer. */
+void seccomp_allow_only_glibc_unthreaded(void);
 
 #endif

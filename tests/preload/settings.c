@@ -126,7 +126,6 @@ static void nothing_is_written(const Outcome *outcome)
 #define BAD_LIMIT .output = COMPLAINT("FITALLOC_LIMIT")
 #define AFTER(preparation, function)                                                               \
     .name = #preparation, .run = (function), .before_exec = (preparation)
-#define WITH(text, function) .name = #text, .run = (function), .setting = (text)
 
 const TestCase test_cases[] = {
     {AFTER(spell_in_capitals, asked_policy_applies)},

@@ -18,6 +18,11 @@ size_t hide_size(size_t size)
     return (size_t)hide((void *)size);
 }
 
+size_t scaled(size_t quick, size_t full)
+{
+    return getenv("FULL_SIZE") ? full : quick;
+}
+
 size_t page_size(void)
 {
     return sysconf(_SC_PAGESIZE);

@@ -30,6 +30,9 @@ extern const size_t sample_sizes[16];
 void *hide(void *pointer);
 size_t hide_size(size_t size);
 
+/* `full` with FULL_SIZE in the environment, as in the long suite, and otherwise `quick`. */
+size_t scaled(size_t quick, size_t full);
+
 size_t page_size(void);
 bool is_aligned(const void *pointer, size_t alignment);
 bool holds(const void *block, int byte, size_t size);
@@ -54,12 +57,15 @@ pthread_t thread_start(void *(*function)(void *), void *argument);
 void *thread_finish(pthread_t thread);
 void *in_thread(void *(*function)(void *), void *argument);
 pid_t in_child(void (*function)(void));
+/* A thread whose first call comes in the last round of its key destructors. */
+void *allocate_only_in_last_destructor(void *unused);
 
 /* The text stays until the next call. */
 const char *file_text(const char *path);
 size_t number_after(const char *text, const char *label);
 size_t resident_bytes(void);
 size_t mapped_bytes(void);
+size_t threads_running(void);
 
 /* The name of the policy whose choices malloc makes, told from addresses alone. */
 const char *policy_observed(void);

@@ -32,3 +32,8 @@ size_t mapped_bytes(void)
 {
     return number_after(file_text("/proc/self/status"), "VmSize:") * KIB;
 }
+
+size_t threads_running(void)
+{
+    return number_after(file_text("/proc/self/status"), "Threads:");
+}

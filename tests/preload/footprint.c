@@ -1,0 +1,183 @@
+/* Resident memory in the shapes that services have, beside that of the same case on glibc. */
+#include "tests/preload/support.h"
+
+/* Prints one line of the subject's output. */
+static void report(size_t label)
+{
+    char line[64];
+    int length = snprintf(line, sizeof line, "%zu resident %zu\n", label, resident_bytes());
+    CHECK(write(STDOUT_FILENO, line, length) == length);
+}
+
+static void compare_lines(const Outcome *outcome, size_t allowance)
+{
+    Outcome glibc;
+    rerun_on_glibc(&glibc);
+    const char *ours = outcome->output, *theirs = glibc.output;
+    for (; *ours; ours = strchr(ours, '\n') + 1, theirs = strchr(theirs, '\n') + 1)
+        CHECK_SIZE(number_after(ours, "resident"), <=,
+                   number_after(theirs, "resident") * 5 / 4 + allowance);
+}
+
+static void within_a_quarter(const Outcome *outcome)
+{
+    compare_lines(outcome, 0);
+}
+
+static void within_a_quarter_and_16_mib(const Outcome *outcome)
+{
+    compare_lines(outcome, 16 * MIB);
+}
+
+static size_t buffer_size, state_size;
+
+/* Each connection has a state that it fills, and a buffer of which it uses the start. */
+static void open_connections(void)
+{
+    for (size_t count = scaled(128, 1024) * MIB / (buffer_size + state_size); count > 0; count--) {
+        CHECK(!state_size || new_filled(state_size, 1));
+        void *buffer = malloc(buffer_size);
+        CHECK(buffer);
+        memset(buffer, 1, 100);
+    }
+    report(buffer_size);
+}
+
+static void partly_written_blocks(void)
+{
+    static const size_t sizes[] = {8 * KIB, 20 * KIB, 32 * KIB, 64 * KIB, 300 * KIB, 5 * MIB};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        buffer_size = sizes[i];
+        in_child(open_connections);
+    }
+}
+
+static void partly_written_blocks_between_filled_ones(void)
+{
+    static const size_t sizes[][2] = {{16 * KIB, 200}, {128 * KIB, 3000}, {MIB, 40000}};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        buffer_size = sizes[i][0];
+        state_size = sizes[i][1];
+        in_child(open_connections);
+    }
+}
+
+static void sparse_tables(void)
+{
+    const size_t size = scaled(256, 1024) * MIB;
+    for (size_t round = 0; round < 3; round++) {
+        char *table = round == 1 ? calloc(1, size) : malloc(size);
+        CHECK(table);
+        for (size_t offset = 0; offset < size; offset += MIB)
+            table[offset] = 1;
+        report(round);
+        CHECK(new_filled(round ? 8 * MIB : 100000, 1)); /* proves nothing about the next table */
+    }
+}
+
+static pthread_barrier_t all_served;
+
+static void *serve_once_and_wait(void *unused)
+{
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    CHECK(pthread_mutex_lock(&turn) == 0);
+    for (size_t size = 16; size <= 32 * KIB; size += size / 8 + 16)
+        chain_free(chain_new(8, size));
+    CHECK(pthread_mutex_unlock(&turn) == 0);
+    pthread_barrier_wait(&all_served);
+    pause();
+    return unused;
+}
+
+static void waiting_threads_that_hold_nothing(void)
+{
+    const size_t count = scaled(300, 1000);
+    CHECK(pthread_barrier_init(&all_served, NULL, count + 1) == 0);
+    for (size_t i = 0; i < count; i++)
+        thread_start(serve_once_and_wait, NULL);
+    pthread_barrier_wait(&all_served);
+    report(count);
+}
+
+static void trim_after_most_blocks_are_freed_at_random(void)
+{
+    const size_t count = scaled(80000, 280000);
+    void **blocks = malloc(count * sizeof *blocks);
+    for (size_t i = 0; i < count; i++)
+        blocks[i] = new_filled(512 + bits_mix(i) % 1536, (uint8_t)i);
+    for (size_t i = 0; i < count; i++) {
+        size_t chosen = i * 1000003 % count; /* the factor is prime, so each comes once */
+        if (bits_mix(count + chosen) % 32)
+            free(blocks[chosen]);
+    }
+    trim();
+    report(count);
+    for (size_t i = 0; i < count; i++)
+        CHECK(bits_mix(count + i) % 32 || holds(blocks[i], (uint8_t)i, 512 + bits_mix(i) % 1536));
+}
+
+enum { BURST_THREADS = 4 };
+
+static size_t burst_size;
+static pthread_barrier_t step;
+
+static void *burst_and_sleep(void *unused)
+{
+    void *chain = chain_new(scaled(200, 500) * MIB / BURST_THREADS / burst_size, burst_size);
+    pthread_barrier_wait(&step);
+    pthread_barrier_wait(&step);
+    chain_free(chain);
+    pthread_barrier_wait(&step);
+    pause();
+    return unused;
+}
+
+/* Nothing calls the allocator after the last free, so that free must have done it. */
+static void burst_in_threads(void)
+{
+    CHECK(pthread_barrier_init(&step, NULL, BURST_THREADS + 1) == 0);
+    for (int i = 0; i < BURST_THREADS; i++)
+        thread_start(burst_and_sleep, NULL);
+    pthread_barrier_wait(&step);
+    size_t peak = resident_bytes();
+    pthread_barrier_wait(&step);
+    pthread_barrier_wait(&step);
+    CHECK_SIZE(resident_bytes(), <=, peak / 10);
+}
+
+static void burst_alone(void)
+{
+    void *chain = chain_new(scaled(200, 500) * MIB / burst_size, burst_size);
+    size_t peak = resident_bytes();
+    chain_free(chain);
+    CHECK_SIZE(resident_bytes(), <=, peak / 10);
+}
+
+static void burst_of_large_blocks_is_gone_before_a_sleep(void)
+{
+    burst_size = 512 * KIB;
+    in_child(burst_alone);
+    in_child(burst_in_threads);
+}
+
+static void burst_of_small_blocks_is_gone_before_a_sleep(void)
+{
+    burst_size = 1000;
+    in_child(burst_alone);
+    burst_size = 6000;
+    in_child(burst_in_threads);
+}
+
+#define BESIDE_GLIBC(bound)                                                                        \
+    .flags = NOT_EMULATED, .output = "^([0-9]+ resident [0-9]+\n)+$", .verify = (bound)
+
+const TestCase test_cases[] = {
+    {CASE(partly_written_blocks), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(sparse_tables), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(waiting_threads_that_hold_nothing), BESIDE_GLIBC(within_a_quarter)},
+    {CASE(trim_after_most_blocks_are_freed_at_random), BESIDE_GLIBC(within_a_quarter)},
+    {CASE(burst_of_large_blocks_is_gone_before_a_sleep), .flags = NOT_EMULATED},
+    {CASE(burst_of_small_blocks_is_gone_before_a_sleep), .flags = NOT_GLIBC | NOT_EMULATED},
+    {0},
+};

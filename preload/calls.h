@@ -4,6 +4,7 @@
 
 #include "policies/pool/fast.h"
 #include "policies/quick_fast.h"
+#include "preload/observe/watch_fast.h"
 #include "preload/process.h"
 
 /* Any allocation, in any state. `alignment` is 0 or a power of two. Sets errno on failure. */
@@ -13,11 +14,10 @@ void call_release(void *block);
 /* Any realloc of a block to a size above 0. Sets errno on failure. */
 void *call_reallocate(void *block, size_t size);
 
-/* The policy's own function, when nothing has to come before it. NULL means: call_serve. */
+/* The policy's own function, for a process in the plain state. NULL means: call_serve. */
 INLINE void *call_policy(size_t size)
 {
-    if (UNLIKELY(process_state != PROCESS_PLAIN ||
-                 allocator_wants_mapping(&process_allocator, size)))
+    if (UNLIKELY(allocator_wants_mapping(&process_allocator, size)))
         return NULL;
     return process_allocator.policy->allocate(&process_allocator.heap, size);
 }
@@ -43,14 +43,16 @@ INLINE void *call_allocate(size_t size, void *(*on_miss)(size_t), void *(*in_ful
         return block;
     if (process_uses_lists && (block = quick_allocate(&process_allocator.heap, size)))
         return block;
-    return on_miss(size);
+    return process_state == PROCESS_PLAIN ? on_miss(size) : watch_fast.allocate(size, in_full);
 }
 
 INLINE void call_free(void *block)
 {
     size_t class;
-    if (UNLIKELY(!pool_lookup(block, &class) || !cache_push(cache_current(), class, block)))
+    if (UNLIKELY(!pool_lookup(block, &class)))
         call_release(block);
+    else if (UNLIKELY(!cache_push(cache_current(), class, block)))
+        watch_fast.release(block, class);
 }
 
 #endif

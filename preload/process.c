@@ -85,7 +85,7 @@ Allocator *process_start(void)
     int saved = errno;
     const Policy *policy = read_policy();
     HeapOptions options = {.limit = read_limit(), .huge = read_huge_pages(), .use_break = true};
-    options.watched = watch_open(&process_allocator, setting);
+    options.watched = watch_open(&process_allocator, policy, setting);
     allocator_open_zeroed(&process_allocator, policy, options);
     if (read_background())
         background_enable(&process_allocator);

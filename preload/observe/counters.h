@@ -62,4 +62,11 @@ INLINE bool counters_fall(Counters *counters, size_t bytes)
     return UNLIKELY(live < counters->floor);
 }
 
+INLINE void counters_change(Counters *counters, size_t old_bytes, size_t bytes)
+{
+    if (bytes > old_bytes ? counters_rise(counters, bytes - old_bytes)
+                          : counters_fall(counters, old_bytes - bytes))
+        counters_share(counters);
+}
+
 #endif

@@ -2,9 +2,10 @@
 #ifndef FITALLOC_OBSERVER_H
 #define FITALLOC_OBSERVER_H
 
+#include "policies/allocator.h"
+#include "policies/pool/fast.h"
 #include "preload/observe/counters.h"
 #include "preload/observe/sampler.h"
-#include "src/heap/threads.h"
 
 /* A later thread that takes the record over carries on from the same figures. */
 typedef struct {
@@ -17,6 +18,13 @@ _Static_assert(sizeof(Observer) <= sizeof(((Thread *)0)->observer), "it fits in 
 INLINE Observer *observer_of(Thread *thread)
 {
     return (Observer *)thread->observer;
+}
+
+/* As allocator_usable, but with no call for most of the pool's blocks. */
+INLINE size_t observer_usable(Allocator *allocator, void *block)
+{
+    size_t class = pool_live_class(block);
+    return class ? class_sizes[class] : allocator_usable(allocator, block);
 }
 
 #endif

@@ -11,7 +11,7 @@ bool profile_open(const char *setting, const char *rate);
 /* From a constructor. Until then a stack has one frame. */
 void profile_load_unwinder(void);
 
-/* For a new block that sampler_passes has stopped at. `caller` is where malloc returns to. */
+/* For a new block that sampler_stops_at. `caller` is where malloc returns to. */
 void profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller);
 
 /* Each returns 0 or an errno value. The first writes the profile now and the one at the peak. */

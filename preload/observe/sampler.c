@@ -49,8 +49,10 @@ bool sampler_takes(Sampler *sampler, size_t size, size_t mean)
     if (!sampler->random) {
         sampler->random = new_seed();
         sampler->distance = draw_distance(sampler, mean);
-        if (sampler_passes(sampler, size))
-            return false;
+    }
+    if (!sampler_stops_at(sampler, size)) {
+        sampler_pass(sampler, size);
+        return false;
     }
     sampler->distance = draw_distance(sampler, mean);
     return true;

@@ -14,18 +14,21 @@ typedef struct {
     uint64_t random; /* 0 until the first distance is drawn */
 } Sampler;
 
-/* Decides on a block that sampler_passes has stopped at. A mean of 1 takes every block. */
+/* Decides on a block, and moves past it. A mean of 1 takes every block. */
 bool sampler_takes(Sampler *sampler, size_t size, size_t mean);
 /* The bytes that one sample stands for: its size, divided by its chance. */
 uint64_t sampler_weight(size_t size, size_t mean);
 
-/* Moves past a block, unless it reaches the next point. */
-INLINE bool sampler_passes(Sampler *sampler, size_t size)
+/* Whether a block reaches the next point. */
+INLINE bool sampler_stops_at(const Sampler *sampler, size_t size)
 {
-    if (UNLIKELY(size > sampler->distance))
-        return false;
+    return UNLIKELY(size > sampler->distance);
+}
+
+/* Moves past a block that does not. */
+INLINE void sampler_pass(Sampler *sampler, size_t size)
+{
     sampler->distance -= size;
-    return true;
 }
 
 #endif

@@ -7,6 +7,7 @@
 #include "preload/observe/signal_name.h"
 #include "preload/observe/stats.h"
 #include "preload/observe/trace.h"
+#include "preload/observe/watch_fast.h"
 #include "src/os/os.h"
 #include "src/text/settings.h"
 
@@ -42,7 +43,8 @@ static Lock *trace_lock_create(void)
     return lock;
 }
 
-bool watch_open(Allocator *allocator, const char *(*setting)(const char *name))
+bool watch_open(Allocator *allocator, const Policy *policy,
+                const char *(*setting)(const char *name))
 {
     const char *stats = setting("FITALLOC_STATS"), *profile = setting("FITALLOC_PROFILE");
     const char *trace = setting("FITALLOC_TRACE");
@@ -51,6 +53,8 @@ bool watch_open(Allocator *allocator, const char *(*setting)(const char *name))
     is_profiling = profile && profile_open(profile, setting("FITALLOC_PROFILE_RATE"));
     if (trace && trace_open(trace))
         trace_lock = trace_lock_create();
+    else if (policy == &policy_pool)
+        watch_fast_open(is_counting, is_profiling);
     if (is_counting || is_profiling || signal)
         report_open(allocator, (Reports){.stats_at_exit = is_counting && stats,
                                          .stats_on_signal = is_counting,
@@ -66,7 +70,7 @@ void watch_start(void)
     report_listen();
 }
 
-static void trace_enter(void)
+INLINE void trace_enter(void)
 {
     if (!trace_lock)
         return;
@@ -100,7 +104,7 @@ void watch_finish(void)
 }
 
 /* A thread that has finished has no record, and makes do with `spare` for this call. */
-static Observer *observer_enter(Allocator *allocator, Observer *spare)
+INLINE Observer *observer_enter(Allocator *allocator, Observer *spare)
 {
     Thread *thread = threads_enter(&allocator->set.threads);
     if (thread)
@@ -109,27 +113,25 @@ static Observer *observer_enter(Allocator *allocator, Observer *spare)
     return spare;
 }
 
-static void observer_leave(const Observer *observer, Observer *spare)
+INLINE void observer_leave(const Observer *observer, Observer *spare)
 {
     if (observer == spare && is_counting)
         counters_absorb(&spare->counters);
 }
 
-static size_t counted_size(Allocator *allocator, void *block)
+INLINE size_t counted_size(Allocator *allocator, void *block)
 {
-    return is_counting ? allocator_usable(allocator, block) : 0;
+    return is_counting ? observer_usable(allocator, block) : 0;
 }
 
-static void count(Counters *counters, uint64_t *calls, size_t old_size, size_t size)
+INLINE void count(Counters *counters, uint64_t *calls, size_t old_size, size_t size)
 {
     counters_count(calls);
-    if (size > old_size ? counters_rise(counters, size - old_size)
-                        : counters_fall(counters, old_size - size))
-        counters_share(counters);
+    counters_change(counters, old_size, size);
 }
 
 /* `block` is NULL if the call failed. `old_size` is 0 unless it was a realloc. */
-static void note_block(Allocator *allocator, void *block, size_t size, size_t old_size,
+INLINE void note_block(Allocator *allocator, void *block, size_t size, size_t old_size,
                        void *caller)
 {
     Observer spare, *observer = observer_enter(allocator, &spare);
@@ -139,14 +141,18 @@ static void note_block(Allocator *allocator, void *block, size_t size, size_t ol
     if (is_counting && block) {
         counters_note_arena(allocator_footprint(allocator));
         count(counters, old_size ? &counters->calls.reallocations : &counters->calls.allocations,
-              old_size, allocator_usable(allocator, block));
+              old_size, observer_usable(allocator, block));
     }
-    if (is_profiling && block && !sampler_passes(&observer->sampler, size))
-        profile_sample(&observer->sampler, block, size, (uintptr_t)caller);
+    if (is_profiling && block) {
+        if (sampler_stops_at(&observer->sampler, size))
+            profile_sample(&observer->sampler, block, size, (uintptr_t)caller);
+        else
+            sampler_pass(&observer->sampler, size);
+    }
     observer_leave(observer, &spare);
 }
 
-static Sample take_sample(const void *block)
+INLINE Sample take_sample(const void *block)
 {
     return is_profiling && samples_may_hold(block) ? samples_take(block) : (Sample){0};
 }
@@ -165,10 +171,13 @@ void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool z
 
 void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *caller)
 {
+    void *moved = watch_fast.reallocate(block, size);
+    if (LIKELY(moved))
+        return moved;
     size_t old_size = counted_size(allocator, block);
     Sample sample = take_sample(block);
     trace_enter();
-    void *moved = allocator_reallocate(allocator, block, size);
+    moved = allocator_reallocate(allocator, block, size);
     if (trace_lock) {
         if (moved != ALLOCATOR_FOREIGN)
             trace_reallocate(block, moved, size);

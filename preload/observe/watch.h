@@ -8,7 +8,8 @@
  * Reads the variables through `setting`, which returns NULL for one that is not set.
  * True if there is anything to watch. `allocator` need not be open yet.
  */
-bool watch_open(Allocator *allocator, const char *(*setting)(const char *name));
+bool watch_open(Allocator *allocator, const Policy *policy,
+                const char *(*setting)(const char *name));
 /* From a constructor: the part of start-up that may allocate. */
 void watch_start(void);
 /* In the child of a fork. Nothing has to be done before it. */

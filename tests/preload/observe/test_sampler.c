@@ -18,8 +18,7 @@ TEST(each_size_has_its_chance_whatever_came_before)
     Sampler sampler = {.random = 1};
     for (int block = 0; block < BLOCKS; block++)
         for (size_t i = 0; i < COUNT_OF(sizes); i++)
-            taken[i] +=
-                !sampler_passes(&sampler, sizes[i]) && sampler_takes(&sampler, sizes[i], MEAN);
+            taken[i] += sampler_takes(&sampler, sizes[i], MEAN);
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         double chance = chance_of(sizes[i], MEAN);
         double deviation = sqrt(BLOCKS * chance * (1 - chance));

@@ -1,0 +1,136 @@
+#include "preload/observe/watch_fast.h"
+
+#include "preload/calls.h"
+#include "preload/observe/observer.h"
+#include "preload/observe/samples.h"
+
+#include <string.h>
+
+typedef enum { COUNTING = 1, SAMPLING = 2 } Work;
+
+/* It hands the block on, so that a call to it can be a jump. */
+static NOINLINE void *share_and_return(Observer *observer, void *block)
+{
+    counters_share(&observer->counters);
+    return block;
+}
+
+INLINE void *allocate(size_t size, Allocate *in_full, Work work)
+{
+    Thread *thread = local.thread;
+    if (UNLIKELY(!thread))
+        return in_full(size);
+    Observer *observer = observer_of(thread);
+    Cache *cache = thread_cache(thread);
+    if (UNLIKELY(size >= cache->size_end) ||
+        (work & SAMPLING && sampler_stops_at(&observer->sampler, size)))
+        return in_full(size);
+    size_t class = class_by_size[size];
+    void *block = cache_pop(cache, class);
+    if (UNLIKELY(!block))
+        return in_full(size);
+    if (work & SAMPLING)
+        sampler_pass(&observer->sampler, size);
+    if (work & COUNTING) {
+        counters_count(&observer->counters.calls.allocations);
+        if (counters_rise(&observer->counters, class_sizes[class]))
+            return share_and_return(observer, block);
+    }
+    return block;
+}
+
+INLINE void release(void *block, size_t class, Work work)
+{
+    Thread *thread = local.thread;
+    if (UNLIKELY(!thread) || (work & SAMPLING && samples_may_hold(block)) ||
+        UNLIKELY(!cache_push(thread_cache(thread), class, block))) {
+        call_release(block);
+    } else if (work & COUNTING) {
+        Counters *counters = &observer_of(thread)->counters;
+        counters_count(&counters->calls.frees);
+        if (counters_fall(counters, class_sizes[class]))
+            counters_share(counters);
+    }
+}
+
+INLINE void *reallocate(void *block, size_t size, Work work)
+{
+    Thread *thread = local.thread;
+    size_t class = pool_live_class(block), usable = class_sizes[class];
+    if (UNLIKELY(!thread || !class || class >= SLAB_CLASSES))
+        return NULL;
+    Observer *observer = observer_of(thread);
+    Cache *cache = thread_cache(thread);
+    if (work & SAMPLING && (samples_may_hold(block) || sampler_stops_at(&observer->sampler, size)))
+        return NULL;
+    if (!allocator_suits(usable, size)) {
+        size_t roomy = cache_size_to_grow(cache, block, usable, size);
+        void *moved = cache_allocate(cache, roomy);
+        if (UNLIKELY(!moved))
+            moved = allocator_allocate(&process_allocator, roomy);
+        if (UNLIKELY(!moved))
+            return NULL;
+        cache->last_grown = memcpy(moved, block, size_min(usable, size));
+        if (work & COUNTING) {
+            counters_note_arena(allocator_footprint(&process_allocator));
+            counters_change(&observer->counters, usable,
+                            observer_usable(&process_allocator, moved));
+        }
+        if (UNLIKELY(!cache_push(cache, class, block)))
+            allocator_free(&process_allocator, block);
+        block = moved;
+    }
+    if (work & SAMPLING)
+        sampler_pass(&observer->sampler, size);
+    if (work & COUNTING)
+        counters_count(&observer->counters.calls.reallocations);
+    return block;
+}
+
+/* Each kind of work gets its own copy, so that none pays for the other. */
+#define COPY_FOR(name, work)                                                                       \
+    static void *allocate_##name(size_t size, Allocate *in_full)                                   \
+    {                                                                                              \
+        return allocate(size, in_full, work);                                                      \
+    }                                                                                              \
+    static void release_##name(void *block, size_t class)                                          \
+    {                                                                                              \
+        release(block, class, work);                                                               \
+    }                                                                                              \
+    static void *reallocate_##name(void *block, size_t size)                                       \
+    {                                                                                              \
+        return reallocate(block, size, work);                                                      \
+    }
+
+COPY_FOR(counted, COUNTING)
+COPY_FOR(sampled, SAMPLING)
+COPY_FOR(both, COUNTING | SAMPLING)
+
+static void *allocate_in_full(size_t size, Allocate *in_full)
+{
+    return in_full(size);
+}
+
+static void release_in_full(void *block, size_t class)
+{
+    (void)class;
+    call_release(block);
+}
+
+static void *reallocate_in_full(void *block, size_t size)
+{
+    (void)block, (void)size;
+    return NULL;
+}
+
+WatchFast watch_fast = {allocate_in_full, release_in_full, reallocate_in_full};
+
+void watch_fast_open(bool counting, bool sampling)
+{
+    if (counting && sampling)
+        watch_fast = (WatchFast){allocate_both, release_both, reallocate_both};
+    else if (counting)
+        watch_fast = (WatchFast){allocate_counted, release_counted, reallocate_counted};
+    else if (sampling)
+        watch_fast = (WatchFast){allocate_sampled, release_sampled, reallocate_sampled};
+}

@@ -1,0 +1,27 @@
+/*
+ * The pool's fast paths once more, with counting or sampling. While calls are watched, malloc and
+ * free see the empty cache and miss; they then jump here, where the thread's real cache is used.
+ */
+#ifndef FITALLOC_WATCH_FAST_H
+#define FITALLOC_WATCH_FAST_H
+
+#include "src/base.h"
+
+typedef void *Allocate(size_t size);
+
+typedef struct {
+    /* Falls back on `in_full`. */
+    void *(*allocate)(size_t size, Allocate *in_full);
+    /* For a block whose class pool_lookup has found. Falls back on call_release. */
+    void (*release)(void *block, size_t class);
+    /* NULL, with nothing changed, if the call must be made in full. */
+    void *(*reallocate)(void *block, size_t size);
+} WatchFast;
+
+/* Until watch_fast_open, each only falls back. */
+extern HIDDEN WatchFast watch_fast;
+
+/* Only under the pool, and not while calls are traced. */
+void watch_fast_open(bool counting, bool sampling);
+
+#endif

@@ -41,8 +41,20 @@ static size_t copy_out(void *theirs, size_t their_size, const void *ours, size_t
 
 size_t fitalloc_get_stats(struct fitalloc_stats *stats, size_t size)
 {
-    struct fitalloc_stats now = stats_gather(process_start());
-    return copy_out(stats, size, &now, sizeof now);
+    Stats now;
+    stats_gather(process_start(), &now);
+    return copy_out(stats, size, &now.all, sizeof now.all);
+}
+
+size_t fitalloc_get_class_stats(struct fitalloc_class_stats *classes, size_t count, size_t size)
+{
+    Stats now;
+    stats_gather(process_start(), &now);
+    for (size_t i = 0; i < size_min(count, now.class_count); i++) {
+        struct fitalloc_class_stats class = stats_of_class(&now.classes[i]);
+        copy_out((char *)classes + i * size, size, &class, sizeof class);
+    }
+    return now.class_count;
 }
 
 int fitalloc_write_profile(const char *path)

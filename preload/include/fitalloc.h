@@ -25,8 +25,8 @@ struct fitalloc_stats {
     uint64_t peak_live_bytes, peak_arena_bytes;
 
     uint64_t live_bytes;          /* the usable size of the program's blocks */
-    uint64_t cached_bytes;        /* free, but kept for one size */
-    uint64_t free_resident_bytes; /* free for any size, and still in memory */
+    uint64_t cached_bytes;        /* free, in threads' caches */
+    uint64_t free_resident_bytes; /* free, in no cache, and still in memory */
     uint64_t returned_bytes;      /* free, and given back to the system or never touched */
     uint64_t metadata_bytes;      /* fitalloc's own records */
     uint64_t arena_bytes;         /* the addresses taken for blocks, resident or not */
@@ -50,6 +50,12 @@ int fitalloc_serves_malloc(void);
  * it sets the rest to zero.
  */
 size_t fitalloc_get_stats(struct fitalloc_stats *stats, size_t size);
+
+/*
+ * Fills in at most `count` classes, the smallest first. `size` is sizeof *classes. Returns how many
+ * classes the policy has, which may be more than `count`, or none.
+ */
+size_t fitalloc_get_class_stats(struct fitalloc_class_stats *classes, size_t count, size_t size);
 
 /*
  * Writes the profile of the blocks that are live now to `path`, with %p for the process id. With

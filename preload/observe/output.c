@@ -120,7 +120,7 @@ static int open_temporary(void)
 {
     struct stat old;
     bool exists = os_status_of_path(out.path, false, &old);
-    if (exists && !(S_ISREG(old.st_mode) && os_may_write(out.path)))
+    if (exists && !(S_ISREG(old.st_mode) && old.st_mode & S_IWUSR))
         return -EPERM;
     /* Hidden, so that a pattern which matches the finished files does not match it. */
     const char *slash = strrchr(out.path, '/');

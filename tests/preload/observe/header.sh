@@ -12,7 +12,7 @@ enter_work
 meson install -C "$build" --no-rebuild --quiet --destdir "$work/root"
 library=$(find "$work/root" -name libfitalloc.so.0)
 export PKG_CONFIG_SYSROOT_DIR=$work/root PKG_CONFIG_LIBDIR=${library%/*}/pkgconfig
-export FITALLOC_POLICY=best FITALLOC_STATS=stats.json
+export FITALLOC_POLICY=best
 read -ra cflags < <(pkg-config --cflags fitalloc)
 read -ra libs < <(pkg-config --libs fitalloc)
 read -ra static_libs < <(pkg-config --static --libs fitalloc)

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/stat.h>
+#include <time.h>
 
 enum { THREADS = 3, ROUNDS = 40 };
 
@@ -14,9 +15,14 @@ void *hold(size_t size)
     return memset(malloc(size), 1, size);
 }
 
-static void ask_for_both(void)
+static void ask_for_stats(void)
 {
     CHECK(setenv("FITALLOC_STATS", "stats.json", 1) == 0);
+}
+
+static void ask_for_both(void)
+{
+    ask_for_stats();
     CHECK(setenv("FITALLOC_PROFILE", "heap", 1) == 0);
 }
 
@@ -91,6 +97,21 @@ static void busy_threads_answer(void)
         thread_finish(threads[i]);
 }
 
+/* The signal comes as the index moves, which no lock guards in a program with one thread. */
+static void only_thread_answers_while_the_heap_grows(void)
+{
+    size_t answers = 0;
+    timer_t timer;
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR2};
+    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0);
+    for (int i = 0; i < 3000; i++) {
+        struct itimerspec soon = {.it_value.tv_nsec = 1000 + i % 20 * 1000};
+        CHECK(timer_settime(timer, 0, &soon, NULL) == 0 && malloc(200 * KIB));
+        answers += unlink("stats.json") == 0;
+    }
+    CHECK_SIZE(answers, >, 0);
+}
+
 static void links_and_permissions_stay(void)
 {
     struct stat file;
@@ -140,6 +161,7 @@ static void no_signal_is_caught(void)
 const TestCase test_cases[] = {
     {CASE(idle_thread_answers_and_waits_on), BOTH},
     {CASE(busy_threads_answer), BOTH},
+    {CASE(only_thread_answers_while_the_heap_grows), ON("USR2"), .before_exec = ask_for_stats},
     {CASE(links_and_permissions_stay), BOTH},
     {CASE(pipe_without_a_reader_stops_nothing), BOTH, .output = COMPLAINT("FITALLOC_STATS")},
     {.name = "broken_stderr_kills_nothing",

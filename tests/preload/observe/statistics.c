@@ -191,6 +191,69 @@ static void check_late_counts(const Outcome *outcome)
     check_figure("stats.json", "\"live_bytes\"", BLOCKS / 10 * KIB, 16 * KIB);
 }
 
+static size_t explained_bytes(struct fitalloc_stats stats)
+{
+    return stats.live_bytes + stats.cached_bytes + stats.free_resident_bytes + stats.metadata_bytes;
+}
+
+static void check_rss_is_explained(size_t other_bytes)
+{
+    struct fitalloc_stats now = stats_now();
+    CHECK_SIZE(resident_bytes(), <, other_bytes + explained_bytes(now) + 3 * MIB);
+    CHECK_SIZE(other_bytes + explained_bytes(now), <, resident_bytes() + 3 * MIB);
+    size_t parts = now.live_bytes + now.cached_bytes + now.free_resident_bytes + now.returned_bytes;
+    CHECK(parts <= now.peak_arena_bytes && now.peak_arena_bytes <= parts + now.metadata_bytes);
+}
+
+/* The first half keeps a block on every page, and the second keeps only its last block. */
+static void figures_explain_rss(void)
+{
+    static void *blocks[64 * KIB];
+    memset(blocks, 1, sizeof blocks);
+    size_t other_bytes = resident_bytes() - explained_bytes(stats_now());
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        blocks[i] = new_filled(500, 1);
+    check_rss_is_explained(other_bytes);
+    for (size_t i = 0; i + 1 < COUNT_OF(blocks); i++)
+        if (i % 4 || i > COUNT_OF(blocks) / 2)
+            free(blocks[i]);
+    check_rss_is_explained(other_bytes);
+    trim();
+    check_rss_is_explained(other_bytes);
+    struct fitalloc_stats now = stats_now();
+    CHECK_SIZE(now.live_bytes / (MIB / 2), ==, 8);
+    CHECK_SIZE(now.free_resident_bytes, >, 11 * MIB);
+    CHECK_SIZE(now.returned_bytes, >, 14 * MIB);
+}
+
+static void classes_add_up(void)
+{
+    struct fitalloc_class_stats classes[128], sum = {0};
+    chain_free(chain_new(BLOCKS, 48));
+    CHECK(chain_new(BLOCKS, 208));
+    size_t count =
+        FITALLOC_LOOKUP(fitalloc_get_class_stats)(classes, COUNT_OF(classes), sizeof *classes);
+    CHECK(policy_is("pool") ? count && count <= COUNT_OF(classes) : !count);
+    for (size_t i = 0; i < count; i++) {
+        CHECK(classes[i].size != 208 || classes[i].live_bytes == BLOCKS * 208);
+        CHECK(classes[i].size != 48 || (classes[i].cached_bytes && classes[i].live_bytes < KIB));
+        sum.live_bytes += classes[i].live_bytes;
+        sum.cached_bytes += classes[i].cached_bytes;
+    }
+    struct fitalloc_stats now = stats_now();
+    CHECK(!count || (sum.live_bytes == now.live_bytes && sum.cached_bytes == now.cached_bytes));
+}
+
+static void check_classes_in_file(const Outcome *outcome)
+{
+    (void)outcome;
+#define MEMBERS "(, \"[a-z_]+\": [0-9]+)+"
+#define CLASS "\\{\"size\": [0-9]+" MEMBERS "\\}"
+    const char *text = file_text("stats.json");
+    CHECK(matches(text, MEMBERS ", \"classes\": \\[(" CLASS "(, " CLASS ")*)?]}\n$"));
+    CHECK(!policy_is("pool") || strstr(text, "{\"size\": 208, \"live_bytes\": 416000, "));
+}
+
 static void struct_of_another_release_is_served(void)
 {
     __typeof__(&fitalloc_get_stats) get = FITALLOC_LOOKUP(fitalloc_get_stats);
@@ -203,6 +266,7 @@ static void struct_of_another_release_is_served(void)
     CHECK(newer.known.counting == 0 && newer.known.allocations == UINT64_MAX);
     CHECK(get(&newer.known, sizeof newer) == sizeof newer.known && newer.later == 0);
     CHECK(get(NULL, 0) == 0);
+    CHECK(malloc(MIB) && (stats_now().live_bytes - newer.known.live_bytes) / MIB == 1);
 }
 
 static void exit_normally(void)
@@ -354,6 +418,9 @@ const TestCase test_cases[] = {
     {CASE(one_thread_has_exact_figures), TO_FILE},
     {CASE(peak_of_threads_is_within_its_bound), TO_FILE},
     {CASE(calls_of_finished_threads_count), TO_FILE, .verify = check_late_counts},
+    {CASE(figures_explain_rss), .flags = NOT_GLIBC | NOT_EMULATED,
+     .setting = "FITALLOC_STATS=stats.json"},
+    {CASE(classes_add_up), TO_FILE, .verify = check_classes_in_file},
     {CASE(struct_of_another_release_is_served), .flags = NOT_GLIBC},
     {.name = "calls_before_constructors_count",
      .run = trim,

@@ -20,13 +20,29 @@ static Allocator *start_and_tick(void)
     return allocator;
 }
 
-void *call_serve(size_t size, size_t alignment, bool zeroed)
+static NOINLINE void *serve_in_full(size_t size, size_t alignment, bool zeroed)
 {
     Allocator *allocator = start_and_tick();
     return or_no_memory(
         process_state == PROCESS_WATCHED
             ? watch_allocate(allocator, size, alignment, zeroed, __builtin_return_address(0))
             : allocator_serve(allocator, size, alignment, zeroed));
+}
+
+static void *serve_zeroed_in_full(size_t size)
+{
+    return serve_in_full(size, 0, true);
+}
+
+void *call_serve(size_t size, size_t alignment, bool zeroed)
+{
+    if (LIKELY(process_state == PROCESS_PLAIN)) {
+        if (local_tick_due())
+            allocator_tick(&process_allocator);
+        return or_no_memory(allocator_serve(&process_allocator, size, alignment, zeroed));
+    }
+    return zeroed && local.countdown >= 0 ? watch_fast.allocate_zeroed(size, serve_zeroed_in_full)
+                                          : serve_in_full(size, alignment, zeroed);
 }
 
 static NOINLINE void release_in_full(void *block)

@@ -6,13 +6,13 @@
 
 #include <string.h>
 
-typedef enum { COUNTING = 1, SAMPLING = 2 } Work;
+typedef enum { COUNTING = 1, SAMPLING = 2, ZEROING = 4 } Work;
 
-/* It hands the block on, so that a call to it can be a jump. */
-static NOINLINE void *share_and_return(Observer *observer, void *block)
+/* It finishes the allocation, so that a call to it can be a jump. */
+static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t bytes)
 {
     counters_share(&observer->counters);
-    return block;
+    return memset(block, 0, bytes);
 }
 
 INLINE void *allocate(size_t size, Allocate *in_full, Work work)
@@ -34,9 +34,9 @@ INLINE void *allocate(size_t size, Allocate *in_full, Work work)
     if (work & COUNTING) {
         counters_count(&observer->counters.calls.allocations);
         if (counters_rise(&observer->counters, class_sizes[class]))
-            return share_and_return(observer, block);
+            return share_and_clear(observer, block, work & ZEROING ? size : 0);
     }
-    return block;
+    return work & ZEROING ? memset(block, 0, size) : block;
 }
 
 INLINE void release(void *block, size_t class, Work work)
@@ -93,6 +93,10 @@ INLINE void *reallocate(void *block, size_t size, Work work)
     {                                                                                              \
         return allocate(size, in_full, work);                                                      \
     }                                                                                              \
+    static void *zeroed_##name(size_t size, Allocate *in_full) \
+    { \
+        return allocate(size, in_full, (work) | ZEROING); \
+    } \
     static void release_##name(void *block, size_t class)                                          \
     {                                                                                              \
         release(block, class, work);                                                               \
@@ -123,14 +127,14 @@ static void *reallocate_in_full(void *block, size_t size)
     return NULL;
 }
 
-WatchFast watch_fast = {allocate_in_full, release_in_full, reallocate_in_full};
+WatchFast watch_fast = {allocate_in_full, allocate_in_full, release_in_full, reallocate_in_full};
 
 void watch_fast_open(bool counting, bool sampling)
 {
     if (counting && sampling)
-        watch_fast = (WatchFast){allocate_both, release_both, reallocate_both};
+        watch_fast = (WatchFast){allocate_both, zeroed_both, release_both, reallocate_both};
     else if (counting)
-        watch_fast = (WatchFast){allocate_counted, release_counted, reallocate_counted};
+        watch_fast = (WatchFast){allocate_counted, zeroed_counted, release_counted, reallocate_counted};
     else if (sampling)
-        watch_fast = (WatchFast){allocate_sampled, release_sampled, reallocate_sampled};
+        watch_fast = (WatchFast){allocate_sampled, zeroed_sampled, release_sampled, reallocate_sampled};
 }

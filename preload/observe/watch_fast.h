@@ -10,8 +10,9 @@
 typedef void *Allocate(size_t size);
 
 typedef struct {
-    /* Falls back on `in_full`. */
+    /* These two fall back on `in_full`. */
     void *(*allocate)(size_t size, Allocate *in_full);
+    void *(*allocate_zeroed)(size_t size, Allocate *in_full);
     /* For a block whose class pool_lookup has found. Falls back on call_release. */
     void (*release)(void *block, size_t class);
     /* NULL, with nothing changed, if the call must be made in full. */

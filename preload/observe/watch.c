@@ -53,8 +53,8 @@ bool watch_open(Allocator *allocator, const Policy *policy,
     is_profiling = profile && profile_open(profile, setting("FITALLOC_PROFILE_RATE"));
     if (trace && trace_open(trace))
         trace_lock = trace_lock_create();
-    else if (policy == &policy_pool)
-        watch_fast_open(is_counting, is_profiling);
+    else if (is_counting || is_profiling)
+        watch_fast_open(policy, is_counting, is_profiling);
     if (is_counting || is_profiling || signal)
         report_open(allocator, (Reports){.stats_at_exit = is_counting && stats,
                                          .stats_on_signal = is_counting,
@@ -190,16 +190,20 @@ void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *cal
     return moved;
 }
 
-bool watch_free(Allocator *allocator, void *block)
+/* Before the free, or another thread could count the same bytes as live before they have gone. */
+INLINE void note_free(Allocator *allocator, Observer *observer, void *block)
 {
-    /* First, or another thread could count the same bytes as live again before they have gone. */
     size_t size = counted_size(allocator, block);
-    if (size) {
-        Observer spare, *observer = observer_enter(allocator, &spare);
+    if (size)
         count(&observer->counters, &observer->counters.calls.frees, size, 0);
-        observer_leave(observer, &spare);
-    }
     take_sample(block);
+}
+
+static NOINLINE bool free_in_full(Allocator *allocator, void *block)
+{
+    Observer spare, *observer = observer_enter(allocator, &spare);
+    note_free(allocator, observer, block);
+    observer_leave(observer, &spare);
     trace_enter();
     bool ours = allocator_free(allocator, block);
     if (trace_lock) {
@@ -208,4 +212,12 @@ bool watch_free(Allocator *allocator, void *block)
         trace_leave();
     }
     return ours;
+}
+
+bool watch_free(Allocator *allocator, void *block)
+{
+    if (UNLIKELY(trace_lock || !local.thread))
+        return free_in_full(allocator, block);
+    note_free(allocator, observer_of(local.thread), block);
+    return allocator_free(allocator, block);
 }

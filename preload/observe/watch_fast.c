@@ -8,11 +8,38 @@
 
 typedef enum { COUNTING = 1, SAMPLING = 2, ZEROING = 4 } Work;
 
+static bool is_counting, is_sampling;
+
 /* It finishes the allocation, so that a call to it can be a jump. */
 static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t bytes)
 {
     counters_share(&observer->counters);
     return memset(block, 0, bytes);
+}
+
+/* What no bin of the pool's can serve, and every request under the other policies. */
+static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
+{
+    Thread *thread = local.thread;
+    if (UNLIKELY(!thread) || (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
+        return in_full(size);
+    void *block = call_policy(size);
+    if (UNLIKELY(!block))
+        return in_full(size);
+    Observer *observer = observer_of(thread);
+    if (is_sampling)
+        sampler_pass(&observer->sampler, size);
+    if (is_counting) {
+        counters_note_arena(allocator_footprint(&process_allocator));
+        counters_count(&observer->counters.calls.allocations);
+        counters_change(&observer->counters, 0, observer_usable(&process_allocator, block));
+    }
+    return block;
+}
+
+INLINE void *allocate_on_miss(size_t size, Allocate *in_full, Work work)
+{
+    return work & ZEROING ? in_full(size) : allocate_by_policy(size, in_full);
 }
 
 INLINE void *allocate(size_t size, Allocate *in_full, Work work)
@@ -24,11 +51,11 @@ INLINE void *allocate(size_t size, Allocate *in_full, Work work)
     Cache *cache = thread_cache(thread);
     if (UNLIKELY(size >= cache->size_end) ||
         (work & SAMPLING && sampler_stops_at(&observer->sampler, size)))
-        return in_full(size);
+        return allocate_on_miss(size, in_full, work);
     size_t class = class_by_size[size];
     void *block = cache_pop(cache, class);
     if (UNLIKELY(!block))
-        return in_full(size);
+        return allocate_on_miss(size, in_full, work);
     if (work & SAMPLING)
         sampler_pass(&observer->sampler, size);
     if (work & COUNTING) {
@@ -93,10 +120,10 @@ INLINE void *reallocate(void *block, size_t size, Work work)
     {                                                                                              \
         return allocate(size, in_full, work);                                                      \
     }                                                                                              \
-    static void *zeroed_##name(size_t size, Allocate *in_full) \
-    { \
-        return allocate(size, in_full, (work) | ZEROING); \
-    } \
+    static void *zeroed_##name(size_t size, Allocate *in_full)                                     \
+    {                                                                                              \
+        return allocate(size, in_full, (work) | ZEROING);                                          \
+    }                                                                                              \
     static void release_##name(void *block, size_t class)                                          \
     {                                                                                              \
         release(block, class, work);                                                               \
@@ -129,12 +156,18 @@ static void *reallocate_in_full(void *block, size_t size)
 
 WatchFast watch_fast = {allocate_in_full, allocate_in_full, release_in_full, reallocate_in_full};
 
-void watch_fast_open(bool counting, bool sampling)
+void watch_fast_open(const Policy *policy, bool counting, bool sampling)
 {
-    if (counting && sampling)
+    is_counting = counting;
+    is_sampling = sampling;
+    if (policy != &policy_pool)
+        watch_fast.allocate = allocate_by_policy;
+    else if (counting && sampling)
         watch_fast = (WatchFast){allocate_both, zeroed_both, release_both, reallocate_both};
     else if (counting)
-        watch_fast = (WatchFast){allocate_counted, zeroed_counted, release_counted, reallocate_counted};
-    else if (sampling)
-        watch_fast = (WatchFast){allocate_sampled, zeroed_sampled, release_sampled, reallocate_sampled};
+        watch_fast =
+            (WatchFast){allocate_counted, zeroed_counted, release_counted, reallocate_counted};
+    else
+        watch_fast =
+            (WatchFast){allocate_sampled, zeroed_sampled, release_sampled, reallocate_sampled};
 }

@@ -1,11 +1,11 @@
 /*
- * The pool's fast paths once more, with counting or sampling. While calls are watched, malloc and
- * free see the empty cache and miss; they then jump here, where the thread's real cache is used.
+ * The fast paths once more, with counting or sampling. While calls are watched, malloc and free see
+ * the pool's empty cache and miss. They then jump here, where the thread's real cache is used.
  */
 #ifndef FITALLOC_WATCH_FAST_H
 #define FITALLOC_WATCH_FAST_H
 
-#include "src/base.h"
+#include "policies/policy.h"
 
 typedef void *Allocate(size_t size);
 
@@ -22,7 +22,7 @@ typedef struct {
 /* Until watch_fast_open, each only falls back. */
 extern HIDDEN WatchFast watch_fast;
 
-/* Only under the pool, and not while calls are traced. */
-void watch_fast_open(bool counting, bool sampling);
+/* For one kind of work or both, and not while calls are traced. */
+void watch_fast_open(const Policy *policy, bool counting, bool sampling);
 
 #endif

@@ -54,13 +54,15 @@ __attribute__((noreturn, cold)) static inline void assertion_failed(const char *
 #define PUBLISH(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELEASE)
 
 /*
- * ACQUIRE, for the fast paths. Any load is one on x86-64, where the compiler can fold a plain load
- * into the instruction that uses it, but not an atomic load.
+ * ACQUIRE and PUBLISH, for the fast paths. Any load and store are those on x86-64, where the
+ * compiler makes shorter code for plain ones than for atomic ones.
  */
 #if defined(__x86_64__) && !defined(FITALLOC_ASSERTIONS)
 #define PEEK(field) (field)
+#define POKE(field, value) (COMPILER_BARRIER(), (field) = (value))
 #else
 #define PEEK(field) ACQUIRE(field)
+#define POKE(field, value) PUBLISH(field, value)
 #endif
 /* The compiler moves no access to memory across this. */
 #define COMPILER_BARRIER() __atomic_signal_fence(__ATOMIC_SEQ_CST)

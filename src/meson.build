@@ -14,3 +14,7 @@ text_sources = files('text/lines.c', 'text/source.c', 'text/utf8.c')
 engine_args = cc.get_supported_arguments(
   '-fno-builtin-malloc', '-fno-builtin-calloc', '-fno-builtin-realloc', '-fno-builtin-free',
   '-fno-stack-protector', '-ffunction-sections', '-fdata-sections')
+
+# Intel's processors from Skylake to Cascade Lake decode a branch slowly if it lies on such a boundary.
+engine_args += cc.first_supported_argument(
+  '-mbranches-within-32B-boundaries', '-Wa,-mbranches-within-32B-boundaries')

@@ -20,7 +20,7 @@ INLINE void bin_push(SlotAddress *top, SlotAddress seen, void *block)
 INLINE SlotAddress bin_pop(SlotAddress *top)
 {
     SlotAddress slot = *top - SLOT_BYTES;
-    PUBLISH(*top, slot); /* likewise */
+    POKE(*top, slot); /* pairs with the acquire in bin_count */
     return slot;
 }
 

@@ -115,11 +115,13 @@ Heap *cache_home(HeapSet *set)
 }
 
 /* Nobody freezes a record's lock, so this cannot fail. */
-INLINE void enter(Thread *thread)
+INLINE void enter(Thread *thread, unsigned class, bool grow)
 {
     lock_take(&thread->lock);
     if (UNLIKELY(thread->cache_state != CACHE_OPEN))
         reopen(thread);
+    else if (grow)
+        capacity_grow(thread, class);
 }
 
 static void *take_one(Heap *heap, unsigned class, size_t size, Range *zeros)
@@ -133,15 +135,12 @@ static void *take_one(Heap *heap, unsigned class, size_t size, Range *zeros)
     return block;
 }
 
-static void *refill(Thread *thread, unsigned class, size_t size, Range *zeros)
+static void *refill_small(Thread *thread, unsigned class)
 {
     PoolCache *cache = pool_cache_of(thread);
     const BinHistory *history = &cache->history[class];
-    capacity_note_miss(thread, class, false);
-    /* Rounding a large block up pays only if it comes back to the bin and is used again. */
-    bool is_reused = history->capacity && history->streak < BIN_STREAK_TO_FIT;
-    if (class >= SLAB_CLASSES || history->capacity < 2)
-        return take_one(cache->home, class, is_reused ? class_sizes[class] : size, zeros);
+    if (history->capacity < 2)
+        return take_one(cache->home, class, 0, NULL);
     /* In a stream of allocations there is no need to leave room for frees. */
     size_t wanted = history->streak > 1 ? history->capacity : history->capacity / 2;
     void **slots = (void **)history->slots;
@@ -158,30 +157,36 @@ void *cache_refill(HeapSet *set, size_t size, Range *zeros)
     Thread *thread = own_record(set);
     if (UNLIKELY(!thread))
         return take_one(heap_set_home(set, 1), class, size, zeros);
-    void *block = cache_pop(&pool_cache_of(thread)->bins, class);
+    PoolCache *cache = pool_cache_of(thread);
+    void *block = cache_pop(&cache->bins, class);
     if (block)
         return block;
-    enter(thread);
-    block = cache_pop(&pool_cache_of(thread)->bins, class);
-    block = block ? block : refill(thread, class, size, zeros);
-    lock_drop(&thread->lock);
-    return block;
+    bool grow = capacity_note_miss(thread, class, false);
+    if (class < SLAB_CLASSES || grow || LOAD(thread->cache_state) != CACHE_OPEN) {
+        enter(thread, class, grow);
+        block = cache_pop(&cache->bins, class);
+        block = block || class >= SLAB_CLASSES ? block : refill_small(thread, class);
+        lock_drop(&thread->lock);
+    }
+    if (block || class < SLAB_CLASSES)
+        return block;
+    /* Rounding a large block up pays only if it comes back to the bin and is used again. */
+    const BinHistory *history = &cache->history[class];
+    bool is_reused = history->capacity && history->streak < BIN_STREAK_TO_FIT;
+    return take_one(cache->home, class, is_reused ? class_sizes[class] : size, zeros);
 }
 
 /* False if the block is to go straight to its heap. */
-static bool keep_in_bin(Thread *thread, unsigned class, void *block, size_t size)
+static bool keep_in_bin(Thread *thread, unsigned class, void *block)
 {
     PoolCache *cache = pool_cache_of(thread);
     const BinHistory *history = &cache->history[class];
     SlotAddress *top = &cache->bins.tops[class];
-    bool is_class_size = class_sizes[class] == size;
-    if (!is_class_size || *top >= cache->bins.limits[class])
-        capacity_note_miss(thread, class, true);
-    if (!is_class_size || !history->capacity)
-        return false;
     if (*top >= cache->bins.limits[class]) {
-        size_t half = class < SLAB_CLASSES ? history->capacity / 2 : history->capacity * 3 / 4;
-        give_oldest(thread, class, history->streak > 1 && class < SLAB_CLASSES ? 0 : half);
+        if (!history->capacity || class >= SLAB_CLASSES)
+            return false;
+        /* In a stream of frees there is no need to keep any for allocations. */
+        give_oldest(thread, class, history->streak > 1 ? 0 : history->capacity / 2);
     }
     bin_push(top, *top, block);
     return true;
@@ -189,13 +194,17 @@ static bool keep_in_bin(Thread *thread, unsigned class, void *block, size_t size
 
 void cache_overflow(HeapSet *set, void *block, size_t size)
 {
+    unsigned class = class_of(size);
     Thread *thread = own_record(set);
     bool kept = false;
     *block_mark(block) = free_mark(block);
     if (LIKELY(thread)) {
-        enter(thread);
-        kept = keep_in_bin(thread, class_of(size), block, size);
-        lock_drop(&thread->lock);
+        bool grow = capacity_note_miss(thread, class, true);
+        if (class < SLAB_CLASSES || grow || LOAD(thread->cache_state) != CACHE_OPEN) {
+            enter(thread, class, grow);
+            kept = class_sizes[class] == size && keep_in_bin(thread, class, block);
+            lock_drop(&thread->lock);
+        }
     }
     if (!kept)
         supply_take_back(set, &block, 1);

@@ -63,24 +63,34 @@ static size_t first_capacity(size_t size)
     return capacity;
 }
 
-static NOINLINE void grow(Thread *thread, unsigned class)
+/* Large blocks come from the heap one by one, so a batch does nothing for a stream of them. */
+static bool is_streaming_size(unsigned class, size_t capacity)
+{
+    return class < SLAB_CLASSES && capacity <= BIN_STREAMING_BLOCKS &&
+           capacity * class_sizes[class] <= BIN_STREAMING_BYTES;
+}
+
+/* What a bin's history would let it grow to, or 0. */
+static size_t next_capacity(const BinHistory *history, unsigned class)
+{
+    size_t size = class_sizes[class];
+    size_t capacity = history->capacity ? 2 * history->capacity : first_capacity(size);
+    bool is_turning = history->turns >= BIN_TURNS_TO_GROW && capacity <= BIN_TURNING_BLOCKS &&
+                      capacity * size <= BIN_TURNING_BYTES;
+    return is_turning || is_streaming_size(class, capacity) ? capacity : 0;
+}
+
+void capacity_grow(Thread *thread, unsigned class)
 {
     BinHistory *history = &pool_cache_of(thread)->history[class];
-    size_t size = class_sizes[class],
-           capacity = size_max(2 * history->capacity, first_capacity(size));
-    /* Large blocks come from the heap one by one, so a batch does nothing for a stream of them. */
-    bool streams = class < SLAB_CLASSES && capacity <= BIN_STREAMING_BLOCKS &&
-                   capacity * size <= BIN_STREAMING_BYTES;
-    bool turns = history->turns >= BIN_TURNS_TO_GROW && capacity <= BIN_TURNING_BLOCKS &&
-                 capacity * size <= BIN_TURNING_BYTES;
-    history->misses = 0;
-    if ((streams || turns) && grow_to(thread, class, capacity) && !streams)
+    size_t capacity = next_capacity(history, class);
+    ASSERT(lock_is_taken(&thread->lock));
+    if (capacity && grow_to(thread, class, capacity) && !is_streaming_size(class, capacity))
         history->turns = 0;
 }
 
-void capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
+bool capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
 {
-    ASSERT(lock_is_taken(&thread->lock));
     BinHistory *history = &pool_cache_of(thread)->history[class];
     bool turned = history->overflowed != overflowed;
     history->turns += turned && history->turns < BIN_TURNS_TO_GROW;
@@ -90,9 +100,11 @@ void capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
      * A thread's first frees in a class go home. If it kept the odd block from another thread,
      * the two would share that cache line for good.
      */
-    if (++history->misses >= BIN_MISSES_TO_GROW ||
-        (!history->reserved && !overflowed && class_sizes[class] < BIN_FIRST_BYTES))
-        grow(thread, class);
+    if (++history->misses < BIN_MISSES_TO_GROW &&
+        (history->reserved || overflowed || class_sizes[class] >= BIN_FIRST_BYTES))
+        return false;
+    history->misses = 0;
+    return next_capacity(history, class);
 }
 
 void capacities_halve(Thread *thread)

@@ -13,7 +13,7 @@ typedef struct {
     uint8_t streak;         /* misses of that kind in a row */
 } BinHistory;
 
-/* What follows a thread's record under the pool. The record's lock guards all but the tops. */
+/* What follows a thread's record under the pool. The record's lock guards the slots and sizes. */
 typedef struct {
     Cache bins;
     Heap *home;
@@ -24,8 +24,10 @@ typedef struct {
     void *first_slots[448];
 } PoolCache;
 
-/* The bin of `class` was found empty, or full if `overflowed`. It may grow for that. */
-void capacity_note_miss(Thread *thread, unsigned class, bool overflowed);
+/* A bin was found empty, or full if `overflowed`. True if it should grow. This needs no lock. */
+bool capacity_note_miss(Thread *thread, unsigned class, bool overflowed);
+/* Doubles the bin, if the process's budget allows. */
+void capacity_grow(Thread *thread, unsigned class);
 /* Maps the slots for bins that grow, which otherwise happens when the first one does. */
 bool capacities_reserve(PoolCache *cache);
 /* Halves every bin. They must be empty, and one that is still busy soon grows back. */

@@ -39,7 +39,7 @@ INLINE void *cache_pop(Cache *cache, size_t class)
     SlotAddress slot = bin_pop(&cache->tops[class]);
     COMPILER_BARRIER();
     if (UNLIKELY(slot < PEEK(cache->bottoms[class]))) {
-        PUBLISH(cache->tops[class], slot + SLOT_BYTES); /* pairs with the acquire in bin_count */
+        POKE(cache->tops[class], slot + SLOT_BYTES); /* pairs with the acquire in bin_count */
         return NULL;
     }
     void *block = *(void **)slot;

@@ -82,7 +82,7 @@ INLINE size_t spare_at(const Slab *slab, unsigned level)
     if (level == SLAB_SPARSE)
         return slab->blocks - (slab->blocks >> share);
     if (level == SLAB_NEARLY_EMPTY)
-        return slab->blocks - size_min(slab->pages / 2, slab->blocks / 4);
+        return slab->blocks - size_min((slab->pages + 1U) / PAGES_PER_SURVIVOR, slab->blocks / 4);
     return UINT16_MAX;
 }
 

@@ -28,6 +28,8 @@
 /* Bytes of nearly empty slabs that a growing heap leaves alone, as they may be in use. [private-16]
  */
 #define NEARLY_EMPTY_KEPT (128 * KIB)
+/* A slab is nearly empty with one survivor in so many pages. [release-unasked, random-ram] */
+#define PAGES_PER_SURVIVOR 4
 /* Blocks from this size are few enough that a slab is sparse at a half, not a quarter. [phases] */
 #define SPARSE_AT_HALF_FROM 128
 /* Scattered free space is used once it is this share of the heap, plus these bytes. [batches] */

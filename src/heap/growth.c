@@ -8,7 +8,7 @@ static bool reserve_tables(Heap *heap, size_t end)
 {
     if (!holes_reserve(&heap->holes, end >> BLOCK_SHIFT))
         return false;
-    size_t pages = end >> heap->pages.shift;
+    size_t pages = (end >> heap->pages.shift) + PAGES_SLACK;
     return pages <= heap->pages.states.bytes || table_reserve(&heap->pages.states, 2 * pages);
 }
 

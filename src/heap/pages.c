@@ -1,22 +1,5 @@
 #include "src/heap/pages.h"
 
-#include <string.h>
-
-Range pages_run(const Pages *pages, Range range)
-{
-    const uint8_t *states = pages->states.at;
-    size_t page = range.start >> pages->shift, end = range.end >> pages->shift;
-    uint8_t state = states[page];
-    for (uint64_t eight; page + sizeof eight <= end; page += sizeof eight) {
-        memcpy(&eight, states + page, sizeof eight);
-        if (eight != state * (UINT64_MAX / UINT8_MAX))
-            break;
-    }
-    while (page < end && states[page] == state)
-        page++;
-    return (Range){range.start, page << pages->shift};
-}
-
 bool pages_are_zero(const Pages *pages, Range range)
 {
     while (range.start < range.end && page_is_zero(pages_state(pages, range.start)))

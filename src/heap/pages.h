@@ -12,6 +12,8 @@
 
 #include "src/os/table.h"
 
+#include <string.h>
+
 /* The states of pages in use are odd, so that two pages can be tested at once. */
 typedef enum {
     PAGE_FRESH = 0,    /* never handed out, so zero */
@@ -26,6 +28,9 @@ typedef enum {
     PAGE_STATES,
 } PageState;
 
+/* The table of states is this many bytes longer than there are pages. */
+#define PAGES_SLACK 8
+
 typedef struct {
     Table states; /* a byte for each page */
     unsigned shift;
@@ -35,8 +40,6 @@ typedef struct {
 
 /* In the calls below, a Range is offsets that are multiples of the page size. */
 
-/* The pages at the start of a range that share one state. */
-Range pages_run(const Pages *pages, Range range);
 /* Whether every page of a range is fresh or purged. */
 bool pages_are_zero(const Pages *pages, Range range);
 /* Changes the state of a run of pages that share one. */
@@ -54,6 +57,23 @@ INLINE size_t pages_size(const Pages *pages)
 INLINE PageState pages_state(const Pages *pages, size_t offset)
 {
     return ((const uint8_t *)pages->states.at)[offset >> pages->shift];
+}
+
+/* The pages at the start of a range that share one state. It reads up to PAGES_SLACK beyond. */
+INLINE Range pages_run(const Pages *pages, Range range)
+{
+    const uint8_t *states = pages->states.at;
+    size_t page = range.start >> pages->shift, end = range.end >> pages->shift;
+    uint64_t same = states[page] * (UINT64_MAX / UINT8_MAX), eight;
+    for (; page < end; page += sizeof eight) {
+        memcpy(&eight, states + page, sizeof eight);
+        if (eight != same) {
+            bool is_little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+            page += (is_little ? bit_lowest(eight ^ same) : 63 - bit_highest(eight ^ same)) / 8;
+            break;
+        }
+    }
+    return (Range){range.start, size_min(page, end) << pages->shift};
 }
 
 INLINE bool page_is_used(PageState state)

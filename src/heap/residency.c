@@ -20,8 +20,12 @@ static Range shifted(Range range, size_t by)
 }
 
 /* Whole huge pages at a time, which spares system calls. */
-static bool map_again(Heap *heap, Range range)
+static NOINLINE bool map_again(Heap *heap, Range range)
 {
+    while (range.start < range.end && pages_state(&heap->pages, range.start) != PAGE_UNMAPPED)
+        range.start = pages_run(&heap->pages, range).end;
+    if (range.start == range.end)
+        return true;
     const Region *region = arena_region_at(&heap->arena, range.start);
     size_t to_offset = region->offset - (size_t)region->base;
     Range rest = shifted(huge_pages_around(heap, region, range), to_offset);
@@ -127,37 +131,36 @@ static void consider_huge_pages(Heap *heap, Range range, PageState state)
         os_populate((void *)stretch.start, huge);
 }
 
-/* What has to happen before pages that are not resident are used. */
-static NOINLINE bool prepare(Heap *heap, Range pages, PageState state)
+/* Before the first page of `rest` that is not resident is used. */
+static NOINLINE void prepare_to_fault(Heap *heap, Range rest, PageState state)
 {
-    if (heap->pages.bytes[PAGE_UNMAPPED] && !map_again(heap, pages))
-        return false;
     if (heap->set->options.huge == HUGE_AUTO)
-        consider_huge_pages(heap, pages, state);
+        consider_huge_pages(heap, rest, state);
     heap->grew = true;
     /* Faults take far longer than a look at the clock, which tells whether they earn anything. */
     local.countdown = 0;
-    return true;
 }
 
 bool residency_use(Heap *heap, Range range, PageState state, Range *zeros)
 {
     ASSERT(lock_is_taken(&heap->lock) && page_is_used(state));
     Pages *pages = &heap->pages;
-    Range all = pages_around(pages, range), rest = all, run;
-    for (; rest.start < rest.end; rest.start = pages_run(pages, rest).end) {
-        PageState old = pages_state(pages, rest.start);
-        if (page_is_zero(old) || old == PAGE_UNMAPPED) {
-            if (!prepare(heap, rest, state))
-                return false;
-            break;
-        }
-    }
+    Range rest = pages_around(pages, range), run;
+    if (UNLIKELY(pages->bytes[PAGE_UNMAPPED]) && !map_again(heap, rest))
+        return false;
+    bool is_prepared = false;
     size_t refaulted = 0;
     Range stretch = *zeros = (Range){range.start, range.start};
-    for (rest = all; rest.start < rest.end; rest.start = run.end) {
+    for (; rest.start < rest.end; rest.start = run.end) {
         run = pages_run(pages, rest);
         PageState old = pages_state(pages, run.start);
+        if (page_is_zero(old) && !is_prepared) {
+            is_prepared = true;
+            prepare_to_fault(heap, rest, state);
+            /* Moving the advice on can have made some of these pages dirty. */
+            run.end = run.start;
+            continue;
+        }
         stretch.end = size_min(run.end, range.end);
         if (!page_is_zero(old))
             stretch.start = stretch.end;

@@ -219,6 +219,6 @@ size_t slabs_take(Heap *heap, unsigned class, void **end, size_t wanted)
     }
     rings->spare -= taken;
     if (heap->reclaim.cached != cached)
-        reclaim_note_use(heap, 0);
+        reclaim_note_use(heap, 0, 0);
     return taken;
 }

@@ -110,12 +110,12 @@ static size_t take_from_holes(Heap *heap, unsigned class, size_t pages, void **e
         if (!hole.end)
             break;
         Site site = site_inside(hole, class, pages);
-        if (site.hole.end)
-            count = is_resident(heap, site)
-                        ? take_new_slab(heap, class, site, end - taken, wanted - taken)
-                        : 0;
-        else
+        if (!site.hole.end)
             count = cut_loose(heap, class, hole, end - taken, wanted - taken);
+        else if (!is_resident(heap, site) && offset_of(site.count) == pages << MAP_PAGE_SHIFT)
+            count = 0; /* This is a whole slab on new pages, which is the last resort. */
+        else
+            count = take_new_slab(heap, class, site, end - taken, wanted - taken);
     }
     return taken;
 }

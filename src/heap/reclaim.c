@@ -13,6 +13,8 @@ size_t reclaim_budget(const Heap *heap)
         return keep + used / KEEP_USED_SHARE;
     size_t base = size_max(KEEP_BASE >> bit_ceiling(LOAD(heap->set->heap_count)), KEEP_BASE_MIN);
     size_t fall = size_max(reclaim->peak, used) - used;
+    /* Free pages that a growing heap cannot use must not add to its new peak. */
+    base = size_min(base, fall + KEEP_BASE_MIN);
     return size_max(base, fall / KEEP_FALL_SHARE) + used / KEEP_USED_SHARE + reclaim->earned;
 }
 
@@ -42,7 +44,7 @@ static void earn(Heap *heap, size_t refaulted)
         set_earned(heap, reclaim->earned + size_min(bytes, bound - all));
 }
 
-void reclaim_note_use(Heap *heap, size_t refaulted)
+void reclaim_note_use(Heap *heap, size_t faulted, size_t refaulted)
 {
     ASSERT(lock_is_taken(&heap->lock));
     Reclaim *reclaim = &heap->reclaim;
@@ -51,6 +53,8 @@ void reclaim_note_use(Heap *heap, size_t refaulted)
     reclaim->due = size_min(reclaim->due, reclaim_bytes(heap));
     if (refaulted)
         earn(heap, refaulted);
+    if (faulted)
+        check_budget(heap, faulted);
 }
 
 void reclaim_note_free(Heap *heap, size_t bytes)

@@ -15,8 +15,8 @@
 
 /* These need the heap's lock. */
 
-/* Reclaimable bytes were put to use, and `refaulted` bytes that had been purged. */
-void reclaim_note_use(Heap *heap, size_t refaulted);
+/* Pages were put to use. `faulted` bytes were not resident, and `refaulted` of them were purged. */
+void reclaim_note_use(Heap *heap, size_t faulted, size_t refaulted);
 /* That many bytes became reclaimable. If that passes the budget, the calling thread is overdrawn.
  */
 void reclaim_note_free(Heap *heap, size_t bytes);

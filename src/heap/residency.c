@@ -149,7 +149,7 @@ bool residency_use(Heap *heap, Range range, PageState state, Range *zeros)
     if (UNLIKELY(pages->bytes[PAGE_UNMAPPED]) && !map_again(heap, rest))
         return false;
     bool is_prepared = false;
-    size_t refaulted = 0;
+    size_t faulted = 0, refaulted = 0;
     Range stretch = *zeros = (Range){range.start, range.start};
     for (; rest.start < rest.end; rest.start = run.end) {
         run = pages_run(pages, rest);
@@ -168,12 +168,14 @@ bool residency_use(Heap *heap, Range range, PageState state, Range *zeros)
             *zeros = stretch;
         if (old == PAGE_PURGING)
             reclaim_await_purge(heap);
+        if (old == PAGE_PURGING || page_is_zero(old))
+            faulted += run.end - run.start;
         if (old == PAGE_PURGING || old == PAGE_PURGED)
             refaulted += run.end - run.start;
         if (!page_is_used(old))
             pages_set_run(pages, run, state);
     }
-    reclaim_note_use(heap, refaulted);
+    reclaim_note_use(heap, faulted, refaulted);
     return true;
 }
 

@@ -39,6 +39,7 @@ INLINE void *cache_pop(Cache *cache, size_t class)
     SlotAddress slot = bin_pop(&cache->tops[class]);
     COMPILER_BARRIER();
     if (UNLIKELY(slot < PEEK(cache->bottoms[class]))) {
+        __asm__("" : "+r"(class)); /* or gcc works the address out ahead, on the fast path */
         POKE(cache->tops[class], slot + SLOT_BYTES); /* pairs with the acquire in bin_count */
         return NULL;
     }
@@ -72,10 +73,9 @@ INLINE void *cache_allocate_aligned(Cache *cache, size_t size, size_t alignment)
 INLINE bool cache_push(Cache *cache, size_t class, void *block)
 {
     SlotAddress top = cache->tops[class];
-    if (UNLIKELY(top >= PEEK(cache->limits[class])))
-        return false;
     uint64_t mark = free_mark(block);
-    if (UNLIKELY(*block_mark(block) == mark))
+    __asm__ volatile("" : "+r"(mark)); /* computed here, it spares the assembler a padding nop */
+    if (UNLIKELY(top >= PEEK(cache->limits[class]) || *block_mark(block) == mark))
         return false;
     *block_mark(block) = mark;
     bin_push(&cache->tops[class], top, block);

@@ -38,8 +38,8 @@ INLINE void *cache_pop(Cache *cache, size_t class)
 {
     SlotAddress slot = bin_pop(&cache->tops[class]);
     COMPILER_BARRIER();
+    __asm__("" : "+r"(class)); /* or gcc spends an instruction on the bin's address */
     if (UNLIKELY(slot < PEEK(cache->bottoms[class]))) {
-        __asm__("" : "+r"(class)); /* or gcc works the address out ahead, on the fast path */
         POKE(cache->tops[class], slot + SLOT_BYTES); /* pairs with the acquire in bin_count */
         return NULL;
     }

@@ -11,6 +11,15 @@ typedef struct {
 
 static Chunk *current;
 
+/* Tables are sparse, so a huge page would be mostly waste. */
+void *bump_table(size_t bytes)
+{
+    void *table = os_map(NULL, bytes);
+    if (table)
+        os_advise_huge(table, bytes, false);
+    return table;
+}
+
 void *bump_allocate(size_t bytes)
 {
     bytes = align_up(bytes, sizeof(void *));

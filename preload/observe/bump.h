@@ -6,5 +6,7 @@
 
 /* At most a few KiB of zeros, aligned for a pointer. NULL when memory ends. */
 void *bump_allocate(size_t bytes);
+/* A table of zeros, mapped only in a process that profiles. NULL when memory ends. */
+void *bump_table(size_t bytes);
 
 #endif

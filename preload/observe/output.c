@@ -20,7 +20,7 @@ static struct {
     uint64_t room; /* until the limit on a file's size */
     char path[PATH_MAX];
     char temporary[PATH_MAX]; /* empty when writing in place */
-    char buffer[32 * KIB];
+    char buffer[16 * KIB];
 } out;
 
 static const char *after_prefix(const char *text, const char *prefix)

@@ -16,7 +16,7 @@ static bool append(char out[PATH_MAX], size_t *length, const char *text, size_t 
 
 bool path_absolute(char out[PATH_MAX], const char *pattern)
 {
-    char directory[PATH_MAX];
+    static char directory[PATH_MAX]; /* the first call may come on a small stack */
     size_t length = 0;
     if (pattern[0] != '/' && os_working_directory(directory)) {
         /* A % in the directory's name is no part of the pattern. */

@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <stdbool.h>
 
-/* Puts the working directory before a relative pattern, so that a later chdir changes nothing. */
+/* At start-up only. Puts the working directory before a relative pattern, ahead of any chdir. */
 bool path_absolute(char out[PATH_MAX], const char *pattern);
 
 /* Replaces %p with the process id and %% with %. */

@@ -2,6 +2,7 @@
 
 #include "preload/observe/profile_format.h"
 #include "preload/observe/samples.h"
+#include "preload/observe/stack_cache.h"
 #include "preload/observe/unwind.h"
 #include "src/os/message.h"
 #include "src/text/settings.h"
@@ -39,7 +40,7 @@ bool profile_open(const char *setting, const char *rate)
     }
     if (rate)
         read_rate(rate);
-    if (samples_open(mean))
+    if (samples_open(mean) && sites_open() && stacks_open() && stack_cache_open())
         return true;
     message_print("no memory for " VARIABLE "; taking no profile", NULL);
     return false;

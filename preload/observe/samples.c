@@ -1,7 +1,6 @@
 #include "preload/observe/samples.h"
 
 #include "preload/observe/bump.h"
-#include "src/os/os.h"
 
 /* There is a bucket for each sample of a heap this large, within these bounds. */
 #define HEAP_EXPECTED (2 * GIB)
@@ -21,15 +20,9 @@ bool samples_open(size_t mean)
 {
     bucket_count =
         bit_at(bit_ceiling(size_min(size_max(HEAP_EXPECTED / mean, BUCKETS_MIN), BUCKETS_MAX)));
-    size_t filter_bytes = SAMPLES_FILTER_COUNT * sizeof *samples_filter;
-    size_t bytes = filter_bytes + bucket_count * sizeof(void *);
-    char *memory = os_map(NULL, bytes);
-    if (!memory)
-        return false;
-    os_advise_huge(memory, bytes, false);
-    samples_filter = (uint16_t *)memory;
-    buckets = (Slot **)(memory + filter_bytes);
-    return true;
+    samples_filter = bump_table(SAMPLES_FILTER_COUNT * sizeof *samples_filter);
+    buckets = bump_table(bucket_count * sizeof(Slot *));
+    return samples_filter && buckets;
 }
 
 static Slot **bucket_of(const void *block)

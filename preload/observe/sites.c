@@ -11,13 +11,19 @@ enum { BUCKETS = 16384, BAND_BITS = 3, FIGURE_BITS = 44 };
 #define FIGURE_MASK (((uint64_t)1 << FIGURE_BITS) - 1)
 #define ADD(field, value) __atomic_add_fetch(&(field), value, __ATOMIC_RELAXED)
 
-static Site *buckets[BUCKETS];
+static Site **buckets;
 static Site *newest;
 
 /* The estimate of the live bytes, its greatest value, and how many times that has risen. */
 static _Alignas(CACHE_LINE) struct {
     uint64_t live, peak, peaks;
 } estimate;
+
+bool sites_open(void)
+{
+    buckets = bump_table(BUCKETS * sizeof(Site *));
+    return buckets;
+}
 
 /* Eight bands to each doubling. */
 static unsigned band_of(size_t size)

@@ -30,6 +30,8 @@ typedef struct Site {
     Tally shown_live, shown_allocated; /* a still copy, for the thread that writes a profile */
 } Site;
 
+/* False when memory ends. */
+bool sites_open(void);
 /* Finds or makes it. NULL when memory ends. */
 Site *sites_find(const Stack *stack, size_t size);
 /* The others follow through `older`. */

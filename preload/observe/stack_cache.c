@@ -1,5 +1,7 @@
 #include "preload/observe/stack_cache.h"
 
+#include "preload/observe/bump.h"
+
 enum { SETS = 64, WAYS = 4, WORDS_MAX = 160 };
 /* A function pushes at most this many registers, just below its return address. */
 enum { PUSHES_MAX = 6 };
@@ -27,7 +29,13 @@ struct Set {
     Trail trails[WAYS];
 };
 
-static Set sets[SETS];
+static Set *sets;
+
+bool stack_cache_open(void)
+{
+    sets = bump_table(SETS * sizeof *sets);
+    return sets;
+}
 
 static bool trail_holds(const Trail *trail)
 {

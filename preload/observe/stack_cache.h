@@ -23,6 +23,9 @@ typedef struct {
 #define STACK_CACHE_FRAME_POINTER 6
 #endif
 
+/* False when memory ends. */
+bool stack_cache_open(void);
+
 /*
  * `base` is the frame address of the function that starts the walk. On a miss it returns NULL and
  * sets `trail`, unless it has none to spare. Give that each frame, and then end it.

@@ -6,7 +6,13 @@
 
 enum { BUCKETS = 16384 };
 
-static Stack *buckets[BUCKETS];
+static Stack **buckets;
+
+bool stacks_open(void)
+{
+    buckets = bump_table(BUCKETS * sizeof(Stack *));
+    return buckets;
+}
 
 /* Two threads may each make a copy, which only splits the stack's lines in two. */
 const Stack *stacks_intern(const uintptr_t *frames, size_t depth)

@@ -11,6 +11,8 @@ typedef struct Stack {
     uintptr_t frames[]; /* return addresses, the innermost first */
 } Stack;
 
+/* False when memory ends. */
+bool stacks_open(void);
 /* Finds or makes the copy. NULL when memory ends. */
 const Stack *stacks_intern(const uintptr_t *frames, size_t depth);
 

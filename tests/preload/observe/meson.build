@@ -5,9 +5,10 @@ profile_reader = declare_dependency(
 
 foreach source : ['statistics.c', 'profile.c', 'profile_cpp.cpp', 'signal.c']
   topic = source.split('.')[0]
-  # The cases name the functions of a stack through the dynamic symbols.
+  # The cases name the functions of a stack through the dynamic symbols. Lazy binding would take
+  # more stack than the calls that are measured.
   program = executable(topic, source, c_args: subject_args, cpp_args: subject_cpp_args,
-    dependencies: profile_reader, export_dynamic: true)
+    dependencies: profile_reader, export_dynamic: true, link_args: '-Wl,-z,now')
   foreach policy : policy_names
     test('@0@ @1@'.format(topic, policy), program, args: [libfitalloc, policy],
       depends: rival, protocol: 'tap', timeout: 300, suite: 'observe')

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <sys/stat.h>
 #include <sys/time.h>
+#include <ucontext.h>
 
 #define TO_FILE .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=stats.json"
 #define TO_STDERR .flags = NOT_GLIBC, .setting = "FITALLOC_STATS=1", .output = "^fitalloc: policy "
@@ -269,6 +270,36 @@ static void struct_of_another_release_is_served(void)
     CHECK(malloc(MIB) && (stats_now().live_bytes - newer.known.live_bytes) / MIB == 1);
 }
 
+static void use_a_small_fibre(void)
+{
+    enum { ROOM = 2 * KIB + 256 };
+    static char stack[16 * KIB];
+    static ucontext_t outside, fibre;
+    CHECK(getcontext(&fibre) == 0);
+    fibre.uc_stack = (stack_t){.ss_sp = stack, .ss_size = sizeof stack};
+    fibre.uc_link = &outside;
+    makecontext(&fibre, make_two_bursts, 0);
+    CHECK(swapcontext(&outside, &fibre) == 0 && holds(stack, 0, sizeof stack - ROOM));
+}
+
+static bool stop;
+
+static void *allocate_until_stopped(void *unused)
+{
+    while (!LOAD(stop))
+        free(malloc(100));
+    return unused;
+}
+
+static void child_does_not_inherit_the_lock_of_the_trace(void)
+{
+    pthread_t thread = thread_start(allocate_until_stopped, NULL);
+    for (int i = 0; i < 20; i++)
+        in_child(make_two_bursts);
+    STORE(stop, true);
+    thread_finish(thread);
+}
+
 static void exit_normally(void)
 {
     exit(0);
@@ -421,6 +452,12 @@ const TestCase test_cases[] = {
     {CASE(figures_explain_rss), .flags = NOT_GLIBC | NOT_EMULATED,
      .setting = "FITALLOC_STATS=stats.json"},
     {CASE(classes_add_up), TO_FILE, .verify = check_classes_in_file},
+    {.name = "first_calls_fit_a_small_fibre",
+     .run = trim,
+     TO_FILE,
+     .before_constructors = use_a_small_fibre},
+    {CASE(child_does_not_inherit_the_lock_of_the_trace), .flags = NOT_GLIBC,
+     .setting = "FITALLOC_TRACE=calls"},
     {CASE(struct_of_another_release_is_served), .flags = NOT_GLIBC},
     {.name = "calls_before_constructors_count",
      .run = trim,

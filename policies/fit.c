@@ -53,8 +53,6 @@ bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count)
         !residency_use(heap, added, fit_state_for(count), &zeros))
         return false;
     holes_lengthen(holes, fit->order, block.start, after, more);
-    heap->free_granules -= more;
-    heap->hole_count -= more == hole_size(after);
     fit_tag(heap, fit, block.start, block.end + more, false);
     fit_tag(heap, fit, block.end + more, after.end, true);
     return true;

@@ -84,8 +84,6 @@ INLINE Hole fit_choose_or_grow(Heap *heap, const Fit *fit, size_t count)
 /* Makes a block inside a hole, on pages that are in use already. */
 INLINE void fit_mark_block(Heap *heap, const Fit *fit, Hole hole, Granule start, Granule count)
 {
-    heap->free_granules -= count;
-    heap->hole_count += (size_t)(start != hole.start) - (start + count == hole.end);
     heap->block_count += fit_overhead(fit);
     holes_carve(&heap->holes, fit->order, hole, start, count);
     fit_tag(heap, fit, hole.start, start, true);
@@ -157,11 +155,9 @@ INLINE Granule fit_gate(Heap *heap, const Fit *fit, size_t offset, const void *b
     return start;
 }
 
-/* Counts granules that have become part of a hole, and looks for pages that are now free. */
+/* Looks for pages that have nothing on them, now that `freed` is part of a hole. */
 INLINE void fit_note_freed(Heap *heap, const Fit *fit, Hole hole, Hole freed)
 {
-    heap->free_granules += hole_size(freed);
-    heap->hole_count += (size_t)(hole.start == freed.start) - (hole.end != freed.end);
     if (LIKELY(hole_size(hole) < SMALL_PAGE_GRANULES))
         return;
     size_t low = size_max(align_down(freed.start - fit_overhead(fit), SMALL_PAGE_GRANULES),

@@ -7,6 +7,7 @@
 #include "policies/quick_fast.h"
 
 #include "policies/fit.h"
+#include "src/heap/reclaim.h"
 
 INLINE Hole choose(Holes *holes, Granule count)
 {
@@ -42,11 +43,15 @@ static void flush(Thread *thread, Flush reason)
 {
     QuickList *lists = quick_cache_of(thread)->lists;
     for (size_t count = 1; count <= QUICK_SIZES; count++)
-        if (reason != FLUSH_SURPLUS || lists[count].count > QUICK_LIST_KEPT)
+        if (reason != FLUSH_SURPLUS ||
+            quick_length(quick_cache_of(thread), count) > QUICK_LIST_KEPT)
             while (lists[count].first)
                 spill_batch(heap_set_of(thread)->heaps[0], &lists[count]);
-    if (reason == FLUSH_EXIT)
-        forget(thread);
+    if (reason != FLUSH_EXIT)
+        return;
+    forget(thread);
+    /* The thread makes no further call that could pay for this. */
+    reclaim_overdraft(heap_set_of(thread));
 }
 
 /* Listed blocks may merge into a hole that fits, so they go back before the arena grows. */
@@ -65,7 +70,8 @@ static NOINLINE void *allocate_aligned(Heap *heap, size_t size, size_t alignment
 static void *allocate(Heap *heap, size_t size)
 {
     size_t count = fit_count(&fit, size);
-    void *block = quick_allocate(heap, count << BLOCK_SHIFT);
+    void *block = quick_allocate(heap, local.thread ? quick_cache_of(local.thread) : NULL,
+                                 count << BLOCK_SHIFT);
     if (block || count > GRANULES_MAX || !lock_take(&heap->lock))
         return block;
     Hole hole = choose(&heap->holes, (Granule)count);
@@ -75,10 +81,11 @@ static void *allocate(Heap *heap, size_t size)
 }
 
 /* Another thread's list may change under the walk, so each step is checked before it is taken. */
-static READS_RACILY bool list_holds(const Heap *heap, const QuickList *list, const void *block)
+static READS_RACILY bool list_holds(const Heap *heap, const QuickCache *cache, size_t count,
+                                    const void *block)
 {
-    const QuickLink *link = LOAD(list->first);
-    for (size_t left = LOAD(list->count); left && link != block; left--) {
+    const QuickLink *link = LOAD(cache->lists[count].first);
+    for (size_t left = quick_length(cache, count); left && link != block; left--) {
         size_t offset = arena_offset(&heap->arena, link);
         if (offset % BLOCK_ALIGNMENT || !holes_is_block(&heap->holes, granule_at(offset)) ||
             !quick_is_listed(link, heap->key))
@@ -94,7 +101,7 @@ static NOINLINE void abort_if_listed(Heap *heap, const void *block, size_t count
     if (!lock_take(&heap->lock))
         return;
     for (Thread *thread = threads_first(&heap->set->threads); thread; thread = thread->next)
-        if (list_holds(heap, &quick_cache_of(thread)->lists[count], block))
+        if (list_holds(heap, quick_cache_of(thread), count, block))
             fit_abort(heap, FAULT_DOUBLE_FREE, block);
     lock_drop(&heap->lock);
 }
@@ -118,10 +125,12 @@ static NOINLINE void make_room(Heap *heap, Thread *thread, size_t count)
     size_t size = count << BLOCK_SHIFT, had = cache->capacities[count];
     size_t capacity = size_min(size_max(2 * had, QUICK_LIST_FIRST / size), QUICK_LIST_MAX / size);
     lock_take(&thread->lock);
-    if (capacity > had && thread_set_capacity(thread, thread->capacity + (capacity - had) * size))
+    if (capacity > had && thread_set_capacity(thread, thread->capacity + (capacity - had) * size)) {
         cache->capacities[count] = capacity;
-    else
+        cache->lists[count].room += (ptrdiff_t)(capacity - had);
+    } else {
         spill_batch(heap, &cache->lists[count]);
+    }
     lock_drop(&thread->lock);
 }
 
@@ -133,10 +142,14 @@ static bool release(Heap *heap, void *block)
         thread = local.thread ? local.thread : threads_attach(&heap->set->threads, false);
     if (!thread)
         return fit_release(heap, &fit, block);
-    QuickCache *cache = quick_cache_of(thread);
-    if (cache->lists[count].count >= cache->capacities[count])
+    if (!heap->set->options.watched)
+        local.lists = quick_cache_of(thread);
+    QuickList *list = &quick_cache_of(thread)->lists[count];
+    if (list->room <= 0)
         make_room(heap, thread, count);
-    quick_put(&cache->lists[count], block, heap->key);
+    if (!quick_claim_room(list))
+        return fit_release(heap, &fit, block);
+    quick_put(list, block, heap->key);
     return true;
 }
 
@@ -157,11 +170,12 @@ static READS_RACILY void measure(const Heap *heap, Usage *usage)
 {
     for (Thread *thread = threads_first(&heap->set->threads); thread; thread = thread->next)
         for (size_t count = 1; count <= QUICK_SIZES; count++)
-            usage->cached += quick_cache_of(thread)->lists[count].count * (count << BLOCK_SHIFT);
+            usage->cached += quick_length(quick_cache_of(thread), count) * (count << BLOCK_SHIFT);
 }
 
-static const char *check_list(const Heap *heap, const QuickList *list, Granule count)
+static const char *check_list(const Heap *heap, const QuickCache *cache, Granule count)
 {
+    const QuickList *list = &cache->lists[count];
     size_t length = 0;
     for (const QuickLink *link = list->first; link; link = link->next) {
         size_t granule = arena_offset(&heap->arena, link) >> BLOCK_SHIFT;
@@ -171,10 +185,10 @@ static const char *check_list(const Heap *heap, const QuickList *list, Granule c
             return "a block is on the list for another size";
         if (!quick_is_listed(link, heap->key))
             return "a listed block has lost its mark";
-        if (++length > list->count)
+        if (++length > quick_length(cache, count))
             break;
     }
-    return length == list->count ? NULL : "a list's count is wrong";
+    return length == quick_length(cache, count) ? NULL : "a list's count is wrong";
 }
 
 static const char *check(const Heap *heap)
@@ -182,7 +196,7 @@ static const char *check(const Heap *heap)
     const char *fault = NULL;
     for (Thread *thread = heap->set->threads.all; thread; thread = thread->next)
         for (Granule count = 1; !fault && count <= QUICK_SIZES; count++)
-            fault = check_list(heap, &quick_cache_of(thread)->lists[count], count);
+            fault = check_list(heap, quick_cache_of(thread), count);
     return fault;
 }
 

@@ -15,12 +15,12 @@ typedef struct __attribute__((may_alias)) QuickLink {
 
 typedef struct {
     QuickLink *first;
-    size_t count; /* also read by other threads, for statistics */
+    ptrdiff_t room; /* for so many more blocks, if the list has a limit */
 } QuickList;
 
 INLINE uint64_t quick_mark(const QuickLink *block, uint64_t key)
 {
-    return key ^ (uintptr_t)block ^ (uintptr_t)block->next << 1;
+    return (key ^ (uintptr_t)block) + (uintptr_t)block->next;
 }
 
 INLINE bool quick_is_listed(const void *block, uint64_t key)
@@ -35,7 +35,6 @@ INLINE void quick_put(QuickList *list, void *block, uint64_t key)
     link->mark = quick_mark(link, key);
     COMPILER_BARRIER(); /* a fork can copy the list between any two stores */
     list->first = link;
-    list->count++;
 }
 
 /* NULL if the list is empty. A link that was overwritten is reported, never followed. */
@@ -47,10 +46,9 @@ INLINE void *quick_take(QuickList *list, uint64_t key)
     if (UNLIKELY(!quick_is_listed(link, key)))
         message_abort(FAULT_CORRUPTION, link);
     list->first = link->next;
-    list->count--;
+    list->room++;
     COMPILER_BARRIER();
     link->mark = 0;
-    __builtin_prefetch(list->first);
     return link;
 }
 

@@ -17,35 +17,55 @@ INLINE QuickCache *quick_cache_of(const Thread *thread)
 }
 
 /* List 0 is always empty, so a size of 0 fails. */
-INLINE void *quick_allocate(const Heap *heap, size_t size)
+INLINE void *quick_allocate(const Heap *heap, QuickCache *cache, size_t size)
 {
-    Thread *thread = local.thread;
-    if (UNLIKELY(size > QUICK_SIZES * BLOCK_ALIGNMENT || !thread))
+    if (UNLIKELY(!cache || size > QUICK_SIZES * BLOCK_ALIGNMENT))
         return NULL;
     size_t count = (size + BLOCK_ALIGNMENT - 1) >> BLOCK_SHIFT;
-    return quick_take(&quick_cache_of(thread)->lists[count], heap->key);
+    return quick_take(&cache->lists[count], heap->key);
 }
 
-/* The granules of a block that is small enough for a list and surely live, or 0. */
-INLINE size_t quick_live_count(const Heap *heap, const void *block)
+INLINE size_t quick_length(const QuickCache *cache, size_t count)
+{
+    ptrdiff_t length = (ptrdiff_t)cache->capacities[count] - cache->lists[count].room;
+    return length > 0 ? (size_t)length : 0;
+}
+
+/* Takes one block's room on a list, if there is any. */
+INLINE bool quick_claim_room(QuickList *list)
+{
+    if (LIKELY(--list->room >= 0))
+        return true;
+    COMPILER_BARRIER();
+    list->room++;
+    return false;
+}
+
+/* This is heap_peek_block, cut down for small blocks. A live block's own bits do not change. */
+INLINE bool quick_free(const Heap *heap, QuickCache *cache, void *block)
 {
     size_t offset;
-    if (UNLIKELY(!arena_offset_near(&heap->arena, block, &offset)))
-        return 0;
-    size_t count = heap_peek_block(heap, offset);
-    return LIKELY(count - 1 < QUICK_SIZES && !quick_is_listed(block, heap->key)) ? count : 0;
-}
-
-INLINE bool quick_free(const Heap *heap, void *block)
-{
-    size_t count = quick_live_count(heap, block);
-    Thread *thread = local.thread;
-    if (UNLIKELY(!count || !thread))
+    if (UNLIKELY(!cache || !arena_offset_near(&heap->arena, block, &offset) ||
+                 offset % BLOCK_ALIGNMENT))
         return false;
-    QuickCache *cache = quick_cache_of(thread);
-    if (UNLIKELY(cache->lists[count].count >= cache->capacities[count]))
+    size_t start = offset >> BLOCK_SHIFT;
+    /* This pairs with the release in replace_shared, in table.c. */
+    const Leaf *leaf = (const Leaf *)PEEK(heap->holes.leaves.at) + (start >> LEAF_SHIFT);
+    uint64_t starts = LOAD(leaf->starts) >> start % LEAF_GRANULES;
+    uint64_t holes = LOAD(leaf->holes) >> start % LEAF_GRANULES;
+    /* Every hole is also a start. */
+    if (UNLIKELY(!((starts ^ holes) & 1)))
         return false;
-    quick_put(&cache->lists[count], block, heap->key);
+    uint64_t later = starts & ~(uint64_t)1;
+    size_t count = LIKELY(later) ? bit_lowest(later) : LOAD(leaf->after) - start;
+    if (UNLIKELY(count > QUICK_SIZES || quick_is_listed(block, heap->key)))
+        return false;
+    /* A leaf that has just been moved reads as zeros, and list 0 never has room. */
+    QuickList *list = &cache->lists[count];
+    uint64_t key = heap->key;
+    if (UNLIKELY(!quick_claim_room(list)))
+        return false;
+    quick_put(list, block, key);
     return true;
 }
 

@@ -62,6 +62,8 @@ static NOINLINE void release_outside_arena(void *block)
 
 static NOINLINE void release_by_policy(void *block)
 {
+    if (UNLIKELY(!block))
+        return;
     if (UNLIKELY(process_state != PROCESS_PLAIN))
         release_in_full(block);
     else if (UNLIKELY(!process_allocator.policy->release(&process_allocator.heap, block)))
@@ -72,9 +74,7 @@ static NOINLINE void release_by_policy(void *block)
 
 void call_release(void *block)
 {
-    if (process_uses_lists && quick_free(&process_allocator.heap, block))
-        return;
-    if (block)
+    if (!quick_free(&process_allocator.heap, local.lists, block))
         release_by_policy(block);
 }
 

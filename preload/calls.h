@@ -41,7 +41,7 @@ INLINE void *call_allocate(size_t size, void *(*on_miss)(size_t), void *(*in_ful
     void *block = cache_allocate(cache_current(), size);
     if (LIKELY(block))
         return block;
-    if (process_uses_lists && (block = quick_allocate(&process_allocator.heap, size)))
+    if ((block = quick_allocate(&process_allocator.heap, local.lists, size)))
         return block;
     return process_state == PROCESS_PLAIN ? on_miss(size) : watch_fast.allocate(size, in_full);
 }

@@ -13,7 +13,6 @@
 extern void *__libc_stack_end __attribute__((weak));
 
 ProcessState process_state;
-bool process_uses_lists;
 Allocator process_allocator;
 
 /* Not getenv, which the program may have wrapped with code that allocates. */
@@ -89,7 +88,6 @@ Allocator *process_start(void)
     allocator_open_zeroed(&process_allocator, policy, options);
     if (read_background())
         background_enable(&process_allocator);
-    process_uses_lists = policy == &policy_quick && !options.watched;
     process_state = options.watched ? PROCESS_WATCHED : PROCESS_PLAIN;
     errno = saved;
     return &process_allocator;

@@ -15,7 +15,6 @@ typedef enum {
 } ProcessState;
 
 extern HIDDEN ProcessState process_state;
-extern HIDDEN bool process_uses_lists; /* the policy is quick, and calls are not watched */
 extern HIDDEN Allocator process_allocator;
 
 /* Reads the settings and opens the allocator, unless that is done. It allocates nothing. */

@@ -22,8 +22,6 @@ static void extend_index(Heap *heap, size_t end)
 {
     Granule start = heap->holes.end;
     Hole hole = holes_extend(&heap->holes, granule_at(end));
-    heap->free_granules += hole.end - start;
-    heap->hole_count += hole.start == start;
     /* The page in which the heap used to end may hold nothing now. */
     residency_release(heap, hole, (Hole){start, start + 1});
 }
@@ -135,7 +133,6 @@ void heap_shrink(Heap *heap)
     pages_change(pages, tail, PAGE_USED, PAGE_PURGED);
     pages_change(pages, tail, PAGE_FILLED, PAGE_PURGED);
     holes_truncate(&heap->holes, granule_at(tail.start));
-    heap->free_granules -= granule_at(tail.end - tail.start);
     heap_set_refund(heap->set, tail.end - tail.start);
     announce_top(heap);
 }

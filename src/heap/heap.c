@@ -72,14 +72,14 @@ READS_RACILY void heap_measure(Heap *heap, Usage *usage)
     size_t resident = pages[PAGE_USED] + pages[PAGE_FILLED] + pages[PAGE_DIRTY] +
                       pages[PAGE_PURGING] + pages[PAGE_STUCK];
     size_t all = heap->arena.bytes, arena = all - size_min(pages[PAGE_UNMAPPED], all);
-    size_t holes = size_min(heap->free_granules << BLOCK_SHIFT, all);
+    size_t holes = size_min(offset_of(heap->holes.free_granules), all);
     holes -= size_min(all - arena, holes);
     size_t returned = size_min(arena - size_min(resident, arena), holes);
     usage->arena += arena;
     usage->holes += holes;
     usage->returned += returned;
     usage->free_resident += holes - returned;
-    usage->hole_count += heap->hole_count;
+    usage->hole_count += heap->holes.count;
     usage->top_hole += size_min(top_hole_bytes(heap), holes);
     usage->index += holes_index_bytes(&heap->holes) + (all >> heap->pages.shift);
 }

@@ -79,8 +79,7 @@ typedef struct {
 
 struct Heap {
     _Alignas(CACHE_LINE) Lock lock; /* taken after a thread's; guards all that changes here */
-    size_t free_granules, hole_count;
-    size_t block_count; /* kept only for a policy with tags */
+    size_t block_count;             /* kept only for a policy with tags */
     Pages pages;
     Holes holes;
     Reclaim reclaim;

@@ -73,7 +73,7 @@ static const char *check_totals(const Heap *heap, const Census *census)
         return "the heap is past its limit";
     if (granule_at(arena_end(arena)) != heap->holes.end)
         return "the index and the arena end apart";
-    if (census->free_granules != heap->free_granules || census->holes != heap->hole_count)
+    if (census->free_granules != heap->holes.free_granules || census->holes != heap->holes.count)
         return "the count of free space is wrong";
     return check_pages(heap);
 }

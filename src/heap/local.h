@@ -9,6 +9,7 @@ typedef struct Thread Thread;
 typedef struct {
     /* The pool's bins. This is local_no_cache under other policies and while calls are watched. */
     void *cache;
+    void *lists;    /* the quick policy's; NULL under other policies and while calls are watched */
     Thread *thread; /* this thread's record, or NULL */
     int countdown;  /* allocations until the next look at the clock */
     /* This call has something to do before it returns: one of the next two is set. */

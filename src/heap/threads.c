@@ -75,6 +75,7 @@ static void on_thread_exit(void *unused)
     thread_flush_own(FLUSH_EXIT);
     /* Later destructors may still allocate. They are served without a record. */
     local.cache = local_no_cache;
+    local.lists = NULL;
     local.thread = NULL;
     finished = true;
     pthread_mutex_unlock(&thread->alive);

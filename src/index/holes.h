@@ -47,6 +47,7 @@ typedef struct {
     Hole largest; /* the candidate of largest.h */
     Table leaves;
     Granule end;
+    Granule count, free_granules; /* the holes, and their total size */
     Order order;
     Smallest smallest;
     Retired retired; /* earlier copies of the leaves, if they are shared */
@@ -176,7 +177,9 @@ INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Gra
     Leaf *leaves = holes_leaves(holes);
     Granule end = start + count;
     ASSERT(holes_is_hole(holes, hole) && hole.start <= start && start < end && end <= hole.end);
+    holes->free_granules -= count;
     if (start == hole.start) {
+        holes->count--;
         leaves_flip_hole(leaves, start);
     } else {
         leaves_flip_start(leaves, start);
@@ -184,6 +187,7 @@ INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Gra
         leaves_link(leaves, start, end);
     }
     if (end != hole.end) {
+        holes->count++;
         leaves_flip_start(leaves, end);
         leaves_flip_hole(leaves, end);
         leaves_link(leaves, start, end);
@@ -218,7 +222,9 @@ INLINE Hole holes_free(Holes *holes, Order order, Granule start)
     Granule below = leaves_previous(leaves, start), above = leaves_next(leaves, start);
     bool merge_below = leaves_is_hole(leaves, below), merge_above = leaves_is_hole(leaves, above);
     Hole hole = {start, above};
+    holes->free_granules += above - start;
     if (merge_above) {
+        holes->count--;
         hole.end = leaves_next(leaves, above);
         leaves_flip_start(leaves, above);
         leaves_flip_hole(leaves, above);
@@ -227,6 +233,7 @@ INLINE Hole holes_free(Holes *holes, Order order, Granule start)
         hole.start = below;
         leaves_flip_start(leaves, start);
     } else {
+        holes->count++;
         leaves_flip_hole(leaves, start);
     }
     leaves_link(leaves, hole.start, hole.end);

@@ -106,7 +106,7 @@
 /* Locks */
 
 /* A waiter spins for 2, 4, ... up to this many pauses before it sleeps. [handoff-2] */
-#define LOCK_PAUSES_MAX 256
+#define LOCK_PAUSES_MAX 1024
 /* Nanoseconds that a thread waits for a fork before it is served from the side. [tests: fork] */
 #define FORK_PATIENCE_NS 5000000
 /* Bytes in one mapping of side blocks. [tests: fork] */

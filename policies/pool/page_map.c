@@ -28,10 +28,10 @@ void page_table_close(PageTable *table)
 
 static void list_region(const PageTable *table, Heap *heap, const Region *region, size_t place)
 {
-    const Region *owner = NULL;
-    if (!__atomic_compare_exchange_n(&page_map.regions[place], &owner, region, false,
+    const Region *claimed = NULL;
+    if (!__atomic_compare_exchange_n(&page_map.regions[place], &claimed, region, false,
                                      __ATOMIC_RELAXED, __ATOMIC_RELAXED) &&
-        owner != region)
+        claimed != region)
         return;
     /* Each pairs with an acquire in page_map_find. A count never falls, so it covers any regrowth.
      */

@@ -59,7 +59,8 @@ INLINE Hole choose(Holes *holes, Granule count)
 
 #define ORDER (TAG_END != END_LOW ? ORDER_HIGHEST : ORDER_LOWEST)
 
-static const Fit fit = {choose, ORDER, TAG_END, tag_run, merged};
+static const Fit fit = {
+    .choose = choose, .order = ORDER, .end = TAG_END, .tag = tag_run, .merged = merged};
 
 FIT_DEFINE(fit)
 

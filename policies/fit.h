@@ -18,6 +18,7 @@ typedef struct {
     Choice *choose;
     Order order;
     End end;
+    bool may_be_coarse; /* otherwise the granule is a constant, which makes for shorter code */
 
     /* For a policy with tags, which take one granule of each block. */
     void (*tag)(Heap *heap, Hole run, bool free);
@@ -28,7 +29,6 @@ typedef struct {
 #define NO_GRANULE UINT32_MAX
 /* No system has smaller pages. */
 #define SMALL_PAGE (4 * KIB)
-#define SMALL_PAGE_GRANULES ((Granule)(SMALL_PAGE >> BLOCK_SHIFT))
 
 /* The first five need the heap's lock. */
 
@@ -49,20 +49,25 @@ void *fit_allocate_aligned(Heap *heap, const Fit *fit, size_t size, size_t align
 /* Frees a block of a heap that is frozen. */
 bool fit_defer(Heap *heap, size_t offset, void *block);
 
+INLINE unsigned fit_shift(const Heap *heap, const Fit *fit)
+{
+    return fit->may_be_coarse ? heap->shift : BLOCK_SHIFT;
+}
+
 INLINE size_t fit_overhead(const Fit *fit)
 {
     return fit->tag ? 1 : 0;
 }
 
 /* At least one granule of data, so that every block has an address of its own. */
-INLINE size_t fit_count(const Fit *fit, size_t size)
+INLINE size_t fit_count(const Heap *heap, const Fit *fit, size_t size)
 {
-    return ((size - (size != 0)) >> BLOCK_SHIFT) + 1 + fit_overhead(fit);
+    return ((size - (size != 0)) >> fit_shift(heap, fit)) + 1 + fit_overhead(fit);
 }
 
-INLINE size_t fit_usable_of(const Fit *fit, size_t count)
+INLINE size_t fit_usable_of(const Heap *heap, const Fit *fit, size_t count)
 {
-    return (count - fit_overhead(fit)) << BLOCK_SHIFT;
+    return (count - fit_overhead(fit)) << fit_shift(heap, fit);
 }
 
 INLINE void fit_tag(Heap *heap, const Fit *fit, Granule start, Granule end, bool free)
@@ -99,8 +104,8 @@ INLINE void *fit_carve(Heap *heap, const Fit *fit, Hole hole, Granule start, Gra
                        PageState state, Range *zeros)
 {
     /* A block's first tag lies in the granule before it. */
-    size_t offset = offset_of(start), lead = fit_overhead(fit) << BLOCK_SHIFT;
-    Range bytes = {offset - lead, offset + offset_of(count)};
+    size_t offset = (size_t)start << fit_shift(heap, fit), lead = fit_overhead(fit) << BLOCK_SHIFT;
+    Range bytes = {offset - lead, offset + ((size_t)count << fit_shift(heap, fit))};
     if (UNLIKELY(!pages_in_use(&heap->pages, bytes.start, bytes.end - bytes.start))) {
         Range clean;
         if (!residency_use(heap, bytes, state, &clean)) {
@@ -116,20 +121,20 @@ INLINE void *fit_carve(Heap *heap, const Fit *fit, Hole hole, Granule start, Gra
 }
 
 /* Blocks that are no larger than a page fill their pages, whatever the program does with them. */
-INLINE PageState fit_state_for(size_t count)
+INLINE PageState fit_state_for(const Heap *heap, const Fit *fit, size_t count)
 {
-    return count <= SMALL_PAGE_GRANULES ? PAGE_FILLED : PAGE_USED;
+    return count << fit_shift(heap, fit) <= SMALL_PAGE ? PAGE_FILLED : PAGE_USED;
 }
 
 INLINE void *fit_cut(Heap *heap, const Fit *fit, Hole hole, Granule count)
 {
     return fit_carve(heap, fit, hole, (Granule)cut_start(hole.start, hole.end, count, fit->end),
-                     count, fit_state_for(count), NULL);
+                     count, fit_state_for(heap, fit, count), NULL);
 }
 
 INLINE void *fit_allocate(Heap *heap, const Fit *fit, size_t size)
 {
-    size_t count = fit_count(fit, size);
+    size_t count = fit_count(heap, fit, size);
     if (UNLIKELY(!lock_take(&heap->lock)))
         return NULL;
     Hole hole = fit_choose_or_grow(heap, fit, count);
@@ -148,8 +153,8 @@ __attribute__((noreturn)) INLINE void fit_abort(Heap *heap, Fault fault, const v
 INLINE Granule fit_gate(Heap *heap, const Fit *fit, size_t offset, const void *block)
 {
     ASSERT(lock_is_taken(&heap->lock));
-    Granule start = granule_at(offset);
-    if (UNLIKELY(offset % BLOCK_ALIGNMENT || (fit->tag && !start) ||
+    Granule start = (Granule)(offset >> fit_shift(heap, fit));
+    if (UNLIKELY(offset & (bit_at(fit_shift(heap, fit)) - 1) || (fit->tag && !start) ||
                  !leaves_is_block(holes_leaves(&heap->holes), start)))
         fit_abort(heap, heap_fault(heap, offset), block);
     return start;
@@ -158,11 +163,12 @@ INLINE Granule fit_gate(Heap *heap, const Fit *fit, size_t offset, const void *b
 /* Looks for pages that have nothing on them, now that `freed` is part of a hole. */
 INLINE void fit_note_freed(Heap *heap, const Fit *fit, Hole hole, Hole freed)
 {
-    if (LIKELY(hole_size(hole) < SMALL_PAGE_GRANULES))
+    size_t page = SMALL_PAGE >> fit_shift(heap, fit);
+    if (LIKELY(hole_size(hole) < page))
         return;
-    size_t low = size_max(align_down(freed.start - fit_overhead(fit), SMALL_PAGE_GRANULES),
-                          align_up(hole.start, SMALL_PAGE_GRANULES));
-    if (low < freed.end && low + SMALL_PAGE_GRANULES <= hole.end)
+    size_t low =
+        size_max(align_down(freed.start - fit_overhead(fit), page), align_up(hole.start, page));
+    if (low < freed.end && low + page <= hole.end)
         residency_release(heap, hole, freed);
 }
 
@@ -195,13 +201,14 @@ INLINE bool fit_release(Heap *heap, const Fit *fit, void *block)
 INLINE size_t fit_usable(Heap *heap, const Fit *fit, void *block)
 {
     size_t offset = arena_offset(&heap->arena, block);
-    return offset == ARENA_OUTSIDE ? 0 : fit_usable_of(fit, heap_block_size(heap, offset, block));
+    return offset == ARENA_OUTSIDE ? 0
+                                   : fit_usable_of(heap, fit, heap_block_size(heap, offset, block));
 }
 
 /* Comes as near to `size` as it can in place, and returns the block's granules. Needs the lock. */
 INLINE size_t fit_adjust(Heap *heap, const Fit *fit, Granule start, size_t size, bool may_grow)
 {
-    size_t count = fit_count(fit, size), had = holes_block_size(&heap->holes, start);
+    size_t count = fit_count(heap, fit, size), had = holes_block_size(&heap->holes, start);
     size_t spare = size >= ROOMY_FROM && !heap->set->options.exact ? count / 4 : 0;
     if (count + spare < had)
         fit_shorten(heap, fit, start, (Granule)count);
@@ -218,7 +225,7 @@ INLINE size_t fit_resize(Heap *heap, const Fit *fit, void *block, size_t size, b
         return fit_usable(heap, fit, block);
     size_t count = fit_adjust(heap, fit, fit_gate(heap, fit, offset, block), size, may_grow);
     lock_drop(&heap->lock);
-    return fit_usable_of(fit, count);
+    return fit_usable_of(heap, fit, count);
 }
 
 /* Defines the functions of a policy that does nothing but fit; FIT_FUNCTIONS then lists them. */

@@ -60,7 +60,7 @@ INLINE Found pool_gate(const HeapSet *set, void *block)
             message_abort(FAULT_INVALID_POINTER, block);
         found.size = class_sizes[grid_class(grid)];
     } else {
-        found.size = offset_of(heap_block_size(found.heap, found.offset, block));
+        found.size = heap_offset(found.heap, heap_block_size(found.heap, found.offset, block));
     }
     /* A mark is only a suspicion: it can leave free in a register and end up in live data. */
     if (class_exactly(found.size) && UNLIKELY(block_is_marked(block)))

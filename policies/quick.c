@@ -57,7 +57,7 @@ static void flush(Thread *thread, Flush reason)
 /* Listed blocks may merge into a hole that fits, so they go back before the arena grows. */
 static NOINLINE void *allocate_aligned(Heap *heap, size_t size, size_t alignment, Range *zeros)
 {
-    size_t count = fit_count(&fit, size) + ((alignment - 1) >> BLOCK_SHIFT);
+    size_t count = fit_count(heap, &fit, size) + ((alignment - 1) >> BLOCK_SHIFT);
     if (!lock_take(&heap->lock))
         return NULL;
     bool fits = count > GRANULES_MAX || choose(&heap->holes, (Granule)count).end;
@@ -69,7 +69,7 @@ static NOINLINE void *allocate_aligned(Heap *heap, size_t size, size_t alignment
 
 static void *allocate(Heap *heap, size_t size)
 {
-    size_t count = fit_count(&fit, size);
+    size_t count = fit_count(heap, &fit, size);
     void *block = quick_allocate(heap, local.thread ? quick_cache_of(local.thread) : NULL,
                                  count << BLOCK_SHIFT);
     if (block || count > GRANULES_MAX || !lock_take(&heap->lock))
@@ -161,7 +161,7 @@ static size_t usable(Heap *heap, void *block)
 static size_t resize(Heap *heap, void *block, size_t size, bool may_grow)
 {
     size_t count = quick_gate(heap, block);
-    if (!count || count == fit_count(&fit, size))
+    if (!count || count == fit_count(heap, &fit, size))
         return count << BLOCK_SHIFT;
     return fit_resize(heap, &fit, block, size, may_grow);
 }

@@ -84,7 +84,7 @@ EXPORT int mallopt(int parameter, int value)
         break;
     case ARENA_MAX:
         if (value > 0)
-            STORE(allocator->set.spread, (unsigned)size_min(amount, HEAPS_MAX));
+            STORE(allocator->set.spread, (unsigned)size_min(amount, FINE_HEAPS_MAX));
         return 1;
     default:
         return 1;

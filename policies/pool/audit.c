@@ -41,7 +41,7 @@ void pool_abort_if_free(Heap *heap, size_t offset, const void *block, unsigned c
             fit_abort(heap, number < slab->blocks ? FAULT_DOUBLE_FREE : FAULT_INVALID_POINTER,
                       block);
     } else {
-        fit_gate(heap, &pool_fit, offset, block);
+        fit_gate(heap, &large_fit, offset, block);
     }
     lock_drop(&heap->lock);
 }
@@ -115,9 +115,9 @@ static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *c
     const Slab *slab = slab_at(heap, ref);
     size_t size = class_sizes[slab->class], spare = 0;
     if (heap_address(heap, run.start) != slab->start ||
-        offset_of(hole_size(run)) != slab_bytes(slab))
+        heap_offset(heap, hole_size(run)) != slab_bytes(slab))
         return "a slab is not a block of the index";
-    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, heap_offset(heap, run.start));
     for (const PageEntry *end = entry + slab->pages; entry < end; entry++, census->entries++)
         if (entry->slab != ref || entry->grid != grid_for(slab->start, slab->class))
             return "an entry disagrees with its slab";
@@ -141,11 +141,11 @@ static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *c
 
 static const char *check_loose(const Heap *heap, Hole run, Census *census)
 {
-    size_t size = offset_of(hole_size(run));
-    if (pages_state(&heap->pages, offset_of(run.start)) == PAGE_LOST)
+    size_t size = heap_offset(heap, hole_size(run));
+    if (pages_state(&heap->pages, heap_offset(heap, run.start)) == PAGE_LOST)
         return NULL;
     census->loose_bytes[loose_bytes_for(heap, size) - pool_of(heap)->loose_bytes] += size;
-    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, heap_offset(heap, run.start));
     if (size <= SLAB_SIZE_MAX || !entry || !entry->grid)
         return NULL;
     census->entries++;
@@ -160,10 +160,10 @@ static const char *check_blocks(const Heap *heap, Census *census)
     const char *fault = NULL;
     for (unsigned i = 0; i < heap->arena.count; i++) {
         const Region *region = &heap->arena.regions[i];
-        Granule end = granule_at(region->offset + region->bytes);
-        for (Hole run = {0, granule_at(region->offset)}; !fault && run.end < end;) {
+        Granule end = heap_granule(heap, region->offset + region->bytes);
+        for (Hole run = {0, heap_granule(heap, region->offset)}; !fault && run.end < end;) {
             run = leaves_hole_at(leaves, run.end);
-            SlabRef ref = slab_find(heap, offset_of(run.start));
+            SlabRef ref = slab_find(heap, heap_offset(heap, run.start));
             if (!leaves_is_hole(leaves, run.start))
                 fault = ref ? check_slab(heap, ref, run, census) : check_loose(heap, run, census);
         }
@@ -233,7 +233,7 @@ static const char *check_cached(const HeapSet *set, void *block, unsigned class)
     SlabRef ref = slab_find(heap, offset);
     const Slab *slab = ref ? slab_at(heap, ref) : NULL;
     if (slab ? slab->class != class
-             : offset_of(heap_peek_block(heap, offset)) != class_sizes[class])
+             : heap_offset(heap, heap_peek_block(heap, offset)) != class_sizes[class])
         return "a cached block is not of its bin's class";
     if (slab && slab_is_spare(slab, slab_block_number(slab, block)))
         return "a cached block is also spare";

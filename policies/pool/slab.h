@@ -52,6 +52,7 @@ typedef struct {
     SlabRef descriptors_end, unused[DESCRIPTOR_UNITS_MAX + 1];
     SlabRef by_age[2]; /* rings of the sparse and of the nearly empty slabs, oldest first */
     size_t sparse_bytes;
+    bool large_are_barely_written; /* by the heap's threads, lately; used without the lock */
     ClassSlabs classes[SLAB_CLASSES];
     /* The bytes of blocks outside slabs, by the least class that holds them; larger ones last. */
     size_t loose_bytes[CLASS_COUNT + 1];
@@ -67,6 +68,9 @@ INLINE Hole pool_choose(Holes *holes, Granule count)
 
 /* Slabs and loose blocks are placed by first fit. */
 static const Fit pool_fit = {.choose = pool_choose, .order = ORDER_LOWEST, .end = END_LOW};
+/* Slabs lie only in fine heaps, but a large block may lie in a coarse one. */
+static const Fit large_fit = {
+    .choose = pool_choose, .order = ORDER_LOWEST, .end = END_LOW, .may_be_coarse = true};
 
 /* Makes a slab at a place in a hole that is aligned to a page. False when memory ends. */
 bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pages);

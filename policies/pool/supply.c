@@ -26,7 +26,7 @@ static bool is_resident(const Heap *heap, Site site)
 {
     if (!site.hole.end)
         return false;
-    PageState state = pages_state(&heap->pages, offset_of(site.start + site.count - 1));
+    PageState state = pages_state(&heap->pages, heap_offset(heap, site.start + site.count - 1));
     return !page_is_zero(state) && state != PAGE_UNMAPPED;
 }
 
@@ -166,17 +166,19 @@ static NOINLINE size_t take_new(Heap *heap, unsigned class, void **end, size_t w
     return hole.end ? cut_loose(heap, class, hole, end, 1) : 0;
 }
 
-/* The heap to try after one has failed: the next that is open, or a new one if that one is full. */
+/* The heap to try after one has failed: the next fine one that is open, or a new one if that one is
+ * full. */
 static Heap *heap_after(Heap *heap, uint64_t *tried)
 {
     HeapSet *set = heap->set;
-    *tried |= bit_at(heap->number);
+    *tried |= bit_at(heap->number) | -bit_at(FINE_HEAPS_MAX);
     uint64_t others = heap_set_numbers(set) & ~*tried;
     if (lock_refused)
         return NULL;
     if (others)
         return set->heaps[bit_lowest(others)];
-    if (!~*tried || LOAD(heap->arena.high_mark) < offset_of(GRANULES_MAX / 2))
+    if (!~*tried || heap_is_coarse(heap) ||
+        LOAD(heap->arena.high_mark) < offset_of(GRANULES_MAX / 2))
         return NULL;
     heap = heap_set_heap(set, bit_lowest(~*tried));
     return bit_is_set(*tried, heap->number) ? NULL : heap;
@@ -216,27 +218,42 @@ static void unlist_loose(Heap *heap, size_t offset, size_t size)
 
 static void *take_loose(Heap *heap, size_t size, size_t alignment, Range *zeros)
 {
-    size_t count = fit_count(&pool_fit, size);
+    size_t count = fit_count(heap, &large_fit, size);
     if (count > GRANULES_MAX)
         return NULL;
     Hole hole = pool_choose(&heap->holes, (Granule)count);
     if (!is_resident(heap, (Site){hole, hole.start, (Granule)count}) && make_way(heap, size))
         hole = NO_HOLE;
     char *block = hole.end && alignment == BLOCK_ALIGNMENT
-                      ? fit_carve(heap, &pool_fit, hole, hole.start, (Granule)count,
-                                  fit_state_for(count), zeros)
-                      : fit_take_aligned(heap, &pool_fit, size, alignment, zeros);
+                      ? fit_carve(heap, &large_fit, hole, hole.start, (Granule)count,
+                                  fit_state_for(heap, &large_fit, count), zeros)
+                      : fit_take_aligned(heap, &large_fit, size, alignment, zeros);
     if (block)
-        list_loose(heap, arena_offset(&heap->arena, block), count << BLOCK_SHIFT);
+        list_loose(heap, arena_offset(&heap->arena, block), count << heap->shift);
     return block;
+}
+
+/* A program that has set what the heaps keep may count on one reserve serving every size. */
+static Heap *heap_for_large(Heap *home, size_t size)
+{
+    if (size < COARSE_FROM || !LOAD(pool_of(home)->large_are_barely_written) ||
+        LOAD(home->set->keep) != KEEP_UNSET)
+        return home;
+    return heap_set_heap(home->set, FINE_HEAPS_MAX + home->number % (HEAPS_MAX - FINE_HEAPS_MAX));
 }
 
 void *supply_loose(Heap *home, size_t size, size_t alignment, Range *zeros)
 {
     uint64_t tried = 0;
-    for (Heap *heap = home; heap && lock_take(&heap->lock); heap = heap_after(heap, &tried)) {
+    for (Heap *heap = heap_for_large(home, size); heap && lock_take(&heap->lock);
+         heap = heap_after(heap, &tried)) {
         Range clean = {0, 0};
+        unsigned verdicts = heap->evidence.verdicts;
         char *block = take_loose(heap, size, alignment, &clean);
+        /* The evidence for huge pages also tells where the next large blocks are best placed. */
+        if (size >= COARSE_FROM && heap->evidence.verdicts != verdicts)
+            STORE(pool_of(home)->large_are_barely_written,
+                  heap_is_coarse(heap) ? !heap->evidence.is_dense : heap->evidence.is_sparse);
         lock_drop(&heap->lock);
         if (!block)
             continue;
@@ -254,7 +271,8 @@ size_t supply_resize(Heap *heap, size_t offset, size_t had, size_t size, bool ma
 {
     if (!lock_take(&heap->lock))
         return had;
-    size_t now = fit_adjust(heap, &pool_fit, granule_at(offset), size, may_grow) << BLOCK_SHIFT;
+    size_t now = fit_adjust(heap, &large_fit, heap_granule(heap, offset), size, may_grow)
+                 << heap->shift;
     if (now != had) {
         unlist_loose(heap, offset, had);
         list_loose(heap, offset, now);
@@ -295,9 +313,9 @@ INLINE size_t take_back_run(Heap *heap, SlabRef ref, void *const *blocks, size_t
 
 static NOINLINE void take_back_loose(Heap *heap, size_t offset, const void *block)
 {
-    Granule start = fit_gate(heap, &pool_fit, offset, block);
-    unlist_loose(heap, offset, offset_of(holes_block_size(&heap->holes, start)));
-    fit_free(heap, &pool_fit, start);
+    Granule start = fit_gate(heap, &large_fit, offset, block);
+    unlist_loose(heap, offset, heap_offset(heap, holes_block_size(&heap->holes, start)));
+    fit_free(heap, &large_fit, start);
 }
 
 /* Takes back the blocks that are this heap's. Moves the rest to the front, and counts them. */

@@ -38,6 +38,9 @@
 /* Sparse slabs that one refill looks at. [phases] */
 #define SPARSE_LOOKS 8
 
+/* Bytes from which blocks that the program barely writes go to a coarse heap. [sparse-64k] */
+#define COARSE_FROM (32 * KIB)
+
 /* realloc */
 
 /* A block of this many bytes or more that outgrows its class gets this share as room. [realloc] */

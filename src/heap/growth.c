@@ -6,7 +6,7 @@
 
 static bool reserve_tables(Heap *heap, size_t end)
 {
-    if (!holes_reserve(&heap->holes, end >> BLOCK_SHIFT))
+    if (!holes_reserve(&heap->holes, end >> heap->shift))
         return false;
     size_t pages = (end >> heap->pages.shift) + PAGES_SLACK;
     return pages <= heap->pages.states.bytes || table_reserve(&heap->pages.states, 2 * pages);
@@ -21,7 +21,7 @@ static void announce_top(Heap *heap)
 static void extend_index(Heap *heap, size_t end)
 {
     Granule start = heap->holes.end;
-    Hole hole = holes_extend(&heap->holes, granule_at(end));
+    Hole hole = holes_extend(&heap->holes, heap_granule(heap, end));
     /* The page in which the heap used to end may hold nothing now. */
     residency_release(heap, hole, (Hole){start, start + 1});
 }
@@ -41,7 +41,7 @@ static void advise_growth(Heap *heap, size_t bytes)
 static char *take_space(Heap *heap, size_t start, size_t bytes, bool new_region)
 {
     Arena *arena = &heap->arena;
-    if ((start + bytes) >> BLOCK_SHIFT > GRANULES_MAX || !heap_set_charge(heap->set, bytes))
+    if ((start + bytes) >> heap->shift > GRANULES_MAX || !heap_set_charge(heap->set, bytes))
         return NULL;
     char *address = new_region ? arena_take_region(arena, bytes, heap->set->huge_page)
                                : arena_take_more(arena, bytes);
@@ -59,8 +59,8 @@ static bool add_space(Heap *heap, size_t bytes, size_t lacking, bool new_region)
     char *address = take_space(heap, start, bytes, new_region);
     if (!address)
         return false;
-    size_t from = new_region ? start : offset_of(heap->holes.end);
-    Granule first = granule_at(from) + (new_region ? heap_margin(heap) : 0);
+    size_t from = new_region ? start : heap_offset(heap, heap->holes.end);
+    Granule first = heap_granule(heap, from) + (new_region ? heap_margin(heap) : 0);
     if (first > heap->holes.end)
         holes_extend_used(&heap->holes, first);
     size_t added = heap->set->options.exact ? lacking : bytes;
@@ -88,8 +88,8 @@ static bool add_step(Heap *heap, size_t lacking, size_t wanted, bool new_region)
 bool heap_extend(Heap *heap, Granule start, Granule count)
 {
     ASSERT(lock_is_taken(&heap->lock));
-    size_t lacking = offset_of(count) - offset_of(heap->holes.end - start);
-    size_t end = offset_of(heap->holes.end) + lacking;
+    size_t lacking = heap_offset(heap, count) - heap_offset(heap, heap->holes.end - start);
+    size_t end = heap_offset(heap, heap->holes.end) + lacking;
     if (heap->set->options.exact && end <= arena_end(&heap->arena)) {
         heap->exact_bytes += lacking;
         extend_index(heap, end);
@@ -102,7 +102,7 @@ bool heap_extend(Heap *heap, Granule start, Granule count)
 Hole heap_grow(Heap *heap, Granule count)
 {
     if (!heap_extend(heap, heap->holes.end - hole_size(holes_top(&heap->holes)), count)) {
-        size_t bytes = offset_of(count) + offset_of(heap_margin(heap));
+        size_t bytes = heap_offset(heap, count) + heap_offset(heap, heap_margin(heap));
         /* If regions keep failing to grow, make each larger, so that they stay few. */
         size_t share = heap->arena.count > 2 ? heap->arena.bytes / 4 : 0;
         if (!add_step(heap, bytes, size_max(bytes, share), true))
@@ -119,7 +119,7 @@ void heap_shrink(Heap *heap)
         return;
     Pages *pages = &heap->pages;
     /* The hole keeps a granule at least. Its last page goes too, if only a tag was keeping it. */
-    size_t least = align_up(offset_of(top.start + 1), pages_size(pages));
+    size_t least = align_up(heap_offset(heap, top.start + 1), pages_size(pages));
     least = size_max(least, heap->advised.end);
     Range tail = {heap_pages_inside(heap, top).end, arena_end(&heap->arena)};
     size_t inside_end = tail.start;
@@ -132,7 +132,7 @@ void heap_shrink(Heap *heap)
         return;
     pages_change(pages, tail, PAGE_USED, PAGE_PURGED);
     pages_change(pages, tail, PAGE_FILLED, PAGE_PURGED);
-    holes_truncate(&heap->holes, granule_at(tail.start));
+    holes_truncate(&heap->holes, heap_granule(heap, tail.start));
     heap_set_refund(heap->set, tail.end - tail.start);
     announce_top(heap);
 }

@@ -7,6 +7,7 @@ void heap_open(Heap *heap, HeapSet *set, const Layout *layout, unsigned number)
 {
     heap->set = set;
     heap->number = number;
+    heap->shift = number < FINE_HEAPS_MAX ? BLOCK_SHIFT : COARSE_SHIFT;
     heap->key = set->key;
     heap->layout = *layout;
     heap->pages.shift = bit_highest(os_page_size());
@@ -35,15 +36,17 @@ Fault heap_fault(const Heap *heap, size_t offset)
 {
     ASSERT(lock_is_taken(&heap->lock));
     bool could_be_block = offset % BLOCK_ALIGNMENT == 0;
-    return could_be_block && holes_cover(&heap->holes, granule_at(offset)) ? FAULT_DOUBLE_FREE
-                                                                           : FAULT_INVALID_POINTER;
+    return could_be_block && holes_cover(&heap->holes, heap_granule(heap, offset))
+               ? FAULT_DOUBLE_FREE
+               : FAULT_INVALID_POINTER;
 }
 
 Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block)
 {
     for (;; os_sleep(FORK_PATIENCE_NS)) {
         bool locked = lock_take(&heap->lock);
-        Granule count = offset_of(heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
+        Granule count =
+            heap_offset(heap, heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
         if (locked) {
             Fault fault = count ? FAULT_CORRUPTION : heap_fault(heap, offset);
             lock_drop(&heap->lock);
@@ -61,7 +64,7 @@ static size_t top_hole_bytes(Heap *heap)
 {
     if (!lock_try(&heap->lock))
         return 0;
-    size_t bytes = offset_of(hole_size(holes_top(&heap->holes)));
+    size_t bytes = heap_offset(heap, hole_size(holes_top(&heap->holes)));
     lock_drop(&heap->lock);
     return bytes;
 }
@@ -72,7 +75,7 @@ READS_RACILY void heap_measure(Heap *heap, Usage *usage)
     size_t resident = pages[PAGE_USED] + pages[PAGE_FILLED] + pages[PAGE_DIRTY] +
                       pages[PAGE_PURGING] + pages[PAGE_STUCK];
     size_t all = heap->arena.bytes, arena = all - size_min(pages[PAGE_UNMAPPED], all);
-    size_t holes = size_min(offset_of(heap->holes.free_granules), all);
+    size_t holes = size_min(heap_offset(heap, heap->holes.free_granules), all);
     holes -= size_min(all - arena, holes);
     size_t returned = size_min(arena - size_min(resident, arena), holes);
     usage->arena += arena;

@@ -13,6 +13,12 @@
 
 /* Each heap of a set is a bit in a word. */
 #define HEAPS_MAX 64
+/*
+ * The heaps from this number on are coarse: their granule is 4 KiB and not 16 bytes. A block that
+ * is barely written would otherwise cost more in the index than in its own pages.
+ */
+#define FINE_HEAPS_MAX 48
+#define COARSE_SHIFT 12
 
 typedef struct Heap Heap;
 
@@ -89,7 +95,8 @@ struct Heap {
     size_t exact_bytes; /* all that the index has grown by */
     _Alignas(CACHE_LINE) HeapSet *set;
     unsigned number;
-    uint64_t key; /* the set's */
+    unsigned shift; /* of the granule */
+    uint64_t key;   /* the set's */
     Layout layout;
     Arena arena;
     /* The policy's own, and zeros at first. */
@@ -144,6 +151,17 @@ INLINE Granule heap_margin(const Heap *heap)
     return heap->layout.top_moved != NULL;
 }
 
+INLINE size_t heap_offset(const Heap *heap, Granule granule)
+{
+    return (size_t)granule << heap->shift;
+}
+
+INLINE Granule heap_granule(const Heap *heap, size_t offset)
+{
+    return (Granule)(offset >> heap->shift);
+}
+
+/* The same for a heap that is known not to be coarse. */
 INLINE size_t offset_of(Granule granule)
 {
     return (size_t)granule << BLOCK_SHIFT;
@@ -154,16 +172,22 @@ INLINE Granule granule_at(size_t offset)
     return (Granule)(offset >> BLOCK_SHIFT);
 }
 
+INLINE bool heap_is_coarse(const Heap *heap)
+{
+    return heap->shift != BLOCK_SHIFT;
+}
+
 INLINE char *heap_address(const Heap *heap, Granule granule)
 {
-    return arena_address(&heap->arena, offset_of(granule));
+    return arena_address(&heap->arena, heap_offset(heap, granule));
 }
 
 /* The pages of a hole that hold nothing. The range may be empty, or even end before it starts. */
 INLINE Range heap_pages_inside(const Heap *heap, Hole hole)
 {
-    return (Range){align_up(offset_of(hole.start), pages_size(&heap->pages)),
-                   align_down(offset_of(hole.end - heap_margin(heap)), pages_size(&heap->pages))};
+    return (Range){
+        align_up(heap_offset(heap, hole.start), pages_size(&heap->pages)),
+        align_down(heap_offset(heap, hole.end - heap_margin(heap)), pages_size(&heap->pages))};
 }
 
 /*
@@ -173,8 +197,8 @@ INLINE Range heap_pages_inside(const Heap *heap, Hole hole)
 INLINE Granule heap_peek_block(const Heap *heap, size_t offset)
 {
     const Leaf *leaves = ACQUIRE(heap->holes.leaves.at); /* pairs with replace_shared in table.c */
-    Granule start = granule_at(offset);
-    if (UNLIKELY(offset % BLOCK_ALIGNMENT || !leaves_is_block(leaves, start)))
+    Granule start = heap_granule(heap, offset);
+    if (UNLIKELY(heap_offset(heap, start) != offset || !leaves_is_block(leaves, start)))
         return 0;
     Granule next = leaves_next(leaves, start);
     return next > start ? next - start : 0;
@@ -183,7 +207,8 @@ INLINE Granule heap_peek_block(const Heap *heap, size_t offset)
 /* The same, for sure: it aborts if there is no live block. Call it without the lock. */
 INLINE Granule heap_block_size(Heap *heap, size_t offset, const void *block)
 {
-    Granule count = offset_of(heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
+    Granule count =
+        heap_offset(heap, heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
     return LIKELY(count) ? count : heap_block_size_slowly(heap, offset, block);
 }
 

@@ -16,15 +16,15 @@ static bool pages_all(const Pages *pages, Range range, bool used)
 static const char *check_region(const Heap *heap, const Region *region, Census *census)
 {
     const Leaf *leaves = holes_leaves(&heap->holes);
-    Granule start = granule_at(region->offset) + heap_margin(heap);
-    Granule end = granule_at(region->offset + region->bytes);
+    Granule start = heap_granule(heap, region->offset) + heap_margin(heap);
+    Granule end = heap_granule(heap, region->offset + region->bytes);
     if (((size_t)region->base | region->bytes | region->offset) % heap->arena.unit)
         return "a region is not whole pages";
     if (!bit_is_set(leaves[leaf_index(start)].starts, start))
         return "a block runs into a region from before it";
     for (Hole run; start < end; start = run.end) {
         run = leaves_hole_at(leaves, start);
-        Range bytes = {offset_of(run.start), offset_of(run.end)};
+        Range bytes = {heap_offset(heap, run.start), heap_offset(heap, run.end)};
         if (run.end > end)
             return "a block runs out of its region";
         if (!leaves_is_hole(leaves, start)) {
@@ -71,7 +71,7 @@ static const char *check_totals(const Heap *heap, const Census *census)
         return "the regions do not add up to the arena";
     if (limit && heap->set->footprint > limit)
         return "the heap is past its limit";
-    if (granule_at(arena_end(arena)) != heap->holes.end)
+    if (heap_granule(heap, arena_end(arena)) != heap->holes.end)
         return "the index and the arena end apart";
     if (census->free_granules != heap->holes.free_granules || census->holes != heap->holes.count)
         return "the count of free space is wrong";

@@ -46,7 +46,7 @@ Heap *heap_set_home(HeapSet *set, unsigned thread_number)
     unsigned spread = LOAD(set->spread);
     if (!spread && thread_number >= HEAPS_UNASKED) {
         size_t wanted = (size_t)HEAPS_PER_CORE * os_core_count();
-        spread = (unsigned)size_min(size_max(wanted, HEAPS_UNASKED), HEAPS_MAX);
+        spread = (unsigned)size_min(size_max(wanted, HEAPS_UNASKED), FINE_HEAPS_MAX);
         STORE(set->spread, spread);
         STORE(set->threads.budget, spread * CACHE_PER_HEAP);
     }

@@ -25,4 +25,6 @@ void evidence_probe(Evidence *evidence, const Pages *pages, size_t bytes_in_use)
     evidence->credit -= (ptrdiff_t)(evidence->advised / probed * (probed - filled));
     evidence->credit = evidence->credit < most ? evidence->credit : most;
     evidence->is_dense = 4 * filled >= 3 * probed;
+    evidence->is_sparse = 4 * filled <= probed;
+    evidence->verdicts++;
 }

@@ -18,7 +18,8 @@ typedef struct {
     size_t to_offset; /* added to one of them, this gives its offset in the arena */
     size_t advised;   /* the bytes of the sample that were */
     ptrdiff_t credit;
-    bool is_dense; /* the last sample was filled */
+    bool is_dense, is_sparse; /* the last sample was mostly filled, or mostly not */
+    unsigned verdicts;        /* how many samples have been judged */
 } Evidence;
 
 /* Probes the sample, if there is one. `pages` is NULL for memory outside any arena. */

@@ -35,7 +35,8 @@ static void finish_run(Heap *heap, Run run, bool works)
     size_t bytes = pages_change(&heap->pages, run.pages, PAGE_PURGING,
                                 works && run.address ? PAGE_PURGED : PAGE_STUCK);
     if (bytes >= RUN_WITH_LEAVES && bytes == run.pages.end - run.pages.start)
-        holes_discard(&heap->holes, (Hole){granule_at(run.pages.start), granule_at(run.pages.end)});
+        holes_discard(&heap->holes, (Hole){heap_granule(heap, run.pages.start),
+                                           heap_granule(heap, run.pages.end)});
 }
 
 size_t purge_step(Heap *heap, size_t wanted)
@@ -101,7 +102,8 @@ static void unmap_inside(void *context, Hole hole)
         pages_change(pages, gap, PAGE_FRESH, PAGE_UNMAPPED);
         pages_change(pages, gap, PAGE_PURGED, PAGE_UNMAPPED);
         heap_set_refund(heap->set, gap.end - gap.start);
-        holes_discard(&heap->holes, (Hole){granule_at(gap.start), granule_at(gap.end)});
+        holes_discard(&heap->holes,
+                      (Hole){heap_granule(heap, gap.start), heap_granule(heap, gap.end)});
     }
 }
 
@@ -110,5 +112,5 @@ void purge_addresses(Heap *heap, size_t least)
     if (heap->set->options.exact)
         return;
     heap_shrink(heap);
-    holes_each(&heap->holes, granule_at(least), unmap_inside, heap);
+    holes_each(&heap->holes, heap_granule(heap, least), unmap_inside, heap);
 }

@@ -184,9 +184,10 @@ void residency_release(Heap *heap, Hole hole, Hole freed)
     ASSERT(lock_is_taken(&heap->lock));
     Pages *pages = &heap->pages;
     /* A hole below the block no longer needs its last granule. */
-    size_t start = offset_of(freed.start) - offset_of(freed.start ? heap_margin(heap) : 0);
+    size_t start =
+        heap_offset(heap, freed.start) - heap_offset(heap, freed.start ? heap_margin(heap) : 0);
     Range inside = heap_pages_inside(heap, hole);
-    Range rest = pages_around(pages, (Range){start, offset_of(freed.end)});
+    Range rest = pages_around(pages, (Range){start, heap_offset(heap, freed.end)});
     rest = (Range){size_max(rest.start, inside.start), size_min(rest.end, inside.end)};
     size_t released = 0;
     for (Range run; rest.start < rest.end; rest.start = run.end) {

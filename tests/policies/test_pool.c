@@ -136,6 +136,39 @@ TEST(a_trim_frees_the_pages_between_survivors)
     assert_sound(allocator_check(&allocator));
 }
 
+static bool is_in_a_coarse_heap(const void *block)
+{
+    size_t offset;
+    return heap_is_coarse(heap_set_find(&allocator.set, block, &offset));
+}
+
+TEST(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written)
+{
+    enum { SLOTS = 100 };
+    Slot slots[SLOTS] = {{0}};
+    void *block = NULL;
+    allocator.set.options.huge = HUGE_AUTO;
+    if (os_huge_page_size() > 2 * MIB)
+        skip();
+    for (int i = 0; i < 4000; i++)
+        block = memset(allocator_allocate(&allocator, 100000), 1, 100);
+    assert_true(is_in_a_coarse_heap(block));
+    assert_in_range(allocator_usage(&allocator).index, 0, 4000 * (size_t)100000 / 100);
+    uint64_t seed = 3;
+    for (int step = 0; step < 600; step++) {
+        pool_of(&allocator.heap)->large_are_barely_written = true;
+        assert_sound(churn_step(&allocator, &slots[random_below(&seed, SLOTS)], &seed, 21));
+        if (step % 200 == 0)
+            allocator_trim(&allocator);
+        if (step % 20 == 0)
+            assert_sound(allocator_check(&allocator));
+    }
+    for (int i = 0; i < 600; i++)
+        block = memset(allocator_allocate(&allocator, 100000), 1, 100000);
+    if (os_page_is_written((void *)align_up((size_t)block, os_page_size())))
+        assert_false(is_in_a_coarse_heap(block));
+}
+
 TEST(the_newest_free_block_is_reused_first)
 {
     void *blocks[3];
@@ -186,6 +219,7 @@ int main(void)
         WITH_POOL(the_gaps_between_survivors_serve_another_class),
         WITH_POOL(loose_blocks_do_not_spoil_aligned_requests),
         WITH_POOL(a_trim_frees_the_pages_between_survivors),
+        WITH_POOL(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),
         WITH_POOL(the_checker_names_damage),

@@ -52,12 +52,14 @@ static long space_claim(uint64_t from, size_t needed, size_t wanted)
     return written < 0 ? written : -EFBIG;
 }
 
+/* A mapping is forgotten before it goes, or a fork in between would leave the child its address. */
 static void window_drop(void)
 {
-    if (file.window)
-        os_unmap(file.window, file.window_bytes);
+    void *window = file.window;
     file.window = file.cursor = NULL;
     file.room = 0;
+    if (window)
+        os_unmap(window, file.window_bytes);
 }
 
 static long window_advance(size_t needed)
@@ -210,10 +212,11 @@ bool trace_file_resume(const char *path)
 void trace_file_drop(void)
 {
     window_drop();
-    if (file.header)
-        os_unmap(file.header, sizeof(TracePreamble));
-    kept_file_close(&file.kept);
+    void *header = file.header;
     file.header = NULL;
+    if (header)
+        os_unmap(header, sizeof(TracePreamble));
+    kept_file_close(&file.kept);
 }
 
 void trace_file_finish(void)

@@ -81,8 +81,10 @@ void call_release(void *block)
 void *call_reallocate(void *block, size_t size)
 {
     Allocator *allocator = start_and_tick();
-    void *moved = process_state == PROCESS_WATCHED
-                      ? watch_reallocate(allocator, block, size, __builtin_return_address(0))
-                      : allocator_reallocate(allocator, block, size);
+    void *moved;
+    if (process_state != PROCESS_WATCHED)
+        moved = allocator_reallocate(allocator, block, size);
+    else if (!(moved = watch_fast.reallocate(block, size)))
+        moved = watch_reallocate(allocator, block, size, __builtin_return_address(0));
     return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
 }

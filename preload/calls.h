@@ -4,8 +4,8 @@
 
 #include "policies/pool/fast.h"
 #include "policies/quick_fast.h"
-#include "preload/observe/watch_fast.h"
 #include "preload/process.h"
+#include "preload/watch_fast.h"
 
 /* Any allocation, in any state. `alignment` is 0 or a power of two. Sets errno on failure. */
 void *call_serve(size_t size, size_t alignment, bool zeroed);

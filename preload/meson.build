@@ -6,7 +6,7 @@ trace_writer_sources = files(
   'observe/kept_file.c', 'observe/path.c', 'observe/stderr.c', 'observe/trace.c', 'observe/trace_file.c', 'observe/trace_path.c')
 
 observe_sources = files(
-  'observe/watch.c', 'observe/watch_fast.c', 'observe/report.c', 'observe/signal_name.c', 'observe/counters.c',
+  'observe/watch.c', 'observe/report.c', 'observe/signal_name.c', 'observe/counters.c',
   'observe/sampler.c', 'observe/samples.c', 'observe/bump.c', 'observe/unwind.c',
   'observe/profile_format.c', 'observe/stats.c', 'observe/profile.c', 'observe/output.c',
   'observe/sites.c', 'observe/stacks.c', 'observe/stack_cache.c')
@@ -17,7 +17,7 @@ install_headers('include/fitalloc.h')
 # All that the shared and the static library have in common. The files with large buffers come
 # last, so that the variables which every process writes share pages.
 preload_common = static_library('preload-common',
-  'api.c', 'background.c', 'calls.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c', 'loaded.c', 'malloc.c', 'process.c',
+  'api.c', 'background.c', 'calls.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c', 'loaded.c', 'malloc.c', 'process.c', 'watch_fast.c',
   observe_sources, trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,

@@ -3,6 +3,7 @@
 #include "preload/background.h"
 #include "preload/fork.h"
 #include "preload/observe/watch.h"
+#include "preload/watch_fast.h"
 #include "src/text/settings.h"
 
 #include <errno.h>
@@ -84,7 +85,10 @@ Allocator *process_start(void)
     int saved = errno;
     const Policy *policy = read_policy();
     HeapOptions options = {.limit = read_limit(), .huge = read_huge_pages(), .use_break = true};
-    options.watched = watch_open(&process_allocator, policy, setting);
+    Watching watching = watch_open(&process_allocator, setting);
+    options.watched = watching.counting || watching.profiling || watching.tracing;
+    if (options.watched && !watching.tracing)
+        watch_fast_open(policy, watching.counting, watching.profiling);
     allocator_open_zeroed(&process_allocator, policy, options);
     if (read_background())
         background_enable(&process_allocator);

@@ -7,7 +7,6 @@
 #include "preload/observe/signal_name.h"
 #include "preload/observe/stats.h"
 #include "preload/observe/trace.h"
-#include "preload/observe/watch_fast.h"
 #include "src/os/os.h"
 #include "src/text/settings.h"
 
@@ -43,8 +42,7 @@ static Lock *trace_lock_create(void)
     return lock;
 }
 
-bool watch_open(Allocator *allocator, const Policy *policy,
-                const char *(*setting)(const char *name))
+Watching watch_open(Allocator *allocator, const char *(*setting)(const char *name))
 {
     const char *stats = setting("FITALLOC_STATS"), *profile = setting("FITALLOC_PROFILE");
     const char *trace = setting("FITALLOC_TRACE");
@@ -53,14 +51,12 @@ bool watch_open(Allocator *allocator, const Policy *policy,
     is_profiling = profile && profile_open(profile, setting("FITALLOC_PROFILE_RATE"));
     if (trace && trace_open(trace))
         trace_lock = trace_lock_create();
-    else if (is_counting || is_profiling)
-        watch_fast_open(policy, is_counting, is_profiling);
     if (is_counting || is_profiling || signal)
         report_open(allocator, (Reports){.stats_at_exit = is_counting && stats,
                                          .stats_on_signal = is_counting,
                                          .profile = is_profiling,
                                          .signal = signal});
-    return is_counting || is_profiling || trace_lock;
+    return (Watching){is_counting, is_profiling, trace_lock != NULL};
 }
 
 void watch_start(void)
@@ -171,13 +167,10 @@ void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool z
 
 void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *caller)
 {
-    void *moved = watch_fast.reallocate(block, size);
-    if (LIKELY(moved))
-        return moved;
     size_t old_size = counted_size(allocator, block);
     Sample sample = take_sample(block);
     trace_enter();
-    moved = allocator_reallocate(allocator, block, size);
+    void *moved = allocator_reallocate(allocator, block, size);
     if (trace_lock) {
         if (moved != ALLOCATOR_FOREIGN)
             trace_reallocate(block, moved, size);

@@ -4,12 +4,15 @@
 
 #include "policies/allocator.h"
 
+typedef struct {
+    bool counting, profiling, tracing;
+} Watching;
+
 /*
  * Reads the variables through `setting`, which returns NULL for one that is not set.
- * True if there is anything to watch. `allocator` need not be open yet.
+ * `allocator` need not be open yet.
  */
-bool watch_open(Allocator *allocator, const Policy *policy,
-                const char *(*setting)(const char *name));
+Watching watch_open(Allocator *allocator, const char *(*setting)(const char *name));
 /* From a constructor: the part of start-up that may allocate. */
 void watch_start(void);
 /* In the child of a fork. Nothing has to be done before it. */

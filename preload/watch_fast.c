@@ -1,4 +1,4 @@
-#include "preload/observe/watch_fast.h"
+#include "preload/watch_fast.h"
 
 #include "preload/calls.h"
 #include "preload/observe/observer.h"

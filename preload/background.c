@@ -17,7 +17,7 @@ void background_enable(Allocator *allocator)
     served = allocator;
 }
 
-/* A program whose main thread calls pthread_exit ends with its last thread, so this one ends too. */
+/* After pthread_exit in the main thread, a program ends with its last, so this one ends too. */
 static void *run(void *unused)
 {
     pthread_setname_np(pthread_self(), "fitalloc");

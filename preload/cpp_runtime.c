@@ -22,6 +22,11 @@ bool cpp_runtime_is(const LoadedModule *module)
     return false;
 }
 
+bool cpp_runtime_is_linked(void)
+{
+    return linked_get_handler != NULL;
+}
+
 void *cpp_runtime_function(const char *name)
 {
     void *function = NULL;

@@ -8,6 +8,8 @@ typedef void NewHandler(void);
 
 /* Whether the module is libstdc++, libc++ or libc++abi. */
 bool cpp_runtime_is(const LoadedModule *module);
+/* Whether the program started with a runtime. */
+bool cpp_runtime_is_linked(void);
 /* The runtime's own definition, or NULL. */
 void *cpp_runtime_function(const char *name);
 /* What std::get_new_handler returns. */

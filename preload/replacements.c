@@ -27,13 +27,6 @@ static int count_module(struct dl_phdr_info *info, size_t size, void *count)
     return 0;
 }
 
-__attribute__((constructor)) static void count_initial_modules(void)
-{
-    size_t count = 0;
-    dl_iterate_phdr(count_module, &count);
-    STORE(initial_count, count);
-}
-
 typedef struct {
     /* The first definition of each operator before fitalloc's, and the first after it. */
     void *before[OPERATOR_COUNT], *after[OPERATOR_COUNT];
@@ -128,4 +121,17 @@ Replacement replacement_of(Operator which)
     if (UNLIKELY(!ACQUIRE(is_known))) /* pairs with the release in find_replacements */
         find_replacements();
     return (Replacement){LOAD(functions[which]), LOAD(bases[which])};
+}
+
+__attribute__((constructor)) static void survey_at_start(void)
+{
+    size_t count = 0;
+    dl_iterate_phdr(count_module, &count);
+    STORE(initial_count, count);
+    /*
+     * The first new may come in the child of a fork, where a thread that is gone can hold the
+     * loader's lock for good. A C program must wait and see which plugin brings the runtime.
+     */
+    if (cpp_runtime_is_linked())
+        find_replacements();
 }

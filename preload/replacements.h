@@ -68,7 +68,7 @@ typedef struct {
 
 /*
  * Whether an operator may use the heap at once: neither it, nor an operator below it, nor malloc
- * is replaced or wrapped. All false until the first call of replacement_of.
+ * is replaced or wrapped. In a C program, all are false until the first call of replacement_of.
  */
 extern HIDDEN bool operator_is_direct[OPERATOR_COUNT];
 

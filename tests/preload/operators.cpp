@@ -1,6 +1,7 @@
 // The C++ operators, in a program that replaces none of them.
 #include "tests/preload/operators.h"
 
+#include <link.h>
 #include <sys/resource.h>
 
 static int handler_calls;
@@ -76,6 +77,37 @@ static void handler_may_make_room()
     }
 }
 
+static pthread_barrier_t in_loader;
+
+static int stay_in_loader(dl_phdr_info *, size_t, void *)
+{
+    pthread_barrier_wait(&in_loader);
+    pthread_barrier_wait(&in_loader);
+    return 1;
+}
+
+static void *hold_the_loader_s_lock(void *unused)
+{
+    dl_iterate_phdr(stay_in_loader, nullptr);
+    return unused;
+}
+
+static void new_and_delete()
+{
+    alarm(10);
+    delete static_cast<int *>(hide(new int));
+}
+
+static void first_new_comes_in_a_child_forked_while_the_loader_is_locked()
+{
+    CHECK(pthread_barrier_init(&in_loader, nullptr, 2) == 0);
+    pthread_t thread = thread_start(hold_the_loader_s_lock, nullptr);
+    pthread_barrier_wait(&in_loader);
+    in_child(new_and_delete);
+    pthread_barrier_wait(&in_loader);
+    thread_finish(thread);
+}
+
 const TestCase test_cases[] = {
     CPP_CASE(every_form_allocates_and_frees, 0),
     CPP_CASE(zero_bytes_give_distinct_objects, 0),
@@ -84,5 +116,6 @@ const TestCase test_cases[] = {
     CPP_CASE(handler_runs_until_it_is_removed, 0),
     CPP_CASE(handler_may_throw, 0),
     CPP_CASE(handler_may_make_room, NOT_EMULATED),
+    CPP_CASE(first_new_comes_in_a_child_forked_while_the_loader_is_locked, 0),
     {},
 };

@@ -282,7 +282,8 @@ void symbols_find(Symbols *symbols, uint64_t offset, PositionVisitor *visit, voi
     size_t depth = 0;
     for (Dwarf_Die scope = function ? *function : *unit;
          function && depth < DEEPEST_SCOPE && enter_scope(&scope, address);) {
-        if (dwarf_tag(&scope) == DW_TAG_inlined_subroutine && !is_rejoined(&scope, depth ? &inlined[depth - 1] : function))
+        if (dwarf_tag(&scope) == DW_TAG_inlined_subroutine &&
+            !is_rejoined(&scope, depth ? &inlined[depth - 1] : function))
             inlined[depth++] = scope;
     }
     while (depth-- > 0) {

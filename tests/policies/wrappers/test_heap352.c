@@ -165,7 +165,7 @@ static void move_break(void)
     else if (bytes % 2)
         memset(__real_sbrk((intptr_t)bytes), 0xff, bytes);
     else
-        assert_non_null(calloc(bytes, 40));
+        assert_non_null(calloc(bytes, 40)); // NOLINT(clang-analyzer-unix.Malloc): it must stay
 }
 
 static void random_calls(void)

@@ -157,15 +157,24 @@ static void invalid_calls_change_nothing(void)
         take(144);
 }
 
+/* Chains `block` to the list, so that it stays reachable. */
+static void *keep(void *list, void **block)
+{
+    assert_non_null(block);
+    *block = list;
+    return block;
+}
+
 static void move_break(void)
 {
+    static void *kept; /* never freed, or glibc could move the break back */
     size_t bytes = 1 + draw_below(3000);
     if (fake_break)
         fake_break += bytes;
     else if (bytes % 2)
         memset(__real_sbrk((intptr_t)bytes), 0xff, bytes);
     else
-        assert_non_null(calloc(bytes, 40)); // NOLINT(clang-analyzer-unix.Malloc): it must stay
+        kept = keep(kept, calloc(bytes + 1, 40));
 }
 
 static void random_calls(void)

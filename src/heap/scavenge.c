@@ -10,12 +10,6 @@ static bool enter(Thread *thread)
            lock_try(&thread->lock);
 }
 
-static void empty_idle(Thread *thread)
-{
-    thread->threads->kind->flush(thread, FLUSH_ALL);
-    thread->threads->kind->forget(thread);
-}
-
 static bool revoke_cache(Thread *thread, uint64_t now_ms)
 {
     if (!thread->threads->kind->revoke || thread->cache_state == CACHE_EMPTIED)
@@ -44,7 +38,7 @@ static bool visit(Thread *thread, uint64_t now_ms)
     bool is_ripe =
         thread->cache_state == CACHE_REVOKED && thread->revoked_ms + INTERVAL_MS <= now_ms;
     if (is_idle)
-        empty_idle(thread);
+        thread_empty(thread);
     else if (is_ripe)
         empty_revoked(thread);
     else
@@ -73,7 +67,7 @@ static bool revoke_all(Threads *threads, uint64_t now_ms)
         if (!enter(thread))
             continue;
         if (ACQUIRE(thread->idle)) /* pairs with the release in push_idle */
-            empty_idle(thread);
+            thread_empty(thread);
         else
             any |= revoke_cache(thread, now_ms);
         lock_drop(&thread->lock);

@@ -62,6 +62,12 @@ void thread_flush_own(Flush reason)
     lock_drop(&thread->lock);
 }
 
+void thread_empty(Thread *thread)
+{
+    thread->threads->kind->flush(thread, FLUSH_ALL);
+    thread->threads->kind->forget(thread);
+}
+
 /*
  * The argument is not to be trusted. A value that was set too late for its own thread stays in
  * glibc's cached stack, and is passed here for the next thread on that stack.
@@ -150,10 +156,16 @@ void threads_reap(Thread *thread)
         return;
     if (thread->generation == threads->generation && !has_died(thread))
         return;
-    /* A fork can leave a thread behind in the middle of a slow path. */
+    /*
+     * A fork can stop a thread anywhere, so its cache is never handed on. After half a fast path it
+     * can still be emptied, as the scavenger would, but not after half a slow one.
+     */
     if (LOAD(thread->lock.state) != LOCK_FREE) {
         threads->kind->forget(thread);
         lock_thaw(&thread->lock);
+    } else if (threads->kind && lock_take(&thread->lock)) {
+        thread_empty(thread);
+        lock_drop(&thread->lock);
     }
     push_idle(thread);
 }

@@ -102,6 +102,8 @@ size_t threads_record_bytes(const Threads *threads);
 bool thread_set_capacity(Thread *thread, size_t bytes);
 /* Flushes the calling thread's own cache, if it has one. */
 void thread_flush_own(Flush reason);
+/* Leaves the cache of a record that no thread has as it was when new. Needs the record's lock. */
+void thread_empty(Thread *thread);
 
 INLINE Thread *threads_enter(Threads *threads)
 {

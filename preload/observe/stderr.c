@@ -12,10 +12,16 @@ void stderr_remember(void)
     original = file_id_of(STDERR_FILENO);
 }
 
-void stderr_complain(const char *what, const char *path, const char *after, const char *cause)
+/* Apart, so that its stack is free again before the message needs it. */
+static NOINLINE bool can_take_a_message(void)
 {
     struct stat now;
-    if (file_id_is(original, STDERR_FILENO) && os_status(STDERR_FILENO, &now) &&
-        (!S_ISREG(now.st_mode) || (uint64_t)now.st_size + sizeof(Text) < os_file_size_limit()))
+    return file_id_is(original, STDERR_FILENO) && os_status(STDERR_FILENO, &now) &&
+           (!S_ISREG(now.st_mode) || (uint64_t)now.st_size + sizeof(Text) < os_file_size_limit());
+}
+
+void stderr_complain(const char *what, const char *path, const char *after, const char *cause)
+{
+    if (can_take_a_message())
         message_print(what, path, after, cause, NULL);
 }

@@ -1,3 +1,4 @@
+#include "src/heap/heap_set.h"
 #include "src/heap/reclaim.h"
 #include "src/os/os.h"
 #include "src/tuning.h"
@@ -47,7 +48,10 @@ static void empty_and_close(void)
     allocator_trim(&allocator);
     Usage usage = allocator_usage(&allocator);
     assert_int_equal(usage.live + usage.cached + usage.mapped, 0);
-    assert_int_equal(usage.hole_count, allocator.heap.arena.count);
+    size_t regions = 0;
+    FOR_EACH_HEAP (heap, &allocator.set)
+        regions += heap->arena.count;
+    assert_int_equal(usage.hole_count, regions);
     allocator_close(&allocator);
 }
 

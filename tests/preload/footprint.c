@@ -29,12 +29,23 @@ static void within_a_quarter_and_16_mib(const Outcome *outcome)
     compare_lines(outcome, 16 * MIB);
 }
 
+static size_t buffer_bytes(void)
+{
+    return scaled(128, 1024) * MIB;
+}
+
+/* Only the pool has a coarse index. The others pay for the fine one, as docs/memory.md says. */
+static void within_that_and_the_index(const Outcome *outcome)
+{
+    compare_lines(outcome, 16 * MIB + (policy_is("pool") ? 0 : buffer_bytes() / 36));
+}
+
 static size_t buffer_size, state_size;
 
 /* Each connection has a state that it fills, and a buffer of which it uses the start. */
 static void open_connections(void)
 {
-    for (size_t count = scaled(128, 1024) * MIB / (buffer_size + state_size); count > 0; count--) {
+    for (size_t count = buffer_bytes() / (buffer_size + state_size); count > 0; count--) {
         CHECK(!state_size || new_filled(state_size, 1));
         void *buffer = malloc(buffer_size);
         CHECK(buffer);
@@ -172,8 +183,8 @@ static void burst_of_small_blocks_is_gone_before_a_sleep(void)
     .flags = NOT_EMULATED, .output = "^([0-9]+ resident [0-9]+\n)+$", .verify = (bound)
 
 const TestCase test_cases[] = {
-    {CASE(partly_written_blocks), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
-    {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(partly_written_blocks), BESIDE_GLIBC(within_that_and_the_index)},
+    {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_that_and_the_index)},
     {CASE(sparse_tables), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
     {CASE(waiting_threads_that_hold_nothing), BESIDE_GLIBC(within_a_quarter)},
     {CASE(trim_after_most_blocks_are_freed_at_random), BESIDE_GLIBC(within_a_quarter)},

@@ -15,8 +15,9 @@ static int by_address(const void *left, const void *right)
 
 static void allocate_sorted(char **blocks, size_t count, size_t size)
 {
+    /* Filled, or the pool would move on to a heap for blocks that are barely written. */
     for (size_t i = 0; i < count; i++)
-        CHECK((blocks[i] = malloc(size)));
+        CHECK((blocks[i] = new_filled(size, 1)));
     qsort(blocks, count, sizeof *blocks, by_address);
 }
 

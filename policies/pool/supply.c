@@ -124,7 +124,7 @@ static size_t take_from_holes(Heap *heap, unsigned class, size_t pages, void **e
 static bool has_scattered_space(const Heap *heap)
 {
     size_t used = pages_used_bytes(&heap->pages);
-    size_t blocks = heap->arena.bytes - offset_of(heap->holes.free_granules);
+    size_t blocks = offset_of(heap->holes.carved);
     size_t scattered = used - size_min(blocks, used) + heap->pages.bytes[PAGE_DIRTY] +
                        pool_of(heap)->sparse_bytes / 2;
     return scattered > SCATTERED_MIN + used / SCATTERED_SHARE;

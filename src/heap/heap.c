@@ -75,8 +75,8 @@ READS_RACILY void heap_measure(Heap *heap, Usage *usage)
     size_t resident = pages[PAGE_USED] + pages[PAGE_FILLED] + pages[PAGE_DIRTY] +
                       pages[PAGE_PURGING] + pages[PAGE_STUCK];
     size_t all = heap->arena.bytes, arena = all - size_min(pages[PAGE_UNMAPPED], all);
-    size_t holes = size_min(heap_offset(heap, heap->holes.free_granules), all);
-    holes -= size_min(all - arena, holes);
+    size_t blocks = heap_offset(heap, heap->holes.carved + heap->arena.count * heap_margin(heap));
+    size_t holes = arena - size_min(blocks, arena);
     size_t returned = size_min(arena - size_min(resident, arena), holes);
     usage->arena += arena;
     usage->holes += holes;

@@ -2,7 +2,7 @@
 #include "src/heap/heap.h"
 
 typedef struct {
-    size_t free_granules, holes;
+    size_t carved, holes;
 } Census;
 
 static bool pages_all(const Pages *pages, Range range, bool used)
@@ -30,11 +30,11 @@ static const char *check_region(const Heap *heap, const Region *region, Census *
         if (!leaves_is_hole(leaves, start)) {
             if (!pages_all(&heap->pages, pages_around(&heap->pages, bytes), true))
                 return "a block lies on a page that is not in use";
+            census->carved += hole_size(run);
             continue;
         }
         if (!pages_all(&heap->pages, heap_pages_inside(heap, run), false))
             return "a page with no block on it is in use";
-        census->free_granules += hole_size(run);
         census->holes++;
     }
     return leaves_is_hole(leaves, end) ? "the gap after a region is free" : NULL;
@@ -73,8 +73,8 @@ static const char *check_totals(const Heap *heap, const Census *census)
         return "the heap is past its limit";
     if (heap_granule(heap, arena_end(arena)) != heap->holes.end)
         return "the index and the arena end apart";
-    if (census->free_granules != heap->holes.free_granules || census->holes != heap->holes.count)
-        return "the count of free space is wrong";
+    if (census->carved != heap->holes.carved || census->holes != heap->holes.count)
+        return "the count of blocks or of holes is wrong";
     return check_pages(heap);
 }
 

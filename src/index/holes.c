@@ -64,12 +64,12 @@ Hole holes_extend(Holes *holes, Granule end)
 {
     Granule start = holes->end;
     holes_extend_used(holes, end);
-    return holes_free(holes, holes->order, start);
+    return holes_merge(holes, holes->order, start);
 }
 
 void holes_truncate(Holes *holes, Granule end)
 {
-    holes_cut(holes, holes->order, holes_top(holes), holes->end - end, END_HIGH);
+    holes_separate(holes, holes->order, holes_top(holes), end, holes->end - end);
     leaves_flip_start(holes_leaves(holes), holes->end);
     holes->end = end;
 }

@@ -47,7 +47,9 @@ typedef struct {
     Hole largest; /* the candidate of largest.h */
     Table leaves;
     Granule end;
-    Granule count, free_granules; /* the holes, and their total size */
+    Granule count; /* of the holes */
+    Granule
+        carved; /* granules in blocks. Growing and shrinking leave it alone, so it needs no lock */
     Order order;
     Smallest smallest;
     Retired retired; /* earlier copies of the leaves, if they are shared */
@@ -171,13 +173,12 @@ INLINE void order_add_rest(Holes *holes, Order order, Hole rest, Hole whole)
         order_add(holes, order, rest);
 }
 
-/* Makes a block of the `count` granules at `start`, anywhere inside a hole. */
-INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Granule count)
+/* holes_carve, without counting the block. */
+INLINE void holes_separate(Holes *holes, Order order, Hole hole, Granule start, Granule count)
 {
     Leaf *leaves = holes_leaves(holes);
     Granule end = start + count;
     ASSERT(holes_is_hole(holes, hole) && hole.start <= start && start < end && end <= hole.end);
-    holes->free_granules -= count;
     if (start == hole.start) {
         holes->count--;
         leaves_flip_hole(leaves, start);
@@ -200,6 +201,13 @@ INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Gra
         order_add_rest(holes, order, (Hole){end, hole.end}, hole);
 }
 
+/* Makes a block of the `count` granules at `start`, anywhere inside a hole. */
+INLINE void holes_carve(Holes *holes, Order order, Hole hole, Granule start, Granule count)
+{
+    holes->carved += count;
+    holes_separate(holes, order, hole, start, count);
+}
+
 /* Where a block of `count` starts when it is cut from one end of a run, in any unit. */
 INLINE size_t cut_start(size_t run_start, size_t run_end, size_t count, End end)
 {
@@ -214,15 +222,14 @@ INLINE Granule holes_cut(Holes *holes, Order order, Hole hole, Granule count, En
     return start;
 }
 
-/* Frees a block, merges it with its neighbours, and returns the hole that it is now part of. */
-INLINE Hole holes_free(Holes *holes, Order order, Granule start)
+/* holes_free, without counting the block. */
+INLINE Hole holes_merge(Holes *holes, Order order, Granule start)
 {
     Leaf *leaves = holes_leaves(holes);
     ASSERT(holes_is_block(holes, start));
     Granule below = leaves_previous(leaves, start), above = leaves_next(leaves, start);
     bool merge_below = leaves_is_hole(leaves, below), merge_above = leaves_is_hole(leaves, above);
     Hole hole = {start, above};
-    holes->free_granules += above - start;
     if (merge_above) {
         holes->count--;
         hole.end = leaves_next(leaves, above);
@@ -243,6 +250,13 @@ INLINE Hole holes_free(Holes *holes, Order order, Granule start)
         order_remove(holes, order, (Hole){below, start});
     order_add(holes, order, hole);
     return hole;
+}
+
+/* Frees a block, merges it with its neighbours, and returns the hole that it is now part of. */
+INLINE Hole holes_free(Holes *holes, Order order, Granule start)
+{
+    holes->carved -= holes_block_size(holes, start);
+    return holes_merge(holes, order, start);
 }
 
 /* The hole right after a block, if there is one. */

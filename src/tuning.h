@@ -29,7 +29,7 @@
 /* Live mappings. This leaves the program most of the usual vm.max_map_count of 65,530. */
 #define MAPPINGS_MAX 24000
 
-/* Free pages: docs/memory.md says how a heap's budget is made of the next four. */
+/* Free pages: docs/memory.md says how a heap's budget is made of the next five. */
 
 /* Bytes divided among the heaps, and the least for one. Small swings cost no faults. [stack-cache]
  */
@@ -39,6 +39,9 @@
 #define KEEP_USED_SHARE 64
 /* A share of the fall from the recent peak, so that whole huge pages go back. [stack-ram] */
 #define KEEP_FALL_SHARE 20
+/* Bytes for each run of free pages, and at most so many times those in use. [queue-ram, jq] */
+#define KEEP_PER_RUN (64 * KIB)
+#define KEEP_RUNS_TIMES 4
 /* The most bytes that all heaps can earn by refaulting, plus a share of those in use. [buffers] */
 #define KEEP_EARNED_MAX (64 * MIB)
 #define KEEP_EARNED_SHARE 4

@@ -43,12 +43,13 @@ static const char *check_region(const Heap *heap, const Region *region, Census *
 static const char *check_pages(const Heap *heap)
 {
     const Pages *pages = &heap->pages;
-    size_t bytes[PAGE_STATES] = {0};
+    size_t bytes[PAGE_STATES] = {0}, dirty_runs = 0;
     for (Range run, rest = {0, heap->arena.high_mark}; rest.start < rest.end;
          rest.start = run.end) {
         run = pages_run(pages, rest);
         PageState state = pages_state(pages, run.start);
         bytes[state] += run.end - run.start;
+        dirty_runs += state == PAGE_DIRTY;
         if (state == PAGE_DIRTY && run.end >> pages->shift > pages->dirty_end)
             return "a dirty page lies beyond the search for them";
         if (state == PAGE_UNMAPPED && run.start < heap->advised.end &&
@@ -58,6 +59,8 @@ static const char *check_pages(const Heap *heap)
     for (PageState state = PAGE_FRESH + 1; state < PAGE_STATES; state++)
         if (bytes[state] != pages->bytes[state])
             return "the count of pages in some state is wrong";
+    if (dirty_runs != pages->dirty_runs)
+        return "the count of runs of dirty pages is wrong";
     return bytes[PAGE_PURGING] ? "a step of purging was never finished" : NULL;
 }
 

@@ -9,13 +9,20 @@ bool pages_are_zero(const Pages *pages, Range range)
 
 void pages_set_run(Pages *pages, Range run, PageState state)
 {
+    uint8_t *states = pages->states.at;
     size_t first = run.start >> pages->shift, end = run.end >> pages->shift;
-    ASSERT(pages_run(pages, run).end == run.end);
-    pages->bytes[pages_state(pages, run.start)] -= run.end - run.start;
+    PageState old = states[first];
+    ASSERT(first < end && pages_run(pages, run).end == run.end);
+    pages->bytes[old] -= run.end - run.start;
     pages->bytes[state] += run.end - run.start;
-    memset((uint8_t *)pages->states.at + first, (int)state, end - first);
-    if (state == PAGE_DIRTY)
+    memset(states + first, (int)state, end - first);
+    size_t apart =
+        1 - (size_t)(first && states[first - 1] == PAGE_DIRTY) - (states[end] == PAGE_DIRTY);
+    pages->dirty_runs -= old == PAGE_DIRTY ? apart : 0;
+    if (state == PAGE_DIRTY) {
+        pages->dirty_runs += apart;
         pages->dirty_end = size_max(pages->dirty_end, end);
+    }
 }
 
 size_t pages_change(Pages *pages, Range range, PageState from, PageState to)

@@ -35,6 +35,7 @@ typedef struct {
     Table states; /* a byte for each page */
     unsigned shift;
     size_t dirty_end;          /* no page from this one on is dirty */
+    size_t dirty_runs;         /* each takes a system call to purge */
     size_t bytes[PAGE_STATES]; /* in each state but the first */
 } Pages;
 

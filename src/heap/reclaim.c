@@ -15,7 +15,11 @@ size_t reclaim_budget(const Heap *heap)
     size_t fall = size_max(reclaim->peak, used) - used;
     /* Free pages that a growing heap cannot use must not add to its new peak. */
     base = size_min(base, fall + KEEP_BASE_MIN);
-    return size_max(base, fall / KEEP_FALL_SHARE) + used / KEEP_USED_SHARE + reclaim->earned;
+    /* Short runs are worth waiting for: they are soon used again, or their neighbours join them. */
+    size_t scattered =
+        size_min(heap->pages.dirty_runs * KEEP_PER_RUN, size_min(fall, KEEP_RUNS_TIMES * used));
+    return size_max(size_max(base, fall / KEEP_FALL_SHARE), scattered) + used / KEEP_USED_SHARE +
+           reclaim->earned;
 }
 
 static void check_budget(Heap *heap, size_t bytes)
@@ -61,7 +65,8 @@ void reclaim_note_free(Heap *heap, size_t bytes)
 {
     ASSERT(lock_is_taken(&heap->lock));
     heap->reclaim.high = size_max(heap->reclaim.high, reclaim_bytes(heap));
-    check_budget(heap, bytes);
+    /* The bytes no longer count as used, which may also have lowered the budget. */
+    check_budget(heap, (1 + KEEP_RUNS_TIMES) * bytes);
 }
 
 void reclaim_await_purge(Heap *heap)
@@ -95,8 +100,10 @@ static size_t step(Heap *heap, Goal *goal)
     lock_take(&heap->lock);
     size_t wanted = size_min(goal(heap), PURGE_STEP), before = reclaim_bytes(heap);
     /* Twice as much, so that the step finds long runs to choose from. */
-    if (reclaim->cached && heap->pages.bytes[PAGE_DIRTY] < 2 * wanted)
-        heap->layout.release_cached(heap, 2 * wanted - heap->pages.bytes[PAGE_DIRTY]);
+    if (reclaim->cached && wanted) {
+        heap->layout.release_cached(heap, 2 * wanted);
+        wanted = size_min(goal(heap), wanted);
+    }
     size_t fall = before - size_min(reclaim_bytes(heap), before);
     size_t purged = wanted ? purge_step(heap, wanted) : 0;
     fall += purged;

@@ -131,8 +131,10 @@ static size_t burst(void)
         blocks[i] = allocator_allocate(&allocator, BURST_SIZE);
     for (size_t i = 0; i < BURST_BLOCKS; i++) {
         allocator_free(&allocator, blocks[i * 7 % BURST_BLOCKS]);
+        /* Short runs that have merged are paid for by the next frees. */
+        size_t lag = KEEP_RUNS_TIMES * pages_used_bytes(&allocator.heap.pages);
         assert_in_range(reclaim_bytes(&allocator.heap), 0,
-                        reclaim_budget(&allocator.heap) + 64 * KIB);
+                        reclaim_budget(&allocator.heap) + lag + 64 * KIB);
     }
     assert_sound(allocator_check(&allocator));
     return reclaim_bytes(&allocator.heap);
@@ -149,6 +151,23 @@ static void a_repeated_burst_earns_a_budget_that_decays(void **state)
         end_interval();
     assert_in_range(reclaim_bytes(&allocator.heap), 0, AGED_MIN);
     assert_in_range(burst(), 0, KEEP_BASE + bytes / 8);
+    allocator_close(&allocator);
+}
+
+static void short_runs_of_pages_wait_for_their_neighbours(void **state)
+{
+    static void *blocks[2000];
+    const size_t size = 32 * KIB;
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        blocks[i] = allocator_allocate(&allocator, size);
+    for (size_t i = 0; i < COUNT_OF(blocks); i += 2)
+        allocator_free(&allocator, blocks[i]);
+    assert_int_equal(allocator.heap.reclaim.purged, 0);
+    for (size_t i = 1; i < COUNT_OF(blocks); i += 2)
+        allocator_free(&allocator, blocks[i]);
+    assert_in_range(reclaim_bytes(&allocator.heap), 0, KEEP_BASE + 2 * size);
+    assert_sound(allocator_check(&allocator));
     allocator_close(&allocator);
 }
 
@@ -256,6 +275,7 @@ int main(void)
            FOR_EACH_POLICY(fills_its_limit_and_recovers) +
            FOR_EACH_POLICY(gives_pages_back_once_they_lay_unused_for_an_interval) +
            FOR_EACH_POLICY(a_repeated_burst_earns_a_budget_that_decays) +
+           FOR_EACH_POLICY(short_runs_of_pages_wait_for_their_neighbours) +
            FOR_EACH_POLICY(a_large_hole_gives_up_its_addresses_and_gets_them_again) +
            FOR_EACH_POLICY(a_mapping_that_lands_in_such_a_hole_is_left_alone) +
            FOR_EACH_POLICY(huge_pages_follow_what_the_program_fills) +

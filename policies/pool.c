@@ -70,9 +70,7 @@ INLINE Found pool_gate(const HeapSet *set, void *block)
 
 static bool release(Heap *first, void *block)
 {
-    /* A replay and a watched program come here without having tried the fast path. */
-    size_t class = pool_live_class(block);
-    Found found = class ? (Found){first, 0, class_sizes[class]} : pool_gate(first->set, block);
+    Found found = pool_gate(first->set, block);
     if (!found.heap)
         return false;
     if (found.size > CLASS_SIZE_MAX)

@@ -113,6 +113,22 @@ INLINE bool bit_is_set(uint64_t word, size_t position)
     return word >> (position & 63) & 1;
 }
 
+/* Sets a bit, and returns whether it was set before. */
+INLINE bool bit_test_and_set(uint64_t *word, size_t position)
+{
+    uint64_t bits = *word;
+    bool was_set;
+#ifdef __x86_64__
+    /* The compiler takes five instructions for this one. */
+    __asm__("bts %2, %0" : "+r"(bits), "=@ccc"(was_set) : "r"(position));
+#else
+    was_set = bit_is_set(bits, position);
+    bits |= bit_at(position);
+#endif
+    *word = bits;
+    return was_set;
+}
+
 INLINE unsigned bit_lowest(uint64_t nonzero)
 {
     return (unsigned)__builtin_ctzll(nonzero);

@@ -281,34 +281,25 @@ size_t supply_resize(Heap *heap, size_t offset, size_t had, size_t size, bool ma
     return now;
 }
 
-/* Takes back the leading blocks that lie in one slab, and returns how many. */
-INLINE size_t take_back_run(Heap *heap, SlabRef ref, void *const *blocks, size_t count)
+/* Takes back the leading blocks that lie in one slab, and returns the first that does not. */
+INLINE void **take_back_run(Heap *heap, SlabRef ref, void **first, void **end)
 {
     Slab *slab = slab_at(heap, ref);
-    size_t bytes = slab_bytes(slab), magic = page_map.magics[slab->class], done = 0;
+    size_t bytes = slab_bytes(slab), magic = page_map.magics[slab->class];
     const char *start = slab->start;
-    size_t offset = (size_t)((char *)blocks[0] - start);
-    /* Neighbours come back together, so a word stays in a register while they do. */
-    size_t at = (offset * magic >> 32) / 64;
-    uint64_t word = slab->bits[at];
+    size_t offset = (size_t)((char *)*first - start);
+    void **next = first;
     do {
         size_t number = offset * magic >> 32;
-        if (UNLIKELY(number / 64 != at)) {
-            slab->bits[at] = word;
-            at = number / 64;
-            word = slab->bits[at];
-        }
         /* The mark catches a second free at once, unless the program wrote over it. */
-        if (UNLIKELY(bit_is_set(word, number)))
-            fit_abort(heap, FAULT_DOUBLE_FREE, blocks[done]);
-        word |= bit_at(number);
-    } while (++done < count && (offset = (size_t)((char *)blocks[done] - start)) < bytes);
-    slab->bits[at] = word;
-    slab->spare = (uint16_t)(slab->spare + done);
-    pool_of(heap)->classes[slab->class].spare += done;
+        if (UNLIKELY(bit_test_and_set(&slab->bits[number / 64], number)))
+            fit_abort(heap, FAULT_DOUBLE_FREE, *next);
+    } while (++next < end && (offset = (size_t)((char *)*next - start)) < bytes);
+    slab->spare = (uint16_t)(slab->spare + (next - first));
+    pool_of(heap)->classes[slab->class].spare += (size_t)(next - first);
     if (UNLIKELY(slab->spare >= slab->rises_at))
         slab_set_level(heap, ref, slab_level_for(slab));
-    return done;
+    return next;
 }
 
 static NOINLINE void take_back_loose(Heap *heap, size_t offset, const void *block)
@@ -318,25 +309,24 @@ static NOINLINE void take_back_loose(Heap *heap, size_t offset, const void *bloc
     fit_free(heap, &large_fit, start);
 }
 
-/* Takes back the blocks that are this heap's. Moves the rest to the front, and counts them. */
-static size_t take_back_own(Heap *heap, void **blocks, size_t count)
+/* Takes back the blocks that lie in one region. Moves the rest to the front, and counts them. */
+static size_t take_back_own(Heap *heap, const Region *region, void **blocks, size_t count)
 {
-    size_t others = 0;
-    for (size_t done = 0; done < count;) {
-        void *block = blocks[done];
-        size_t offset = arena_offset(&heap->arena, block);
-        SlabRef ref = slab_find(heap, offset);
-        if (LIKELY(ref)) {
-            done += take_back_run(heap, ref, blocks + done, count - done);
-            continue;
-        }
-        if (offset == ARENA_OUTSIDE)
-            blocks[others++] = block;
+    const PageTable *table = &pool_of(heap)->table;
+    const PageEntry *entries = page_table_entry(table, region->offset);
+    size_t covered = entries ? size_min(table->covered - region->offset, region->bytes) : 0;
+    void **others = blocks;
+    for (void **next = blocks, **end = blocks + count; next < end;) {
+        size_t within = (size_t)((char *)*next - region->base);
+        SlabRef ref = LIKELY(within < covered) ? entries[within >> MAP_PAGE_SHIFT].slab : 0;
+        if (LIKELY(ref))
+            next = take_back_run(heap, ref, next, end);
+        else if (within < region->bytes)
+            take_back_loose(heap, region->offset + within, *next++);
         else
-            take_back_loose(heap, offset, block);
-        done++;
+            *others++ = *next++;
     }
-    return others;
+    return (size_t)(others - blocks);
 }
 
 void supply_take_back(HeapSet *set, void **blocks, size_t count)
@@ -348,7 +338,7 @@ void supply_take_back(HeapSet *set, void **blocks, size_t count)
             message_abort(FAULT_DOUBLE_FREE, blocks[0]);
         if (UNLIKELY(!lock_take(&heap->lock)))
             break;
-        count = take_back_own(heap, blocks, count);
+        count = take_back_own(heap, arena_region_at(&heap->arena, offset), blocks, count);
         lock_drop(&heap->lock);
     }
     while (count)

@@ -15,7 +15,7 @@ static void *or_no_memory(void *block)
 static Allocator *start_and_tick(void)
 {
     Allocator *allocator = process_start();
-    if (local_tick_due())
+    if (local_tick_due(process_state == PROCESS_WATCHED))
         allocator_tick(allocator);
     return allocator;
 }
@@ -29,20 +29,13 @@ static NOINLINE void *serve_in_full(size_t size, size_t alignment, bool zeroed)
             : allocator_serve(allocator, size, alignment, zeroed));
 }
 
-static void *serve_zeroed_in_full(size_t size)
-{
-    return serve_in_full(size, 0, true);
-}
-
 void *call_serve(size_t size, size_t alignment, bool zeroed)
 {
-    if (LIKELY(process_state == PROCESS_PLAIN)) {
-        if (local_tick_due())
-            allocator_tick(&process_allocator);
-        return or_no_memory(allocator_serve(&process_allocator, size, alignment, zeroed));
-    }
-    return zeroed && local.countdown >= 0 ? watch_fast.allocate_zeroed(size, serve_zeroed_in_full)
-                                          : serve_in_full(size, alignment, zeroed);
+    if (UNLIKELY(process_state != PROCESS_PLAIN))
+        return serve_in_full(size, alignment, zeroed);
+    if (local_tick_due(false))
+        allocator_tick(&process_allocator);
+    return or_no_memory(allocator_serve(&process_allocator, size, alignment, zeroed));
 }
 
 static NOINLINE void release_in_full(void *block)
@@ -80,11 +73,12 @@ void call_release(void *block)
 
 void *call_reallocate(void *block, size_t size)
 {
+    local_count_down();
     Allocator *allocator = start_and_tick();
     void *moved;
     if (process_state != PROCESS_WATCHED)
         moved = allocator_reallocate(allocator, block, size);
-    else if (!(moved = watch_fast.reallocate(block, size)))
+    else if (!(moved = detour.reallocate(block, size)))
         moved = watch_reallocate(allocator, block, size, __builtin_return_address(0));
     return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
 }

@@ -4,10 +4,11 @@
 
 #include "policies/pool/fast.h"
 #include "policies/quick_fast.h"
+#include "preload/detour.h"
 #include "preload/process.h"
-#include "preload/watch_fast.h"
 
-/* Any allocation, in any state. `alignment` is 0 or a power of two. Sets errno on failure. */
+/* Any allocation that has been counted down, in any state. `alignment` is 0 or a power of two. Sets
+ * errno on failure. */
 void *call_serve(size_t size, size_t alignment, bool zeroed);
 /* Any free, in any state, of NULL too. */
 void call_release(void *block);
@@ -23,27 +24,21 @@ INLINE void *call_policy(size_t size)
 }
 
 /* A block from the pool's bins, or NULL. */
-INLINE void *call_cached(size_t size)
-{
-    return local_tick_due() ? NULL : cache_allocate(cache_current(), size);
-}
-
 INLINE void *call_cached_aligned(size_t size, size_t alignment)
 {
-    return local_tick_due() ? NULL : cache_allocate_aligned(cache_current(), size, alignment);
+    return local_count_down() ? NULL : cache_allocate_aligned(cache_current(), size, alignment);
 }
 
-/* Under the other policies, and while calls are watched, the pool's cache is the empty one. */
-INLINE void *call_allocate(size_t size, void *(*on_miss)(size_t), void *(*in_full)(size_t))
+/* Under the other policies the pool's cache is the empty one. */
+INLINE void *call_allocate(size_t size, Allocate *on_miss, Allocate *in_full)
 {
-    if (local_tick_due())
-        return in_full(size);
+    if (local_count_down())
+        return detour.allocate(size, in_full);
     void *block = cache_allocate(cache_current(), size);
     if (LIKELY(block))
         return block;
-    if ((block = quick_allocate(&process_allocator.heap, local.lists, size)))
-        return block;
-    return process_state == PROCESS_PLAIN ? on_miss(size) : watch_fast.allocate(size, in_full);
+    block = quick_allocate(&process_allocator.heap, local.lists, size);
+    return block ? block : on_miss(size);
 }
 
 INLINE void call_free(void *block)
@@ -52,7 +47,7 @@ INLINE void call_free(void *block)
     if (UNLIKELY(!pool_lookup(block, &class)))
         call_release(block);
     else if (UNLIKELY(!cache_push(cache_current(), class, block)))
-        watch_fast.release(block, class);
+        detour.release(block, class);
 }
 
 #endif

@@ -34,45 +34,55 @@ EXPORT void free(void *block)
     call_free(block);
 }
 
-/* A product that overflows becomes a size that fails. */
-INLINE size_t product(size_t count, size_t size)
+static NOINLINE void *allocate_zeroed_in_full(size_t size)
 {
-    size_t bytes;
-    return UNLIKELY(__builtin_mul_overflow(count, size, &bytes)) ? SIZE_MAX : bytes;
+    return call_serve(size, 0, true);
 }
 
 EXPORT void *calloc(size_t count, size_t size)
 {
-    size_t bytes = product(count, size);
-    void *block = call_cached(bytes);
-    return LIKELY(block) ? memset(block, 0, bytes) : call_serve(bytes, 0, true);
+    if (UNLIKELY(__builtin_mul_overflow(count, size, &size)))
+        return allocate_zeroed_in_full(SIZE_MAX);
+    if (local_count_down())
+        return detour.allocate_zeroed(size, allocate_zeroed_in_full);
+    void *block = cache_allocate(cache_current(), size);
+    return LIKELY(block) ? memset(block, 0, size) : allocate_zeroed_in_full(size);
+}
+
+/* Apart, so that a realloc which moves nothing saves no registers. */
+static NOINLINE void *move_small(void *block, size_t size, size_t class)
+{
+    Cache *cache = cache_current();
+    size_t usable = class_sizes[class], roomy = cache_size_to_grow(cache, block, usable, size);
+    void *moved = call_allocate(roomy, allocate_on_miss, allocate_in_full);
+    if (UNLIKELY(!moved))
+        return call_reallocate(block, size);
+    cache->last_grown = moved = memcpy(moved, block, size_min(usable, size));
+    if (UNLIKELY(!cache_push(cache, class, block)))
+        call_release(block);
+    return moved;
+}
+
+static NOINLINE void *release_for_null(void *block)
+{
+    call_release(block);
+    return NULL;
 }
 
 INLINE void *reallocate(void *block, size_t size)
 {
     if (!block)
         return call_allocate(size, allocate_on_miss, allocate_in_full);
-    if (UNLIKELY(!size)) {
-        call_release(block);
-        return NULL;
-    }
-    Cache *cache = cache_current();
-    size_t class = cache->size_end ? pool_live_class(block) : 0, usable = class_sizes[class];
-    if (!class)
+    if (UNLIKELY(!size))
+        return release_for_null(block);
+    size_t class = LIKELY(cache_current()->size_end) ? pool_live_class(block) : 0;
+    size_t usable = class_sizes[class];
+    if (UNLIKELY(!class))
         return call_reallocate(block, size);
+    if (LIKELY(class < SLAB_CLASSES))
+        return allocator_suits(usable, size) ? block : move_small(block, size, class);
     /* A larger block may grow or shrink in place. */
-    if (class >= SLAB_CLASSES)
-        return size <= usable && size >= usable - usable / 8 ? block : call_reallocate(block, size);
-    if (allocator_suits(usable, size))
-        return block;
-    size_t roomy = cache_size_to_grow(cache, block, usable, size);
-    void *moved = call_allocate(roomy, allocate_on_miss, allocate_in_full);
-    if (UNLIKELY(!moved))
-        return call_reallocate(block, size);
-    cache->last_grown = memcpy(moved, block, size_min(usable, size));
-    if (UNLIKELY(!cache_push(cache, class, block)))
-        call_release(block);
-    return moved;
+    return size <= usable && size >= usable - usable / 8 ? block : call_reallocate(block, size);
 }
 
 EXPORT void *realloc(void *block, size_t size)
@@ -82,7 +92,8 @@ EXPORT void *realloc(void *block, size_t size)
 
 EXPORT void *reallocarray(void *block, size_t count, size_t size)
 {
-    return reallocate(block, product(count, size));
+    /* A product that overflows becomes a size that fails. */
+    return reallocate(block, __builtin_mul_overflow(count, size, &size) ? SIZE_MAX : size);
 }
 
 static void *allocate_aligned(size_t alignment, size_t size)

@@ -17,7 +17,8 @@ install_headers('include/fitalloc.h')
 # All that the shared and the static library have in common. The files with large buffers come
 # last, so that the variables which every process writes share pages.
 preload_common = static_library('preload-common',
-  'api.c', 'background.c', 'calls.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c', 'loaded.c', 'malloc.c', 'process.c', 'watch_fast.c',
+  'api.c', 'background.c', 'calls.c', 'detour.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c',
+  'loaded.c', 'malloc.c', 'process.c',
   observe_sources, trace_writer_sources,
   c_args: preload_args,
   kwargs: preload_settings,

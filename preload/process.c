@@ -1,9 +1,9 @@
 #include "preload/process.h"
 
 #include "preload/background.h"
+#include "preload/detour.h"
 #include "preload/fork.h"
 #include "preload/observe/watch.h"
-#include "preload/watch_fast.h"
 #include "src/text/settings.h"
 
 #include <errno.h>
@@ -88,7 +88,7 @@ Allocator *process_start(void)
     Watching watching = watch_open(&process_allocator, setting);
     options.watched = watching.counting || watching.profiling || watching.tracing;
     if (options.watched && !watching.tracing)
-        watch_fast_open(policy, watching.counting, watching.profiling);
+        detour_watch(policy, watching.counting, watching.profiling);
     allocator_open_zeroed(&process_allocator, policy, options);
     if (read_background())
         background_enable(&process_allocator);

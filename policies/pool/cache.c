@@ -86,6 +86,7 @@ static NOINLINE Thread *attach(HeapSet *set)
     PoolCache *cache = pool_cache_of(thread);
     cache->home = heap_set_home(set, thread->number);
     cache->bins.size_end = TABLE_SIZE_MAX + 1;
+    local.own_cache = &cache->bins;
     if (!set->options.watched)
         local.cache = &cache->bins;
     return thread;
@@ -94,11 +95,7 @@ static NOINLINE Thread *attach(HeapSet *set)
 /* The calling thread's record, if it can have one, ready for use. */
 INLINE Thread *own_record(HeapSet *set)
 {
-    if (LIKELY(local.cache != local_no_cache))
-        return local.thread;
-    if (set->options.watched && local.thread && pool_cache_of(local.thread)->home)
-        return local.thread;
-    return attach(set);
+    return LIKELY(local.own_cache != local_no_cache) ? local.thread : attach(set);
 }
 
 Heap *cache_home(HeapSet *set)

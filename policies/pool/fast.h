@@ -27,10 +27,10 @@ INLINE Cache *cache_current(void)
     return local.cache;
 }
 
-/* This thread's real bins, for watched calls. The policy must be the pool. */
+/* The same, but also while calls are watched. */
 INLINE Cache *cache_own(void)
 {
-    return LIKELY(local.thread) ? thread_cache(local.thread) : (void *)local_no_cache;
+    return local.own_cache;
 }
 
 /* Not for the empty cache. src/heap/scavenge.h says why it takes a block before it checks. */

@@ -41,7 +41,7 @@ void counters_add_to(Totals *totals, const Counters *counters);
 
 INLINE void counters_count(uint64_t *calls)
 {
-    STORE(*calls, *calls + 1);
+    POKE(*calls, *calls + 1);
 }
 
 /* Each of these two returns true if counters_share is due. */

@@ -9,9 +9,10 @@ typedef struct Thread Thread;
 typedef struct {
     /* The pool's bins. This is local_no_cache under other policies and while calls are watched. */
     void *cache;
-    void *lists;    /* the quick policy's; NULL under other policies and while calls are watched */
-    Thread *thread; /* this thread's record, or NULL */
-    int countdown;  /* allocations until the next look at the clock */
+    void *own_cache; /* the same, but also while calls are watched */
+    void *lists;     /* the quick policy's; NULL under other policies and while calls are watched */
+    Thread *thread;  /* this thread's record, or NULL */
+    int countdown;   /* allocations until the next look at the clock, less any bias */
     /* This call has something to do before it returns: one of the next two is set. */
     bool has_debts;
     bool has_deferred; /* it has deferred a free, and the fork may have ended since */
@@ -25,10 +26,32 @@ extern HIDDEN THREAD_LOCAL Local local;
 /* All zeros, which is a cache whose every bin is both empty and full. */
 extern HIDDEN uint64_t local_no_cache[3 * KIB / sizeof(uint64_t)];
 
-/* Counts one allocation. True when it is time for allocator_tick. */
-INLINE bool local_tick_due(void)
+/*
+ * While calls are watched, the countdown runs this much lower. It is then always negative, so the
+ * test that malloc makes anyway also sends it to the watched paths.
+ */
+#define COUNTDOWN_BIAS (1 << 30)
+#define LOCAL_INITIAL                                                                              \
+    {                                                                                              \
+        .cache = local_no_cache, .own_cache = local_no_cache, .countdown = -COUNTDOWN_BIAS         \
+    }
+
+/* Counts one allocation. True if it must leave the fast path. */
+INLINE bool local_count_down(void)
 {
     return UNLIKELY(--local.countdown < 0);
+}
+
+/* Whether it is time for allocator_tick. */
+INLINE bool local_tick_due(bool watched)
+{
+    return UNLIKELY(local.countdown < (watched ? -COUNTDOWN_BIAS : 0));
+}
+
+/* Lets so many allocations pass before that. */
+INLINE void local_tick_after(int allocations, bool watched)
+{
+    local.countdown = allocations - (watched ? COUNTDOWN_BIAS : 0);
 }
 
 #endif

@@ -138,7 +138,7 @@ static NOINLINE void prepare_to_fault(Heap *heap, Range rest, PageState state)
         consider_huge_pages(heap, rest, state);
     heap->grew = true;
     /* Faults take far longer than a look at the clock, which tells whether they earn anything. */
-    local.countdown = 0;
+    local_tick_after(0, heap->set->options.watched);
 }
 
 bool residency_use(Heap *heap, Range range, PageState state, Range *zeros)

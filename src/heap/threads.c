@@ -9,7 +9,7 @@
 enum { REAPED_PER_ATTACH = 2 };
 
 uint64_t local_no_cache[COUNT_OF(local_no_cache)];
-THREAD_LOCAL Local local = {.cache = local_no_cache};
+THREAD_LOCAL Local local = LOCAL_INITIAL;
 static THREAD_LOCAL bool finished;
 
 size_t threads_record_bytes(const Threads *threads)
@@ -80,7 +80,7 @@ static void on_thread_exit(void *unused)
         return;
     thread_flush_own(FLUSH_EXIT);
     /* Later destructors may still allocate. They are served without a record. */
-    local.cache = local_no_cache;
+    local.cache = local.own_cache = local_no_cache;
     local.lists = NULL;
     local.thread = NULL;
     finished = true;
@@ -112,7 +112,7 @@ void threads_close(Threads *threads)
 {
     if (local.thread)
         pthread_mutex_unlock(&local.thread->alive);
-    local = (Local){.cache = local_no_cache};
+    local = (Local)LOCAL_INITIAL;
     if (threads->has_key)
         pthread_key_delete(threads->key);
     for (Thread *thread = threads->all, *next; thread; thread = next) {

@@ -50,12 +50,12 @@ void ticker_tick(HeapSet *set)
     static THREAD_LOCAL int period;
     static THREAD_LOCAL uint64_t seen_ms, flushed_ms;
     /* Restart the count first, in case the program wraps the clock with code that allocates. */
-    local.countdown = TICK_PERIOD_MAX;
+    local_tick_after(TICK_PERIOD_MAX, set->options.watched);
     uint64_t now_ms = os_milliseconds();
     /* A program that turns slow must not sit for long on the budget that it earned while busy. */
     int most = LOAD(set->earned) >= TICK_EARNED_MIN ? TICK_PERIOD_EARNED : TICK_PERIOD_MAX;
     period = now_ms - seen_ms >= TICK_SLOW_MS ? 1 : 2 * period < most ? 2 * period + 1 : most;
-    local.countdown = period - 1;
+    local_tick_after(period - 1, set->options.watched);
     if (now_ms == seen_ms && !LOAD(set->due))
         return;
     seen_ms = now_ms;

@@ -265,7 +265,7 @@ static void *vanish_in_mid_pop(void *unused)
     blocks[0] = allocator_allocate(&allocator, 400);
     bin_pop(&cache_own()->tops[class_of(400)]);
     pthread_mutex_unlock(&local.thread->alive);
-    local.cache = local_no_cache;
+    local.cache = local.own_cache = local_no_cache;
     local.thread = NULL;
     threads_forked(&allocator.set.threads);
     return unused;

@@ -1,4 +1,4 @@
-#include "preload/watch_fast.h"
+#include "preload/detour.h"
 
 #include "preload/calls.h"
 #include "preload/observe/observer.h"
@@ -9,6 +9,12 @@
 typedef enum { COUNTING = 1, SAMPLING = 2, ZEROING = 4 } Work;
 
 static bool is_counting, is_sampling;
+
+/* The observer in a cache's record. The empty cache has none, but no call gets past it. */
+INLINE Observer *observer_before(Cache *cache)
+{
+    return observer_of((Thread *)((uintptr_t)cache - sizeof(Thread)));
+}
 
 /* It finishes the allocation, so that a call to it can be a jump. */
 static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t bytes)
@@ -21,7 +27,8 @@ static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t by
 static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
 {
     Thread *thread = local.thread;
-    if (UNLIKELY(!thread) || (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
+    if (UNLIKELY(!thread) || local_tick_due(true) ||
+        (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
         return in_full(size);
     void *block = call_policy(size);
     if (UNLIKELY(!block))
@@ -44,12 +51,9 @@ INLINE void *allocate_on_miss(size_t size, Allocate *in_full, Work work)
 
 INLINE void *allocate(size_t size, Allocate *in_full, Work work)
 {
-    Thread *thread = local.thread;
-    if (UNLIKELY(!thread))
-        return in_full(size);
-    Observer *observer = observer_of(thread);
-    Cache *cache = thread_cache(thread);
-    if (UNLIKELY(size >= cache->size_end) ||
+    Cache *cache = cache_own();
+    Observer *observer = observer_before(cache);
+    if (local_tick_due(true) || UNLIKELY(size >= cache->size_end) ||
         (work & SAMPLING && sampler_stops_at(&observer->sampler, size)))
         return allocate_on_miss(size, in_full, work);
     size_t class = class_by_size[size];
@@ -68,12 +72,12 @@ INLINE void *allocate(size_t size, Allocate *in_full, Work work)
 
 INLINE void release(void *block, size_t class, Work work)
 {
-    Thread *thread = local.thread;
-    if (UNLIKELY(!thread) || (work & SAMPLING && samples_may_hold(block)) ||
-        UNLIKELY(!cache_push(thread_cache(thread), class, block))) {
+    Cache *cache = cache_own();
+    if ((work & SAMPLING && samples_may_hold(block)) ||
+        UNLIKELY(!cache_push(cache, class, block))) {
         call_release(block);
     } else if (work & COUNTING) {
-        Counters *counters = &observer_of(thread)->counters;
+        Counters *counters = &observer_before(cache)->counters;
         counters_count(&counters->calls.frees);
         if (counters_fall(counters, class_sizes[class]))
             counters_share(counters);
@@ -82,12 +86,11 @@ INLINE void release(void *block, size_t class, Work work)
 
 INLINE void *reallocate(void *block, size_t size, Work work)
 {
-    Thread *thread = local.thread;
+    Cache *cache = cache_own();
     size_t class = pool_live_class(block), usable = class_sizes[class];
-    if (UNLIKELY(!thread || !class || class >= SLAB_CLASSES))
+    if (UNLIKELY(!cache->size_end || !class || class >= SLAB_CLASSES))
         return NULL;
-    Observer *observer = observer_of(thread);
-    Cache *cache = thread_cache(thread);
+    Observer *observer = observer_before(cache);
     if (work & SAMPLING && (samples_may_hold(block) || sampler_stops_at(&observer->sampler, size)))
         return NULL;
     if (!allocator_suits(usable, size)) {
@@ -142,6 +145,16 @@ static void *allocate_in_full(size_t size, Allocate *in_full)
     return in_full(size);
 }
 
+/* A heap that has earned a budget looks at the clock often, so that has a short way back. */
+static void *allocate_after_tick(size_t size, Allocate *in_full)
+{
+    if (UNLIKELY(process_state != PROCESS_PLAIN))
+        return in_full(size);
+    allocator_tick(&process_allocator);
+    void *block = cache_allocate(cache_current(), size);
+    return LIKELY(block) ? block : in_full(size);
+}
+
 static void release_in_full(void *block, size_t class)
 {
     (void)class;
@@ -154,20 +167,18 @@ static void *reallocate_in_full(void *block, size_t size)
     return NULL;
 }
 
-WatchFast watch_fast = {allocate_in_full, allocate_in_full, release_in_full, reallocate_in_full};
+Detour detour = {allocate_after_tick, allocate_in_full, release_in_full, reallocate_in_full};
 
-void watch_fast_open(const Policy *policy, bool counting, bool sampling)
+void detour_watch(const Policy *policy, bool counting, bool sampling)
 {
     is_counting = counting;
     is_sampling = sampling;
     if (policy != &policy_pool)
-        watch_fast.allocate = allocate_by_policy;
+        detour.allocate = allocate_by_policy;
     else if (counting && sampling)
-        watch_fast = (WatchFast){allocate_both, zeroed_both, release_both, reallocate_both};
+        detour = (Detour){allocate_both, zeroed_both, release_both, reallocate_both};
     else if (counting)
-        watch_fast =
-            (WatchFast){allocate_counted, zeroed_counted, release_counted, reallocate_counted};
+        detour = (Detour){allocate_counted, zeroed_counted, release_counted, reallocate_counted};
     else
-        watch_fast =
-            (WatchFast){allocate_sampled, zeroed_sampled, release_sampled, reallocate_sampled};
+        detour = (Detour){allocate_sampled, zeroed_sampled, release_sampled, reallocate_sampled};
 }

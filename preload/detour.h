@@ -1,9 +1,10 @@
 /*
- * The fast paths once more, with counting or sampling. While calls are watched, malloc and free see
- * the pool's empty cache and miss. They then jump here, where the thread's real cache is used.
+ * Where a call goes when it leaves a fast path. While calls are watched they all do: malloc finds
+ * its countdown negative, and free the empty cache. The detour is then the fast path once more, on
+ * the thread's real cache and with counting or sampling.
  */
-#ifndef FITALLOC_WATCH_FAST_H
-#define FITALLOC_WATCH_FAST_H
+#ifndef FITALLOC_DETOUR_H
+#define FITALLOC_DETOUR_H
 
 #include "policies/policy.h"
 
@@ -17,12 +18,12 @@ typedef struct {
     void (*release)(void *block, size_t class);
     /* NULL, with nothing changed, if the call must be made in full. */
     void *(*reallocate)(void *block, size_t size);
-} WatchFast;
+} Detour;
 
-/* Until watch_fast_open, each only falls back. */
-extern HIDDEN WatchFast watch_fast;
+/* Until detour_watch, each is little more than its fallback. */
+extern HIDDEN Detour detour;
 
 /* For one kind of work or both, and not while calls are traced. */
-void watch_fast_open(const Policy *policy, bool counting, bool sampling);
+void detour_watch(const Policy *policy, bool counting, bool sampling);
 
 #endif

@@ -178,7 +178,7 @@ INLINE void fit_free(Heap *heap, const Fit *fit, Granule start)
     ASSERT(lock_is_taken(&heap->lock));
     Hole block = leaves_hole_at(holes_leaves(&heap->holes), start);
     Hole by_tags = fit->merged ? fit->merged(heap, block) : NO_HOLE;
-    Hole hole = holes_free(&heap->holes, fit->order, start);
+    Hole hole = holes_free_block(&heap->holes, fit->order, block);
     if (fit->merged && UNLIKELY(by_tags.start != hole.start || by_tags.end != hole.end))
         fit_abort(heap, FAULT_CORRUPTION, heap_address(heap, start));
     fit_tag(heap, fit, by_tags.start, by_tags.end, true);

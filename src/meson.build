@@ -15,6 +15,9 @@ engine_args = cc.get_supported_arguments(
   '-fno-builtin-malloc', '-fno-builtin-calloc', '-fno-builtin-realloc', '-fno-builtin-free',
   '-fno-stack-protector', '-ffunction-sections', '-fdata-sections')
 
+# gcc would move a hole's two ends through a vector register, which is slower than two plain ones.
+engine_args += cc.get_supported_arguments('-fno-tree-slp-vectorize')
+
 # Intel's processors from Skylake to Cascade Lake decode a branch slowly if it lies on such a boundary.
 engine_args += cc.first_supported_argument(
   '-mbranches-within-32B-boundaries', '-Wa,-mbranches-within-32B-boundaries')

@@ -64,7 +64,7 @@ Hole holes_extend(Holes *holes, Granule end)
 {
     Granule start = holes->end;
     holes_extend_used(holes, end);
-    return holes_merge(holes, holes->order, start);
+    return holes_merge(holes, holes->order, (Hole){start, end});
 }
 
 void holes_truncate(Holes *holes, Granule end)

@@ -222,12 +222,13 @@ INLINE Granule holes_cut(Holes *holes, Order order, Hole hole, Granule count, En
     return start;
 }
 
-/* holes_free, without counting the block. */
-INLINE Hole holes_merge(Holes *holes, Order order, Granule start)
+/* holes_free_block, without counting the block. */
+INLINE Hole holes_merge(Holes *holes, Order order, Hole block)
 {
     Leaf *leaves = holes_leaves(holes);
-    ASSERT(holes_is_block(holes, start));
-    Granule below = leaves_previous(leaves, start), above = leaves_next(leaves, start);
+    Granule start = block.start, above = block.end;
+    ASSERT(holes_is_block(holes, start) && leaves_next(leaves, start) == above);
+    Granule below = leaves_previous(leaves, start);
     bool merge_below = leaves_is_hole(leaves, below), merge_above = leaves_is_hole(leaves, above);
     Hole hole = {start, above};
     if (merge_above) {
@@ -253,10 +254,16 @@ INLINE Hole holes_merge(Holes *holes, Order order, Granule start)
 }
 
 /* Frees a block, merges it with its neighbours, and returns the hole that it is now part of. */
+INLINE Hole holes_free_block(Holes *holes, Order order, Hole block)
+{
+    holes->carved -= hole_size(block);
+    return holes_merge(holes, order, block);
+}
+
+/* The same, for a caller that knows only where the block starts. */
 INLINE Hole holes_free(Holes *holes, Order order, Granule start)
 {
-    holes->carved -= holes_block_size(holes, start);
-    return holes_merge(holes, order, start);
+    return holes_free_block(holes, order, leaves_hole_at(holes_leaves(holes), start));
 }
 
 /* The hole right after a block, if there is one. */

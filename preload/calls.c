@@ -75,10 +75,8 @@ void *call_reallocate(void *block, size_t size)
 {
     local_count_down();
     Allocator *allocator = start_and_tick();
-    void *moved;
-    if (process_state != PROCESS_WATCHED)
-        moved = allocator_reallocate(allocator, block, size);
-    else if (!(moved = detour.reallocate(block, size)))
-        moved = watch_reallocate(allocator, block, size, __builtin_return_address(0));
+    void *moved = process_state == PROCESS_WATCHED
+                      ? watch_reallocate(allocator, block, size, __builtin_return_address(0))
+                      : allocator_reallocate(allocator, block, size);
     return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
 }

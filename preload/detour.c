@@ -26,9 +26,12 @@ static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t by
 /* What no bin of the pool's can serve, and every request under the other policies. */
 static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
 {
+    if (local_tick_due(true)) {
+        allocator_tick(&process_allocator);
+        return detour.allocate(size, in_full);
+    }
     Thread *thread = local.thread;
-    if (UNLIKELY(!thread) || local_tick_due(true) ||
-        (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
+    if (UNLIKELY(!thread) || (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
         return in_full(size);
     void *block = call_policy(size);
     if (UNLIKELY(!block))
@@ -84,32 +87,40 @@ INLINE void release(void *block, size_t class, Work work)
     }
 }
 
+static NOINLINE void *move_small(void *block, size_t size, size_t class)
+{
+    Cache *cache = cache_own();
+    size_t usable = class_sizes[class], roomy = cache_size_to_grow(cache, block, usable, size);
+    local_count_down();
+    void *moved = cache_allocate(cache, roomy);
+    if (UNLIKELY(!moved) && !(moved = allocator_allocate(&process_allocator, roomy)))
+        return call_reallocate(block, size);
+    cache->last_grown = memcpy(moved, block, size_min(usable, size));
+    Observer *observer = observer_before(cache);
+    if (is_sampling)
+        sampler_pass(&observer->sampler, size);
+    if (is_counting) {
+        counters_note_arena(allocator_footprint(&process_allocator));
+        counters_count(&observer->counters.calls.reallocations);
+        counters_change(&observer->counters, usable, observer_usable(&process_allocator, moved));
+    }
+    if (UNLIKELY(!cache_push(cache, class, block)))
+        allocator_free(&process_allocator, block);
+    return moved;
+}
+
 INLINE void *reallocate(void *block, size_t size, Work work)
 {
     Cache *cache = cache_own();
-    size_t class = pool_live_class(block), usable = class_sizes[class];
-    if (UNLIKELY(!cache->size_end || !class || class >= SLAB_CLASSES))
-        return NULL;
     Observer *observer = observer_before(cache);
-    if (work & SAMPLING && (samples_may_hold(block) || sampler_stops_at(&observer->sampler, size)))
-        return NULL;
-    if (!allocator_suits(usable, size)) {
-        size_t roomy = cache_size_to_grow(cache, block, usable, size);
-        void *moved = cache_allocate(cache, roomy);
-        if (UNLIKELY(!moved))
-            moved = allocator_allocate(&process_allocator, roomy);
-        if (UNLIKELY(!moved))
-            return NULL;
-        cache->last_grown = memcpy(moved, block, size_min(usable, size));
-        if (work & COUNTING) {
-            counters_note_arena(allocator_footprint(&process_allocator));
-            counters_change(&observer->counters, usable,
-                            observer_usable(&process_allocator, moved));
-        }
-        if (UNLIKELY(!cache_push(cache, class, block)))
-            allocator_free(&process_allocator, block);
-        block = moved;
-    }
+    size_t class = pool_live_class(block);
+    if (UNLIKELY(!class || !cache->size_end) ||
+        (work & SAMPLING &&
+         (samples_may_hold(block) || sampler_stops_at(&observer->sampler, size))))
+        return call_reallocate(block, size);
+    if (!call_class_suits(class, size))
+        return class < SLAB_CLASSES && !local_tick_due(true) ? move_small(block, size, class)
+                                                             : call_reallocate(block, size);
     if (work & SAMPLING)
         sampler_pass(&observer->sampler, size);
     if (work & COUNTING)
@@ -161,13 +172,7 @@ static void release_in_full(void *block, size_t class)
     call_release(block);
 }
 
-static void *reallocate_in_full(void *block, size_t size)
-{
-    (void)block, (void)size;
-    return NULL;
-}
-
-Detour detour = {allocate_after_tick, allocate_in_full, release_in_full, reallocate_in_full};
+Detour detour = {allocate_after_tick, allocate_in_full, release_in_full, call_reallocate};
 
 void detour_watch(const Policy *policy, bool counting, bool sampling)
 {

@@ -16,7 +16,7 @@ typedef struct {
     void *(*allocate_zeroed)(size_t size, Allocate *in_full);
     /* For a block whose class pool_lookup has found. Falls back on call_release. */
     void (*release)(void *block, size_t class);
-    /* NULL, with nothing changed, if the call must be made in full. */
+    /* Falls back on call_reallocate. */
     void *(*reallocate)(void *block, size_t size);
 } Detour;
 

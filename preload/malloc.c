@@ -75,14 +75,14 @@ INLINE void *reallocate(void *block, size_t size)
         return call_allocate(size, allocate_on_miss, allocate_in_full);
     if (UNLIKELY(!size))
         return release_for_null(block);
-    size_t class = LIKELY(cache_current()->size_end) ? pool_live_class(block) : 0;
-    size_t usable = class_sizes[class];
+    if (UNLIKELY(!cache_current()->size_end))
+        return detour.reallocate(block, size);
+    size_t class = pool_live_class(block);
     if (UNLIKELY(!class))
         return call_reallocate(block, size);
-    if (LIKELY(class < SLAB_CLASSES))
-        return allocator_suits(usable, size) ? block : move_small(block, size, class);
-    /* A larger block may grow or shrink in place. */
-    return size <= usable && size >= usable - usable / 8 ? block : call_reallocate(block, size);
+    if (call_class_suits(class, size))
+        return block;
+    return class < SLAB_CLASSES ? move_small(block, size, class) : call_reallocate(block, size);
 }
 
 EXPORT void *realloc(void *block, size_t size)

@@ -87,12 +87,12 @@ Allocator *process_start(void)
     HeapOptions options = {.limit = read_limit(), .huge = read_huge_pages(), .use_break = true};
     Watching watching = watch_open(&process_allocator, setting);
     options.watched = watching.counting || watching.profiling || watching.tracing;
-    if (options.watched && !watching.tracing)
-        detour_watch(policy, watching.counting, watching.profiling);
     allocator_open_zeroed(&process_allocator, policy, options);
     if (read_background())
         background_enable(&process_allocator);
     process_state = options.watched ? PROCESS_WATCHED : PROCESS_PLAIN;
+    if (options.watched && !watching.tracing)
+        detour_watch(policy, watching.counting, watching.profiling);
     errno = saved;
     return &process_allocator;
 }

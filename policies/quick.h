@@ -4,9 +4,6 @@
 
 #include "src/os/message.h"
 
-/* Blocks of up to this many 16-byte granules of data have a list. */
-#define QUICK_SIZES 9
-
 /* The first 16 bytes of a listed block. */
 typedef struct __attribute__((may_alias)) QuickLink {
     struct QuickLink *next;

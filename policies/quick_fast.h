@@ -5,6 +5,9 @@
 #include "policies/quick.h"
 #include "src/heap/heap.h"
 
+/* Blocks of up to this many 16-byte granules have a list. */
+#define QUICK_SIZES 32
+
 /* What follows a thread's record under quick. Both are indexed by granules. */
 typedef struct {
     QuickList lists[QUICK_SIZES + 1];

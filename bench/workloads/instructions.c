@@ -100,8 +100,8 @@ void run_pairs_tiny(Work work)
     plan_count(&plan);
 }
 
-/* Above 144 bytes, so that no policy keeps the holes on a quick list. */
-enum { HOLE_LEAST = 160, HOLE_MOST = 208 };
+/* Above 512 bytes, so that no policy keeps the holes on a quick list. */
+enum { HOLE_LEAST = 528, HOLE_MOST = 576 };
 enum { ROUND_BLOCKS = 8000, ROOMS = 200, ROOM_BLOCKS = 400 };
 
 /* Seven requests in eight are too large for any of the small holes. */

@@ -8,7 +8,8 @@
 #define UNIT BLOCK_ALIGNMENT
 /* A block's first unit is its header, which holds its link while it is on a quick list. */
 #define HEADER_UNITS 1
-#define QUICK_UNITS_MAX (QUICK_SIZES + HEADER_UNITS)
+/* The assignment lists blocks of 2 to 10 units. */
+#define QUICK_UNITS_MAX 10
 _Static_assert(sizeof(QuickLink) <= HEADER_UNITS * UNIT, "a link fits in a header");
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include "tests/check.h"
 #include "tests/src/index/hole_list.h"
 
-enum { BLOCKS = 300, STEPS = 4000, QUICK_MAX = 144 };
+enum { BLOCKS = 300, STEPS = 4000, QUICK_MAX = 512 };
 
 typedef struct {
     const char *name;

@@ -10,7 +10,7 @@
 #define ANY_CORRUPTION "^(fitalloc: heap corruption: 0x[0-9a-f]+\n)*$"
 
 /* Each mistake is made at each of these sizes: listed by quick, pooled, paged, and mapped. */
-static const size_t sizes[] = {16, 144, 1000, 30000, 100000, 40 * MIB};
+static const size_t sizes[] = {16, 512, 1000, 30000, 100000, 40 * MIB};
 
 static size_t size;
 

@@ -87,8 +87,8 @@ const char *policy_observed(void)
     CHECK_SIZE(chosen, ==, start_of('a'));
     if (malloc_usable_size(malloc(2100)) == 2048 + 2048 / 8)
         return "pool";
-    CHECK(small_choice(160) == 'a');
-    char small = small_choice(144);
+    CHECK(small_choice(528) == 'a');
+    char small = small_choice(512);
     CHECK(small != 'c');
     return small == 'b' ? "quick" : "first";
 }

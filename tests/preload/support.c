@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-const size_t sample_sizes[] = {1,         8,         16,        17,     144,   145,
+const size_t sample_sizes[] = {1,         8,         16,        17,     512,   513,
                                1000,      4096,      20000,     32768,  32769, 100000,
                                255 * KIB, 256 * KIB, 700 * KIB, 3 * MIB};
 

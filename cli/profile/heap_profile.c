@@ -18,6 +18,7 @@ typedef struct {
     FILE *file;
     size_t number;   /* of the line, from 1 */
     bool terminated; /* whether it had a line end */
+    bool has_lf;     /* once a line has ended in LF, a CR alone is part of a path */
     const char *at;  /* its unread part */
     char line[LONGEST_LINE];
 } Reader;
@@ -31,14 +32,29 @@ static bool starts_with(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* Reads the next line that is not blank. Not with src/text/lines.h, which would
- * spoil the paths that are not ASCII. */
+/* Not with src/text/lines.h, which would spoil the paths that are not ASCII. */
+static bool read_line(Reader *reader)
+{
+    size_t length = 0;
+    reader->terminated = false;
+    for (int byte; !reader->terminated && length + 1 < sizeof reader->line &&
+                   (byte = getc(reader->file)) != EOF;) {
+        reader->line[length++] = (char)byte;
+        reader->has_lf |= byte == '\n';
+        reader->terminated = byte == '\n' || (byte == '\r' && !reader->has_lf &&
+                                              ungetc(getc(reader->file), reader->file) != '\n');
+    }
+    reader->line[length] = '\0';
+    reader->terminated &= strlen(reader->line) == length; /* a NUL hides the rest */
+    return length > 0;
+}
+
+/* Reads the next line that is not blank. */
 static bool next_line(Reader *reader)
 {
-    while (fgets(reader->line, sizeof reader->line, reader->file)) {
+    while (read_line(reader)) {
         char *line = reader->line, *end = line + strlen(line);
         reader->number++;
-        reader->terminated = end > line && end[-1] == '\n';
         while (end > line && isspace((unsigned char)end[-1]))
             *--end = '\0';
         line += starts_with(line, "\xEF\xBB\xBF") ? 3 : 0;

@@ -62,6 +62,9 @@ TEST(a_trip_through_windows_changes_nothing)
     for (const char *each = sample; *each; each++)
         end = *each == '\n' ? stpcpy(end, " \r\n") : mempcpy(end, each, 1);
     assert_is_sample(text, (size_t)(end - text));
+    for (size_t i = 0; sample[i]; i++)
+        text[i] = (char)(sample[i] == '\n' ? '\r' : sample[i]);
+    assert_is_sample(text, strlen(sample));
 }
 
 TEST(a_cut_file_is_called_cut)

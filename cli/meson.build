@@ -56,7 +56,7 @@ bench_heap352 = executable('fitalloc-heap352-bench', 'heap352/main.c',
 install_data('heap352/heap352-config.txt')
 
 man_page = meson.project_source_root() / 'docs' / 'fitalloc.1'
-install_man(man_page)
+install_man(man_page, meson.project_source_root() / 'docs' / 'fitalloc-heap352-bench.1')
 install_data('completion.sh',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions',
   rename: 'fitalloc')

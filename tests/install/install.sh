@@ -34,6 +34,7 @@ check_installed() {
     "$fitalloc" record -o job.trace -- "${job[@]}"
     "$fitalloc" replay job.trace | grep boundary-tag
     zgrep -q FITALLOC_POLICY "$1"/share/man/man1/fitalloc.1* || fail "no man page"
+    zgrep -q config.txt "$1"/share/man/man1/fitalloc-heap352-bench.1* || fail "no heap352 man page"
     [[ -s $1/share/bash-completion/completions/fitalloc ]] || fail "no bash completion"
 
     # shellcheck disable=SC2162 # pkg-config writes a space as backslash, space

@@ -49,8 +49,8 @@
 /* The most bytes and system calls in one step of purging: about 0.2 ms. [purge-stall] */
 #define PURGE_STEP (2 * MIB)
 #define PURGE_STEP_CALLS 16
-/* Steps that one allocation takes for pages that have aged. [purge-stall, slow-return] */
-#define PURGE_STEPS_PER_TICK 4
+/* Steps that a slow thread's allocation takes for aged pages. A busy one takes one. [trickle] */
+#define PURGE_STEPS_SLOW 4
 /* Bytes of aged pages that are not worth a system call. [startup] */
 #define AGED_MIN (128 * KIB)
 /* Bytes of a hole that gives up its addresses unasked. [tests: limits] */
@@ -65,7 +65,7 @@
 #define INTERVAL_MS 500
 /* Allocations between two looks at the clock. A busy thread looks rarely. [pairs] */
 #define TICK_PERIOD_MAX 512
-/* The same while the heaps have earned this many bytes: 1.6 s at ten calls a second. */
+/* The same while pages are due or this many bytes are earned: 1.6 s at ten calls a second. */
 #define TICK_PERIOD_EARNED 16
 #define TICK_EARNED_MIN (4 * MIB)
 /* A thread that took this many milliseconds over a period looks at every call. [slow-return] */

@@ -5,6 +5,11 @@
 #include "src/heap/residency.h"
 #include "src/tuning.h"
 
+static size_t earned_bound(const Heap *heap)
+{
+    return KEEP_EARNED_MAX + pages_used_bytes(&heap->pages) / KEEP_EARNED_SHARE;
+}
+
 size_t reclaim_budget(const Heap *heap)
 {
     const Reclaim *reclaim = &heap->reclaim;
@@ -19,7 +24,7 @@ size_t reclaim_budget(const Heap *heap)
     size_t scattered =
         size_min(heap->pages.dirty_runs * KEEP_PER_RUN, size_min(fall, KEEP_RUNS_TIMES * used));
     return size_max(size_max(base, fall / KEEP_FALL_SHARE), scattered) + used / KEEP_USED_SHARE +
-           reclaim->earned;
+           size_min(reclaim->earned, earned_bound(heap));
 }
 
 static void check_budget(Heap *heap, size_t bytes)
@@ -42,7 +47,7 @@ static void earn(Heap *heap, size_t refaulted)
 {
     Reclaim *reclaim = &heap->reclaim;
     size_t bytes = size_min(refaulted, reclaim->purged), all = LOAD(heap->set->earned);
-    size_t bound = KEEP_EARNED_MAX + pages_used_bytes(&heap->pages) / KEEP_EARNED_SHARE;
+    size_t bound = earned_bound(heap);
     reclaim->purged -= bytes;
     if (bytes && all < bound)
         set_earned(heap, reclaim->earned + size_min(bytes, bound - all));

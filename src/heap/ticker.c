@@ -20,29 +20,34 @@ static NOINLINE void end_interval(HeapSet *set, uint64_t last_ms, uint64_t now_m
     STORE(set->visits_due, (unsigned)size_min(records, SCAVENGE_VISITS));
 }
 
-static NOINLINE void do_some(HeapSet *set, uint64_t now_ms)
+static NOINLINE void do_some(HeapSet *set, uint64_t now_ms, int steps)
 {
     unsigned visits = LOAD(set->visits_due);
     if (visits) {
         unsigned most = (unsigned)size_min(visits, SCAVENGE_VISITS_PER_TICK);
         STORE(set->visits_due, visits - scavenge_some(&set->threads, most, now_ms));
     }
-    for (int steps = 0; steps < PURGE_STEPS_PER_TICK; steps++) {
+    while (steps--) {
         uint64_t due = LOAD(set->due) & heap_set_numbers(set);
         if (due && !reclaim_due(set->heaps[bit_lowest(due)]))
             __atomic_and_fetch(&set->due, ~(due & -due), __ATOMIC_RELAXED);
     }
 }
 
-bool ticker_work(HeapSet *set, uint64_t now_ms)
+static bool work(HeapSet *set, uint64_t now_ms, int steps)
 {
     uint64_t last_ms = LOAD(set->aged_ms);
     if (UNLIKELY(now_ms >= last_ms + INTERVAL_MS))
         end_interval(set, last_ms, now_ms);
     if (LIKELY(!LOAD(set->due) && !LOAD(set->visits_due)))
         return false;
-    do_some(set, now_ms);
+    do_some(set, now_ms, steps);
     return true;
+}
+
+bool ticker_work(HeapSet *set, uint64_t now_ms)
+{
+    return work(set, now_ms, PURGE_STEPS_SLOW);
 }
 
 void ticker_tick(HeapSet *set)
@@ -52,9 +57,11 @@ void ticker_tick(HeapSet *set)
     /* Restart the count first, in case the program wraps the clock with code that allocates. */
     local_tick_after(TICK_PERIOD_MAX, set->options.watched);
     uint64_t now_ms = os_milliseconds();
-    /* A program that turns slow must not sit for long on the budget that it earned while busy. */
-    int most = LOAD(set->earned) >= TICK_EARNED_MIN ? TICK_PERIOD_EARNED : TICK_PERIOD_MAX;
-    period = now_ms - seen_ms >= TICK_SLOW_MS ? 1 : 2 * period < most ? 2 * period + 1 : most;
+    /* A program that turns slow must not sit for long on what it earned, or on what is due. */
+    bool holds_pages = LOAD(set->earned) >= TICK_EARNED_MIN || LOAD(set->due);
+    int most = holds_pages ? TICK_PERIOD_EARNED : TICK_PERIOD_MAX;
+    bool is_slow = now_ms - seen_ms >= TICK_SLOW_MS;
+    period = is_slow ? 1 : 2 * period < most ? 2 * period + 1 : most;
     local_tick_after(period - 1, set->options.watched);
     if (now_ms == seen_ms && !LOAD(set->due))
         return;
@@ -66,5 +73,5 @@ void ticker_tick(HeapSet *set)
             thread_flush_own(FLUSH_SURPLUS);
         flushed_ms = now_ms;
     }
-    ticker_work(set, now_ms);
+    work(set, now_ms, is_slow ? PURGE_STEPS_SLOW : 1);
 }

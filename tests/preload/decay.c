@@ -10,16 +10,28 @@
 enum { TENTH_OF_A_SECOND = 100000 };
 
 /* Returns the peak of resident bytes. */
-static size_t repeat_a_burst(void)
+static size_t repeat_a_burst_of(size_t bytes)
 {
     size_t peak = 0;
     for (size_t round = 0; round < 4; round++) {
         size_t size = round % 2 ? 1000 : 100000;
-        void *chain = chain_new(scaled(100, 500) * MIB / size, size);
+        void *chain = chain_new(bytes / size, size);
         peak = resident_bytes();
         chain_free(chain);
     }
     return peak;
+}
+
+static size_t repeat_a_burst(void)
+{
+    return repeat_a_burst_of(scaled(100, 500) * MIB);
+}
+
+/* The fifth allows for the base budget, the index and unused huge pages. */
+static void what_is_earned_falls_with_the_bytes_in_use(void)
+{
+    size_t peak = repeat_a_burst_of(200 * MIB);
+    CHECK_SIZE(resident_bytes(), <=, 64 * MIB + peak / 5);
 }
 
 static void check_back_within(int tenths, size_t peak, void (*each_tenth)(void))
@@ -37,12 +49,24 @@ static void make_one_call(void)
     free(hide(malloc(100)));
 }
 
-static void back_at_ten_calls_a_second(void)
+static void turn_slow(size_t peak)
 {
-    size_t peak = repeat_a_burst();
-    for (int i = 0; i < 100; i++) /* the program is still busy for a moment */
+    for (int i = 0; i < 150; i++) /* the program is still busy for a moment */
         make_one_call();
     check_back_within(30, peak, make_one_call);
+}
+
+static void back_at_ten_calls_a_second(void)
+{
+    turn_slow(repeat_a_burst());
+}
+
+/* The pause makes all of it due, and the busy moment is too short to give it all back. */
+static void back_after_a_pause_and_a_busy_moment(void)
+{
+    size_t peak = repeat_a_burst_of(200 * MIB);
+    usleep(11 * TENTH_OF_A_SECOND);
+    turn_slow(peak);
 }
 
 static void *burst_in_thread(void *unused)
@@ -116,7 +140,9 @@ static void process_ends_with_its_own_last_thread(void)
 #define BACKGROUND OURS, .setting = "FITALLOC_BACKGROUND=1"
 
 const TestCase test_cases[] = {
+    {CASE(what_is_earned_falls_with_the_bytes_in_use), OURS},
     {CASE(back_at_ten_calls_a_second), OURS},
+    {CASE(back_after_a_pause_and_a_busy_moment), OURS},
     {CASE(back_in_short_threads), OURS},
     {CASE(no_thread_is_started), .flags = NOT_EMULATED},
     {WITH("FITALLOC_BACKGROUND=0", no_thread_is_started), OURS},

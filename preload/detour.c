@@ -23,6 +23,19 @@ static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t by
     return memset(block, 0, bytes);
 }
 
+/* For a block that was not sampled. `replaced` is the usable size that realloc gave up, or 0. */
+INLINE void note_served(Observer *observer, void *block, size_t size, size_t replaced)
+{
+    Counters *counters = &observer->counters;
+    if (is_sampling)
+        sampler_pass(&observer->sampler, size);
+    if (is_counting) {
+        counters_note_arena(allocator_footprint(&process_allocator));
+        counters_count(replaced ? &counters->calls.reallocations : &counters->calls.allocations);
+        counters_change(counters, replaced, observer_usable(&process_allocator, block));
+    }
+}
+
 /* What no bin of the pool's can serve, and every request under the other policies. */
 static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
 {
@@ -36,14 +49,7 @@ static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
     void *block = call_policy(size);
     if (UNLIKELY(!block))
         return in_full(size);
-    Observer *observer = observer_of(thread);
-    if (is_sampling)
-        sampler_pass(&observer->sampler, size);
-    if (is_counting) {
-        counters_note_arena(allocator_footprint(&process_allocator));
-        counters_count(&observer->counters.calls.allocations);
-        counters_change(&observer->counters, 0, observer_usable(&process_allocator, block));
-    }
+    note_served(observer_of(thread), block, size, 0);
     return block;
 }
 
@@ -96,14 +102,7 @@ static NOINLINE void *move_small(void *block, size_t size, size_t class)
     if (UNLIKELY(!moved) && !(moved = allocator_allocate(&process_allocator, roomy)))
         return call_reallocate(block, size);
     cache->last_grown = memcpy(moved, block, size_min(usable, size));
-    Observer *observer = observer_before(cache);
-    if (is_sampling)
-        sampler_pass(&observer->sampler, size);
-    if (is_counting) {
-        counters_note_arena(allocator_footprint(&process_allocator));
-        counters_count(&observer->counters.calls.reallocations);
-        counters_change(&observer->counters, usable, observer_usable(&process_allocator, moved));
-    }
+    note_served(observer_before(cache), moved, size, usable);
     if (UNLIKELY(!cache_push(cache, class, block)))
         allocator_free(&process_allocator, block);
     return moved;

@@ -32,17 +32,26 @@ static bool starts_with(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0;
 }
 
+static bool ends_line(Reader *reader, int byte)
+{
+    reader->has_lf |= byte == '\n';
+    if (byte != '\r' || reader->has_lf)
+        return byte == '\n';
+    int next = ungetc(getc(reader->file), reader->file);
+    return next != '\n';
+}
+
 /* Not with src/text/lines.h, which would spoil the paths that are not ASCII. */
 static bool read_line(Reader *reader)
 {
     size_t length = 0;
     reader->terminated = false;
-    for (int byte; !reader->terminated && length + 1 < sizeof reader->line &&
-                   (byte = getc(reader->file)) != EOF;) {
+    while (!reader->terminated && length + 1 < sizeof reader->line) {
+        int byte = getc(reader->file);
+        if (byte == EOF)
+            break;
         reader->line[length++] = (char)byte;
-        reader->has_lf |= byte == '\n';
-        reader->terminated = byte == '\n' || (byte == '\r' && !reader->has_lf &&
-                                              ungetc(getc(reader->file), reader->file) != '\n');
+        reader->terminated = ends_line(reader, byte);
     }
     reader->line[length] = '\0';
     reader->terminated &= strlen(reader->line) == length; /* a NUL hides the rest */

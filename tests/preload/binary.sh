@@ -1,5 +1,5 @@
 #!/bin/bash
-# What the library's file promises: its symbols, its name and its needs.
+# What the library's file promises: its symbols, its name, its needs and its size.
 # usage: binary.sh LIBRARY
 set -euo pipefail
 # shellcheck source=tests/common.sh
@@ -30,6 +30,10 @@ fi
 # It comes out of every thread's stack, and out of the loader's small reserve under dlopen.
 tls_bytes=$(readelf -lW "$library" | awk '$1 == "TLS" { print $6 }')
 ((tls_bytes <= 256)) || fail "thread-local state takes $((tls_bytes)) bytes"
+
+# Even the smallest program may have all of it resident.
+loaded_bytes=$(($(readelf -lW "$library" | awk '$1 == "LOAD" { printf "+%s", $5 }')))
+((loaded_bytes <= 400 * 1024)) || fail "code and constants take $loaded_bytes bytes"
 
 [[ $(readelf -lW "$library" | awk '$1 == "GNU_STACK" { print $7 }') == RW ]] ||
     fail "the library asks for an executable stack"

@@ -129,21 +129,25 @@ static void next_phase_reuses_the_space(void)
     }
 }
 
+/*
+ * How much of a file is resident changes from run to run with its address, so this leaves files
+ * out. binary.sh bounds the library's.
+ */
 static void small_program_stays_small(void)
 {
     for (size_t size = 16; size <= 4 * KIB; size += size / 2)
         CHECK(chain_new(10, size));
     const char *usage = file_text("/proc/self/smaps_rollup");
     CHECK_SIZE(number_after(usage, "AnonHugePages:"), ==, 0);
-    dprintf(STDOUT_FILENO, "resident %zu", resident_bytes());
+    dprintf(STDOUT_FILENO, "anonymous %zu", number_after(usage, "Anonymous:") * KIB);
 }
 
 static void compare_with_glibc(const Outcome *outcome)
 {
     Outcome glibc;
     rerun_on_glibc(&glibc);
-    CHECK_SIZE(number_after(outcome->output, "resident"), <,
-               number_after(glibc.output, "resident") + 600 * KIB);
+    CHECK_SIZE(number_after(outcome->output, "anonymous"), <,
+               number_after(glibc.output, "anonymous") + 200 * KIB);
 }
 
 const TestCase test_cases[] = {
@@ -154,7 +158,7 @@ const TestCase test_cases[] = {
     {CASE(producer_and_consumer_stay_bounded), .flags = NOT_EMULATED},
     {CASE(short_threads_stay_bounded), .flags = NOT_EMULATED},
     {CASE(next_phase_reuses_the_space), .flags = NOT_EMULATED},
-    {CASE(small_program_stays_small), .flags = NOT_EMULATED, .output = "^resident [0-9]+$",
+    {CASE(small_program_stays_small), .flags = NOT_EMULATED, .output = "^anonymous [0-9]+$",
      .verify = compare_with_glibc},
     {0},
 };

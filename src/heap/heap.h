@@ -71,6 +71,7 @@ typedef struct {
 
 /* A heap's budget for free pages; see reclaim.h. */
 typedef struct {
+    Lock turnstile;   /* held while waiting for the turn, so that its holder cannot go twice */
     Lock turn;        /* for one step of purging; taken before the heap's lock */
     Lock in_flight;   /* held over a step's system calls; taken after the heap's lock */
     size_t cached;    /* bytes that the policy keeps, and would give up on request */

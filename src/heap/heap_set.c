@@ -84,6 +84,7 @@ void heap_set_freeze(HeapSet *set)
 {
     lock_freeze(&set->threads.lock);
     FOR_EACH_HEAP (heap, set) {
+        lock_freeze(&heap->reclaim.turnstile);
         lock_freeze(&heap->reclaim.turn);
         lock_freeze(&heap->lock);
     }
@@ -94,6 +95,7 @@ void heap_set_thaw(HeapSet *set)
     FOR_EACH_HEAP (heap, set) {
         lock_thaw(&heap->lock);
         lock_thaw(&heap->reclaim.turn);
+        lock_thaw(&heap->reclaim.turnstile);
     }
     lock_thaw(&set->threads.lock);
 }

@@ -95,12 +95,25 @@ static size_t still_due(const Heap *heap)
     return size_min(heap->reclaim.due, reclaim_bytes(heap));
 }
 
+/*
+ * A thread that frees a burst would take the turn again before a waiter has woken, for as long as
+ * the burst lasts. The turnstile is frozen first and thawed last, so only it can refuse.
+ */
+static bool take_turn(Reclaim *reclaim)
+{
+    if (!lock_take(&reclaim->turnstile))
+        return false;
+    lock_take(&reclaim->turn);
+    lock_drop(&reclaim->turnstile);
+    return true;
+}
+
 /* Returns by how much the reclaimable bytes fell. */
 static size_t step(Heap *heap, Goal *goal)
 {
     Reclaim *reclaim = &heap->reclaim;
     /* The turn is frozen first and thawed last, so the heap's lock cannot refuse its holder. */
-    if (!lock_take(&reclaim->turn))
+    if (!take_turn(reclaim))
         return 0;
     lock_take(&heap->lock);
     size_t wanted = size_min(goal(heap), PURGE_STEP), before = reclaim_bytes(heap);

@@ -1,5 +1,6 @@
 /* Threads that come and go and free each other's blocks; also run under ThreadSanitizer. */
 #include "policies/pool/fast.h"
+#include "src/heap/reclaim.h"
 #include "src/heap/ticker.h"
 #include "src/os/os.h"
 #include "src/tuning.h"
@@ -291,6 +292,32 @@ static void a_fork_may_catch_a_thread_in_a_fast_path(void **state)
     allocator_close(&allocator);
 }
 
+static void *purge_one_step(void *heap)
+{
+    return reclaim_due(heap) ? NULL : "another thread took the step";
+}
+
+/* There is work for one step, so whoever has the next turn is the only one to find any. */
+static void a_waiter_has_the_next_turn_to_purge(void **state)
+{
+    Heap *heap = &allocator.heap;
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    allocator.set.keep = GIB;
+    allocator_free(&allocator, allocator_allocate(&allocator, MIB));
+    for (int round = 0; round < 10; round++) {
+        pthread_t waiter;
+        heap->reclaim.due = os_page_size();
+        heap->reclaim.turn.state = LOCK_TAKEN;
+        assert_int_equal(pthread_create(&waiter, NULL, purge_one_step, heap), 0);
+        while (LOAD(heap->reclaim.turn.state) != LOCK_HAS_SLEEPERS)
+            os_sleep(1000000);
+        lock_drop(&heap->reclaim.turn);
+        assert_false(reclaim_due(heap));
+        join_soundly(waiter);
+    }
+    allocator_close(&allocator);
+}
+
 int main(void)
 {
     const struct CMUnitTest pool_tests[] = {
@@ -302,5 +329,6 @@ int main(void)
            FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail) +
            FOR_EACH_POLICY(caches_can_be_taken_from_threads_that_doze_and_wake) +
            FOR_EACH_POLICY(no_call_waits_for_the_end_of_a_fork) +
+           FOR_EACH_POLICY(a_waiter_has_the_next_turn_to_purge) +
            cmocka_run_group_tests(pool_tests, NULL, NULL);
 }

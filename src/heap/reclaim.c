@@ -18,8 +18,11 @@ size_t reclaim_budget(const Heap *heap)
         return keep + used / KEEP_USED_SHARE;
     size_t base = size_max(KEEP_BASE >> bit_ceiling(LOAD(heap->set->heap_count)), KEEP_BASE_MIN);
     size_t fall = size_max(reclaim->peak, used) - used;
-    /* Free pages that a growing heap cannot use must not add to its new peak. */
-    base = size_min(base, fall + KEEP_BASE_MIN);
+    /*
+     * Free pages that a growing heap cannot use must not add to its new peak. What the policy has
+     * cached still counts as used, so it has not shown as a fall.
+     */
+    base = size_min(base, fall + reclaim->cached + KEEP_BASE_MIN);
     /* Short runs are worth waiting for: they are soon used again, or their neighbours join them. */
     size_t scattered =
         size_min(heap->pages.dirty_runs * KEEP_PER_RUN, size_min(fall, KEEP_RUNS_TIMES * used));

@@ -169,6 +169,19 @@ TEST(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written)
         assert_false(is_in_a_coarse_heap(block));
 }
 
+TEST(a_small_swing_keeps_its_slabs)
+{
+    enum { SIZE = 128, COUNT = 2 * MIB / SIZE };
+    static void *blocks[COUNT];
+    for (size_t i = 0; i < COUNT; i++)
+        blocks[i] = allocator_allocate(&allocator, SIZE);
+    for (size_t i = 0; i < COUNT; i++)
+        allocator_free(&allocator, blocks[i]);
+    for (size_t i = 0; i < COUNT; i++)
+        assert_non_null(slab_of(blocks[i]));
+    assert_sound(allocator_check(&allocator));
+}
+
 TEST(the_newest_free_block_is_reused_first)
 {
     void *blocks[3];
@@ -220,6 +233,7 @@ int main(void)
         WITH_POOL(loose_blocks_do_not_spoil_aligned_requests),
         WITH_POOL(a_trim_frees_the_pages_between_survivors),
         WITH_POOL(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written),
+        WITH_POOL(a_small_swing_keeps_its_slabs),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),
         WITH_POOL(the_checker_names_damage),

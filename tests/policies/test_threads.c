@@ -294,7 +294,7 @@ static void a_fork_may_catch_a_thread_in_a_fast_path(void **state)
 
 static void *purge_one_step(void *heap)
 {
-    return reclaim_due(heap) ? NULL : "another thread took the step";
+    return reclaim_due(heap) ? NULL : (void *)"another thread took the step";
 }
 
 /* There is work for one step, so whoever has the next turn is the only one to find any. */

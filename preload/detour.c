@@ -26,14 +26,10 @@ static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t by
 /* For a block that was not sampled. `replaced` is the usable size that realloc gave up, or 0. */
 INLINE void note_served(Observer *observer, void *block, size_t size, size_t replaced)
 {
-    Counters *counters = &observer->counters;
     if (is_sampling)
         sampler_pass(&observer->sampler, size);
-    if (is_counting) {
-        counters_note_arena(allocator_footprint(&process_allocator));
-        counters_count(replaced ? &counters->calls.reallocations : &counters->calls.allocations);
-        counters_change(counters, replaced, observer_usable(&process_allocator, block));
-    }
+    if (is_counting)
+        observer_count_block(observer, &process_allocator, block, replaced);
 }
 
 /* What no bin of the pool's can serve, and every request under the other policies. */

@@ -27,4 +27,14 @@ INLINE size_t observer_usable(Allocator *allocator, void *block)
     return class ? class_sizes[class] : allocator_usable(allocator, block);
 }
 
+/* Counts a call that gave a block. `replaced` is the usable size that realloc gave up, or 0. */
+INLINE void observer_count_block(Observer *observer, Allocator *allocator, void *block,
+                                 size_t replaced)
+{
+    Counters *counters = &observer->counters;
+    counters_note_arena(allocator_footprint(allocator));
+    counters_count(replaced ? &counters->calls.reallocations : &counters->calls.allocations);
+    counters_change(counters, replaced, observer_usable(allocator, block));
+}
+
 #endif

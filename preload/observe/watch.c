@@ -120,25 +120,15 @@ INLINE size_t counted_size(Allocator *allocator, void *block)
     return is_counting ? observer_usable(allocator, block) : 0;
 }
 
-INLINE void count(Counters *counters, uint64_t *calls, size_t old_size, size_t size)
-{
-    counters_count(calls);
-    counters_change(counters, old_size, size);
-}
-
 /* `block` is NULL if the call failed. `old_size` is 0 unless it was a realloc. */
 INLINE void note_block(Allocator *allocator, void *block, size_t size, size_t old_size,
                        void *caller)
 {
     Observer spare, *observer = observer_enter(allocator, &spare);
-    Counters *counters = &observer->counters;
     if (is_counting && !block)
-        counters_count(&counters->calls.failures);
-    if (is_counting && block) {
-        counters_note_arena(allocator_footprint(allocator));
-        count(counters, old_size ? &counters->calls.reallocations : &counters->calls.allocations,
-              old_size, observer_usable(allocator, block));
-    }
+        counters_count(&observer->counters.calls.failures);
+    if (is_counting && block)
+        observer_count_block(observer, allocator, block, old_size);
     if (is_profiling && block) {
         if (sampler_stops_at(&observer->sampler, size))
             profile_sample(&observer->sampler, block, size, (uintptr_t)caller);
@@ -187,8 +177,10 @@ void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *cal
 INLINE void note_free(Allocator *allocator, Observer *observer, void *block)
 {
     size_t size = counted_size(allocator, block);
-    if (size)
-        count(&observer->counters, &observer->counters.calls.frees, size, 0);
+    if (size) {
+        counters_count(&observer->counters.calls.frees);
+        counters_change(&observer->counters, size, 0);
+    }
     take_sample(block);
 }
 

@@ -100,7 +100,8 @@ static size_t still_due(const Heap *heap)
 
 /*
  * A thread that frees a burst would take the turn again before a waiter has woken, for as long as
- * the burst lasts. The turnstile is frozen first and thawed last, so only it can refuse.
+ * the burst lasts. The turnstile is frozen first and the turn next, so neither the turn nor the
+ * heap's lock can refuse a thread that has passed it.
  */
 static bool take_turn(Reclaim *reclaim)
 {
@@ -115,7 +116,6 @@ static bool take_turn(Reclaim *reclaim)
 static size_t step(Heap *heap, Goal *goal)
 {
     Reclaim *reclaim = &heap->reclaim;
-    /* The turn is frozen first and thawed last, so the heap's lock cannot refuse its holder. */
     if (!take_turn(reclaim))
         return 0;
     lock_take(&heap->lock);

@@ -15,18 +15,14 @@ foreach index : range(depth, lib_parts.length())
   way_down += lib_parts[index]
 endforeach
 
+subdir('report')
+subdir('measure')
+subdir('compare')
+
 cli_common_deps = [policies_dep, cc.find_library('m', required: false), dependency('dl')]
 cli_common = static_library('cli-common',
   'options.c',
-  'report/chart.c', 'report/errors.c', 'report/html.c', 'report/json.c', 'report/label.c',
-  'report/output.c', 'report/progress.c', 'report/rss_chart.c', 'report/scatter.c',
-  'report/shell.c', 'report/svg.c',
-  'measure/contenders.c', 'measure/elf_file.c', 'measure/exec.c', 'measure/library.c',
-  'measure/measure.c', 'measure/preload.c', 'measure/preload_check.c', 'measure/program.c',
-  'measure/result.c', 'measure/rss.c', 'measure/series.c', 'measure/stopwatch.c',
-  'measure/summary.c',
-  'compare/comparison_html.c', 'compare/comparison_json.c', 'compare/comparison_text.c',
-  'compare/comparison_verdict.c',
+  report_sources, measure_sources, comparison_sources,
   text_sources,
   c_args: '-DLIBDIR_FROM_BINDIR="@0@"'.format('/'.join(['.'] + way_up + way_down)),
   include_directories: root_include,
@@ -41,8 +37,7 @@ subdir('replay')
 
 # All but the reader of symbols, so that the tests can link a command that has none.
 subcommands = static_library('subcommands',
-  'compare/compare.c', 'compare/input.c', 'compare/selection.c', 'run/run.c', 'main.c',
-  '../preload/observe/path.c', '../preload/observe/signal_name.c', profile_sources, replay_sources,
+  'run/run.c', 'main.c', compare_sources, observe_shared_sources, profile_sources, replay_sources,
   dependencies: cli_common_dep)
 fitalloc_exe = executable('fitalloc',
   link_whole: subcommands,

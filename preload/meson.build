@@ -2,14 +2,7 @@
 preload_args = engine_args + ['-fexceptions', '-fno-plt']
 preload_settings = {'include_directories': root_include, 'gnu_symbol_visibility': 'hidden'}
 
-trace_writer_sources = files(
-  'observe/kept_file.c', 'observe/path.c', 'observe/stderr.c', 'observe/trace.c', 'observe/trace_file.c', 'observe/trace_path.c')
-
-observe_sources = files(
-  'observe/watch.c', 'observe/report.c', 'observe/signal_name.c', 'observe/counters.c',
-  'observe/sampler.c', 'observe/samples.c', 'observe/bump.c', 'observe/unwind.c',
-  'observe/profile_format.c', 'observe/stats.c', 'observe/profile.c', 'observe/output.c',
-  'observe/sites.c', 'observe/stacks.c', 'observe/stack_cache.c')
+subdir('observe')
 
 public_include = include_directories('include')
 install_headers('include/fitalloc.h')

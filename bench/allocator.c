@@ -1,6 +1,6 @@
 #include "bench/allocator.h"
 
-#include "cli/measure/library.h"
+#include "cli/measure/launch/library.h"
 #include "src/base.h"
 
 #include <string.h>

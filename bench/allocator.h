@@ -2,7 +2,7 @@
 #ifndef FITALLOC_BENCH_ALLOCATOR_H
 #define FITALLOC_BENCH_ALLOCATOR_H
 
-#include "cli/measure/contenders.h"
+#include "cli/measure/launch/contenders.h"
 
 enum { ALLOCATORS_MAX = 24, VARIABLES_MAX = 8 };
 

@@ -6,7 +6,7 @@
 #include "bench/run/served.h"
 #include "bench/run/trial.h"
 #include "bench/run/workdir.h"
-#include "cli/measure/measure.h"
+#include "cli/measure/run/measure.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
 

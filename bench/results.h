@@ -5,7 +5,7 @@
 
 #include "bench/allocator.h"
 #include "bench/catalogue.h"
-#include "cli/measure/series.h"
+#include "cli/measure/series/series.h"
 
 enum { GLIBC = 0 }; /* its index among the allocators */
 

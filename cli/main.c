@@ -1,6 +1,6 @@
 /* The fitalloc command: picks the subcommand. */
 #include "cli/compare/compare.h"
-#include "cli/measure/measure.h"
+#include "cli/measure/run/measure.h"
 #include "cli/profile/profile.h"
 #include "cli/replay/replay.h"
 #include "cli/report/errors.h"

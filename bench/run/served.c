@@ -1,7 +1,7 @@
 #include "bench/run/served.h"
 
 #include "bench/run/workdir.h"
-#include "cli/measure/preload.h"
+#include "cli/measure/launch/preload.h"
 #include "cli/report/errors.h"
 
 #include <errno.h>

@@ -3,7 +3,7 @@
 #define FITALLOC_BENCH_RUN_SERVED_H
 
 #include "bench/allocator.h"
-#include "cli/measure/measure.h"
+#include "cli/measure/run/measure.h"
 
 /* Names the file to which probe.c adds two C strings for each process: its name, and the path of
  * the library that serves its malloc. */

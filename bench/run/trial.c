@@ -3,7 +3,7 @@
 #include "bench/run/figures.h"
 #include "bench/run/served.h"
 #include "bench/run/side_by_side.h"
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"
 

@@ -1,6 +1,6 @@
 #include "bench/run/workdir.h"
 
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"
 

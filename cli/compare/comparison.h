@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_COMPARISON_H
 #define FITALLOC_CLI_COMPARISON_H
 
-#include "cli/measure/series.h"
+#include "cli/measure/series/series.h"
 #include "cli/report/label.h"
 
 #include <stdio.h>

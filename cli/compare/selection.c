@@ -1,6 +1,6 @@
 #include "cli/compare/selection.h"
 
-#include "cli/measure/elf_file.h"
+#include "cli/measure/launch/elf_file.h"
 #include "cli/report/errors.h"
 #include "policies/policy.h"
 

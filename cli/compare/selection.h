@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_SELECTION_H
 #define FITALLOC_CLI_SELECTION_H
 
-#include "cli/measure/contenders.h"
+#include "cli/measure/launch/contenders.h"
 
 typedef struct {
     char *names; /* with commas between them; NULL for all */

@@ -1,6 +1,6 @@
 /* Runs heap352's test engine under each of its policies, on the same calls. */
 #include "cli/measure/clock.h"
-#include "cli/measure/summary.h"
+#include "cli/measure/series/summary.h"
 #include "cli/report/errors.h"
 #include "cli/report/label.h"
 #include "cli/report/output.h"

@@ -1,3 +1,8 @@
+# launch/ finds programs and allocators, watch/ looks at running processes, run/ makes measured runs,
+# and series/ repeats them and sums them up.
 measure_sources = files(
-  'contenders.c', 'elf_file.c', 'exec.c', 'library.c', 'measure.c', 'preload.c', 'preload_check.c',
-  'program.c', 'result.c', 'rss.c', 'series.c', 'stopwatch.c', 'summary.c')
+  'launch/contenders.c', 'launch/elf_file.c', 'launch/exec.c', 'launch/library.c',
+  'launch/preload.c', 'launch/program.c',
+  'watch/preload_check.c', 'watch/rss.c',
+  'run/measure.c', 'run/result.c', 'run/stopwatch.c',
+  'series/series.c', 'series/summary.c')

@@ -1,6 +1,6 @@
 #include "cli/profile/capture.h"
 
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 #include "cli/report/errors.h"
 #include "cli/report/label.h"
 #include "cli/report/output.h"

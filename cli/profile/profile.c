@@ -1,6 +1,6 @@
 #include "cli/profile/profile.h"
 
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 #include "cli/options.h"
 #include "cli/profile/capture.h"
 #include "cli/profile/report.h"

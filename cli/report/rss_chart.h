@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_RSS_CHART_H
 #define FITALLOC_CLI_RSS_CHART_H
 
-#include "cli/measure/contenders.h"
-#include "cli/measure/rss.h"
+#include "cli/measure/launch/contenders.h"
+#include "cli/measure/watch/rss.h"
 
 #include <stdio.h>
 

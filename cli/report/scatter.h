@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_SCATTER_H
 #define FITALLOC_CLI_SCATTER_H
 
-#include "cli/measure/contenders.h"
-#include "cli/measure/summary.h"
+#include "cli/measure/launch/contenders.h"
+#include "cli/measure/series/summary.h"
 
 #include <stdio.h>
 

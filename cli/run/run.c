@@ -1,9 +1,9 @@
 #include "cli/run/run.h"
 
-#include "cli/measure/exec.h"
-#include "cli/measure/library.h"
-#include "cli/measure/preload.h"
-#include "cli/measure/program.h"
+#include "cli/measure/launch/exec.h"
+#include "cli/measure/launch/library.h"
+#include "cli/measure/launch/preload.h"
+#include "cli/measure/launch/program.h"
 #include "cli/options.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"

@@ -1,8 +1,8 @@
 /* Measuring real processes. Arguments: the subject, a static one, one with its own malloc, and
  * one linked with the stand-in peer, then that peer. */
-#include "cli/measure/elf_file.h"
-#include "cli/measure/measure.h"
-#include "cli/measure/series.h"
+#include "cli/measure/launch/elf_file.h"
+#include "cli/measure/run/measure.h"
+#include "cli/measure/series/series.h"
 #include "cli/report/errors.h"
 #include "tests/check.h"
 

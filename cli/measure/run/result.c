@@ -1,4 +1,4 @@
-#include "cli/measure/result.h"
+#include "cli/measure/run/result.h"
 
 #include "cli/report/errors.h"
 

@@ -1,7 +1,7 @@
-#include "cli/measure/stopwatch.h"
+#include "cli/measure/run/stopwatch.h"
 
 #include "cli/measure/clock.h"
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,9 +2,9 @@
 #ifndef FITALLOC_CLI_SERIES_H
 #define FITALLOC_CLI_SERIES_H
 
-#include "cli/measure/contenders.h"
-#include "cli/measure/result.h"
-#include "cli/measure/summary.h"
+#include "cli/measure/launch/contenders.h"
+#include "cli/measure/run/result.h"
+#include "cli/measure/series/summary.h"
 
 /* The figures of a timed run. A sampler may put others in their places. */
 enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURE_MEAN_RSS, FIGURES_MAX = 4 };

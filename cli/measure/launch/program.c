@@ -1,6 +1,6 @@
-#include "cli/measure/program.h"
+#include "cli/measure/launch/program.h"
 
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 
 #include <fcntl.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "cli/measure/preload.h"
+#include "cli/measure/launch/preload.h"
 
 #include "cli/report/errors.h"
 

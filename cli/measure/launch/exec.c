@@ -1,4 +1,4 @@
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 
 #include "cli/report/errors.h"
 

@@ -1,10 +1,10 @@
-#include "cli/measure/measure.h"
+#include "cli/measure/run/measure.h"
 
 #include "cli/measure/clock.h"
-#include "cli/measure/preload.h"
-#include "cli/measure/preload_check.h"
-#include "cli/measure/program.h"
-#include "cli/measure/stopwatch.h"
+#include "cli/measure/launch/preload.h"
+#include "cli/measure/launch/program.h"
+#include "cli/measure/run/stopwatch.h"
+#include "cli/measure/watch/preload_check.h"
 #include "cli/report/errors.h"
 #include "cli/report/label.h"
 

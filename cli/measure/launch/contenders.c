@@ -1,4 +1,4 @@
-#include "cli/measure/contenders.h"
+#include "cli/measure/launch/contenders.h"
 
 #include "cli/report/errors.h"
 #include "policies/policy.h"

@@ -1,4 +1,4 @@
-#include "cli/measure/series.h"
+#include "cli/measure/series/series.h"
 
 #include "cli/report/errors.h"
 

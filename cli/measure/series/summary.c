@@ -1,4 +1,4 @@
-#include "cli/measure/summary.h"
+#include "cli/measure/series/summary.h"
 
 #include "cli/report/errors.h"
 

@@ -1,6 +1,6 @@
-#include "cli/measure/library.h"
+#include "cli/measure/launch/library.h"
 
-#include "cli/measure/exec.h"
+#include "cli/measure/launch/exec.h"
 #include "cli/report/errors.h"
 
 #include <stdlib.h>

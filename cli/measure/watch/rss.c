@@ -1,4 +1,4 @@
-#include "cli/measure/rss.h"
+#include "cli/measure/watch/rss.h"
 
 #include "cli/report/errors.h"
 #include "cli/report/label.h"

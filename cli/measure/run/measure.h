@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_MEASURE_H
 #define FITALLOC_CLI_MEASURE_H
 
-#include "cli/measure/contenders.h"
-#include "cli/measure/result.h"
+#include "cli/measure/launch/contenders.h"
+#include "cli/measure/run/result.h"
 
 /* A program that measures calls this first in main (see stopwatch.h for why). */
 void measure_init(char **argv);

@@ -1,7 +1,7 @@
-#include "cli/measure/preload_check.h"
+#include "cli/measure/watch/preload_check.h"
 
-#include "cli/measure/contenders.h"
-#include "cli/measure/program.h"
+#include "cli/measure/launch/contenders.h"
+#include "cli/measure/launch/program.h"
 #include "cli/report/errors.h"
 #include "cli/report/label.h"
 

@@ -1,6 +1,6 @@
-#include "cli/measure/elf_file.h"
+#include "cli/measure/launch/elf_file.h"
 
-#include "cli/measure/contenders.h"
+#include "cli/measure/launch/contenders.h"
 
 #include <link.h>
 #include <stdint.h>

@@ -2,8 +2,8 @@
 #ifndef FITALLOC_CLI_RESULT_H
 #define FITALLOC_CLI_RESULT_H
 
-#include "cli/measure/rss.h"
-#include "cli/measure/stopwatch.h"
+#include "cli/measure/run/stopwatch.h"
+#include "cli/measure/watch/rss.h"
 #include "src/base.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_PROGRAM_H
 #define FITALLOC_CLI_PROGRAM_H
 
-#include "cli/measure/elf_file.h"
+#include "cli/measure/launch/elf_file.h"
 
 #include <limits.h>
 

@@ -32,6 +32,7 @@ cli_common_dep = declare_dependency(
   include_directories: root_include,
   dependencies: cli_common_deps)
 
+subdir('symbols')
 subdir('profile')
 subdir('replay')
 

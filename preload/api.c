@@ -1,7 +1,7 @@
 /* The functions of fitalloc.h. */
 #include "preload/include/fitalloc.h"
 #include "preload/observe/report.h"
-#include "preload/observe/stats.h"
+#include "preload/observe/stats/stats.h"
 #include "preload/process.h"
 
 #include <stdlib.h>

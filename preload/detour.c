@@ -1,8 +1,8 @@
 #include "preload/detour.h"
 
 #include "preload/calls.h"
-#include "preload/observe/observer.h"
-#include "preload/observe/samples.h"
+#include "preload/observe/profile/samples.h"
+#include "preload/observe/stats/observer.h"
 
 #include <string.h>
 

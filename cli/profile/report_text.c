@@ -1,7 +1,7 @@
 /* A profile as a table of call sites. */
 #include "cli/profile/report.h"
 
-#include "cli/profile/symbols.h"
+#include "cli/symbols/symbols.h"
 
 #include <math.h>
 

@@ -34,7 +34,7 @@ static void add_stacks(View *view, FrameTable *table, const HeapProfile *profile
 {
     for (size_t i = 0; i < profile->record_count; i++) {
         Stack *stack = &view->stacks[view->stack_count++];
-        stack->list = frames_of(table, profile, &profile->records[i]);
+        stack->list = record_frames(table, profile, &profile->records[i]);
         amount_add(&stack->amount, profile->records[i].live, sign);
     }
 }

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_VIEW_H
 #define FITALLOC_CLI_VIEW_H
 
-#include "cli/profile/frames.h"
+#include "cli/profile/record_frames.h"
 
 typedef struct {
     FrameList list;

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_CLI_REPLAY_PROCESS_H
 #define FITALLOC_CLI_REPLAY_PROCESS_H
 
-#include "preload/observe/trace_format.h"
+#include "preload/observe/trace/trace_format.h"
 
 enum { PROCESS_WORDS_MAX = sizeof((TraceOrigin *)0)->command + 1 };
 

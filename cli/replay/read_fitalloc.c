@@ -1,6 +1,6 @@
-/* The format that FITALLOC_TRACE writes: see preload/observe/trace_format.h. */
+/* The format that FITALLOC_TRACE writes: see preload/observe/trace/trace_format.h. */
 #include "cli/replay/reader.h"
-#include "preload/observe/trace_format.h"
+#include "preload/observe/trace/trace_format.h"
 
 #include <inttypes.h>
 #include <string.h>

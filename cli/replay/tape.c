@@ -1,6 +1,6 @@
 #include "cli/replay/tape.h"
 
-#include "preload/observe/trace_format.h"
+#include "preload/observe/trace/trace_format.h"
 
 #include <errno.h>
 #include <fcntl.h>

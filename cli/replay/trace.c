@@ -2,7 +2,7 @@
 #include "cli/replay/trace.h"
 
 #include "cli/replay/reader.h"
-#include "preload/observe/trace_format.h"
+#include "preload/observe/trace/trace_format.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,7 +8,7 @@
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
 #include "policies/policy.h"
-#include "preload/observe/path.h"
+#include "preload/observe/output/path.h"
 #include "preload/observe/signal_name.h"
 
 #include <errno.h>

@@ -1,11 +1,13 @@
 trace_writer_sources = files(
-  'kept_file.c', 'path.c', 'stderr.c', 'trace.c', 'trace_file.c', 'trace_path.c')
+  'output/kept_file.c', 'output/path.c', 'output/stderr.c',
+  'trace/trace.c', 'trace/trace_file.c', 'trace/trace_path.c')
 
+# The files with large buffers come last.
 observe_sources = files(
-  'watch.c', 'report.c', 'signal_name.c', 'counters.c',
-  'sampler.c', 'samples.c', 'bump.c', 'unwind.c',
-  'profile_format.c', 'stats.c', 'profile.c', 'output.c',
-  'sites.c', 'stacks.c', 'stack_cache.c')
+  'watch.c', 'report.c', 'signal_name.c', 'stats/counters.c',
+  'sampling/sampler.c', 'profile/samples.c', 'sampling/bump.c', 'sampling/unwind.c',
+  'profile/profile_format.c', 'stats/stats.c', 'profile/profile.c', 'output/output.c',
+  'profile/sites.c', 'sampling/stacks.c', 'sampling/stack_cache.c')
 
 # What the command shares with the library.
-observe_shared_sources = files('path.c', 'signal_name.c')
+observe_shared_sources = files('output/path.c', 'signal_name.c')

@@ -1,7 +1,7 @@
 #include "preload/observe/report.h"
 
-#include "preload/observe/profile.h"
-#include "preload/observe/stats.h"
+#include "preload/observe/profile/profile.h"
+#include "preload/observe/stats/stats.h"
 #include "src/os/call.h"
 #include "src/os/os.h"
 

@@ -1,12 +1,12 @@
 #include "preload/observe/watch.h"
 
-#include "preload/observe/observer.h"
-#include "preload/observe/profile.h"
+#include "preload/observe/profile/profile.h"
+#include "preload/observe/profile/samples.h"
 #include "preload/observe/report.h"
-#include "preload/observe/samples.h"
 #include "preload/observe/signal_name.h"
-#include "preload/observe/stats.h"
-#include "preload/observe/trace.h"
+#include "preload/observe/stats/observer.h"
+#include "preload/observe/stats/stats.h"
+#include "preload/observe/trace/trace.h"
 #include "src/os/os.h"
 #include "src/text/settings.h"
 

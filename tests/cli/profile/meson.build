@@ -1,6 +1,6 @@
 test('profile-reader',
   executable('test_reader', 'test_reader.c',
-    '../../../cli/profile/demangle.c', '../../../cli/profile/heap_profile.c',
+    '../../../cli/symbols/demangle.c', '../../../cli/profile/heap_profile.c',
     c_args: replay_sanitizers, link_args: replay_sanitizers,
     dependencies: [cli_common_dep, cmocka_dep]),
   args: files('two_modules.heap'))

@@ -1,7 +1,7 @@
 /* Reading heap profiles, whole and damaged. The argument is two_modules.heap. */
-#include "cli/profile/demangle.h"
 #include "cli/profile/heap_profile.h"
 #include "cli/report/label.h"
+#include "cli/symbols/demangle.h"
 #include "tests/check.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* The reader of fitalloc's own format, on a version-1 file that must open for ever. */
-#include "preload/observe/trace_format.h"
+#include "preload/observe/trace/trace_format.h"
 #include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
 

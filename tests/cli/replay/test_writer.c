@@ -1,5 +1,5 @@
 /* The trace writer, driven directly in child processes and checked by reading its files back. */
-#include "preload/observe/trace.h"
+#include "preload/observe/trace/trace.h"
 #include "tests/check.h"
 #include "tests/cli/replay/loaded.h"
 

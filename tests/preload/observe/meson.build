@@ -16,7 +16,7 @@ foreach source : ['statistics.c', 'profile.c', 'profile_cpp.cpp', 'signal.c']
 endforeach
 
 test('sampler', executable('test_sampler', 'test_sampler.c',
-    meson.project_source_root() / 'preload/observe/sampler.c',
+    meson.project_source_root() / 'preload/observe/sampling/sampler.c',
     dependencies: [policies_dep, cmocka_dep, math_dep]),
   suite: 'observe')
 

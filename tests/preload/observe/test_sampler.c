@@ -1,5 +1,5 @@
 /* The sampler, from a fixed seed, against the chances that pprof assumes. */
-#include "preload/observe/sampler.h"
+#include "preload/observe/sampling/sampler.h"
 #include "tests/check.h"
 
 #include <math.h>

@@ -1,0 +1,74 @@
+#include "preload/observe/profile/profile_format.h"
+
+#include "preload/observe/output/output.h"
+#include "preload/observe/profile/sites.h"
+
+/* A call in progress may have changed one figure and not yet the other. pprof refuses that. */
+static Tally settled(Tally tally)
+{
+    return tally.blocks && tally.bytes ? tally : (Tally){0, 0};
+}
+
+static void add_tally(Tally *sum, Tally tally)
+{
+    sum->blocks += tally.blocks;
+    sum->bytes += tally.bytes;
+}
+
+static void put_figures(Tally live, Tally allocated)
+{
+    output_number(live.blocks, 10, 0);
+    output_text(": ");
+    output_number(live.bytes, 10, 0);
+    output_text(" [");
+    output_number(allocated.blocks, 10, 0);
+    output_text(": ");
+    output_number(allocated.bytes, 10, 0);
+    output_text("] @");
+}
+
+/* Copies the figures first, so that the lines add up to the header while other threads go on. */
+static void put_header(Site *newest, Moment moment, size_t mean)
+{
+    Tally live = {0, 0}, allocated = {0, 0};
+    for (Site *site = newest; site; site = site->older) {
+        site->shown_live = settled(moment == MOMENT_PEAK ? site_at_peak(site) : site_live(site));
+        site->shown_allocated =
+            moment == MOMENT_PEAK
+                ? site->shown_live
+                : settled((Tally){LOAD(site->allocated.blocks), LOAD(site->allocated.bytes)});
+        add_tally(&live, site->shown_live);
+        add_tally(&allocated, site->shown_allocated);
+    }
+    output_text("heap profile: ");
+    put_figures(live, allocated);
+    output_text(" heap_v2/");
+    output_number(mean, 10, 0);
+    output_text("\n");
+}
+
+/*
+ * Readers subtract 1 from a return address to find the line of the call, but google-pprof leaves
+ * the first one alone. No call instruction is shorter than 2 bytes, so that one is moved back here.
+ */
+static void put_site(const Site *site)
+{
+    put_figures(site->shown_live, site->shown_allocated);
+    for (size_t i = 0; i < site->stack->depth; i++) {
+        output_text(" 0x");
+        output_number(site->stack->frames[i] - (i == 0), 16, 0);
+    }
+    output_text("\n");
+}
+
+void profile_format(Moment moment, size_t mean)
+{
+    Site *newest = sites_newest();
+    put_header(newest, moment, mean);
+    for (const Site *site = newest; site; site = site->older)
+        if (site->shown_live.blocks || site->shown_allocated.blocks)
+            put_site(site);
+    output_text("\nMAPPED_LIBRARIES:\n");
+    /* Not /proc/self, whose list is empty once the main thread has ended. */
+    output_copy("/proc/thread-self/maps");
+}

@@ -2,7 +2,7 @@
 #ifndef FITALLOC_TESTS_CLI_REPLAY_LOADED_H
 #define FITALLOC_TESTS_CLI_REPLAY_LOADED_H
 
-#include "cli/replay/trace.h"
+#include "cli/replay/read/trace.h"
 
 typedef struct {
     bool ok;

@@ -1,0 +1,138 @@
+#include "cli/replay/report/ranking.h"
+
+#include "cli/replay/report/wording.h"
+#include "cli/report/errors.h"
+
+#include <stdlib.h>
+
+static bool is_better(const Footprint *one, const Footprint *other)
+{
+    return one->failed != other->failed ? one->failed < other->failed : one->peak < other->peak;
+}
+
+static const Footprint *best_of(const Replay *replay)
+{
+    const Footprint *best = &replay->outcomes[0].exact;
+    for (size_t i = 1; i < replay->count; i++)
+        if (is_better(&replay->outcomes[i].exact, best))
+            best = &replay->outcomes[i].exact;
+    return best;
+}
+
+bool ranking_wins(const Replay *replay, size_t policy)
+{
+    const Footprint *best = best_of(replay);
+    return best->peak && !is_better(best, &replay->outcomes[policy].exact);
+}
+
+/* The best of those that are worse than `rank`, or NULL. */
+static const Footprint *next_after(const Replay *replay, const Footprint *rank)
+{
+    const Footprint *next = NULL;
+    for (size_t i = 0; i < replay->count; i++) {
+        const Footprint *other = &replay->outcomes[i].exact;
+        if (is_better(rank, other) && (!next || is_better(other, next)))
+            next = other;
+    }
+    return next;
+}
+
+/* "first, best and quick need": the policies that tie with `rank`, and a verb that agrees. */
+static char *subject_and(const Replay *replay, const Footprint *rank, const char *verb)
+{
+    char *list = NULL;
+    size_t listed = 0;
+    for (size_t i = replay->count; i--;) {
+        const Outcome *outcome = &replay->outcomes[i];
+        if (is_better(rank, &outcome->exact) || is_better(&outcome->exact, rank))
+            continue;
+        char *rest = list;
+        list = must_format("%s%s%s", outcome->policy,
+                           listed == 0   ? ""
+                           : listed == 1 ? " and "
+                                         : ", ",
+                           rest ? rest : "");
+        listed++;
+        free(rest);
+    }
+    char *phrase = must_format("%s %s%s", list ? list : "", verb, listed == 1 ? "s" : "");
+    free(list);
+    return phrase;
+}
+
+static Label shortfall(const Footprint *best, const Footprint *other)
+{
+    double ratio = (double)other->peak / (double)best->peak;
+    if (other->failed > best->failed)
+        return label_format("more requests");
+    if (ratio < 1.001)
+        return label_format("%s more", wording_bytes(other->peak - best->peak).text);
+    return ratio < 2 ? label_format("%.1f%% more", 100 * (ratio - 1))
+                     : label_format("%.1f times as much", ratio);
+}
+
+/* "first and worst need 66.2% more" */
+static char *loser_clause(const Replay *replay, const Footprint *best, const Footprint *rank)
+{
+    char *subject = subject_and(replay, rank, rank->failed > best->failed ? "fail" : "need");
+    char *clause = must_format("%s %s", subject, shortfall(best, rank).text);
+    free(subject);
+    return clause;
+}
+
+/* The runners-up, and the last if they are others. */
+static char *losers_clauses(const Replay *replay, const Footprint *best, const Footprint *next)
+{
+    const Footprint *last = next;
+    for (const Footprint *after; (after = next_after(replay, last));)
+        last = after;
+    char *nearest = loser_clause(replay, best, next);
+    if (last == next)
+        return nearest;
+    char *furthest = loser_clause(replay, best, last);
+    char *both = must_format("%s, and at the other end %s", nearest, furthest);
+    free(nearest);
+    free(furthest);
+    return both;
+}
+
+char *ranking_verdict(const Replay *replay)
+{
+    const Footprint *best = best_of(replay), *next = next_after(replay, best);
+    if (!best->peak)
+        return must_format("No block is allocated, so there is nothing to rank.");
+    char *winners = subject_and(replay, best, "need"), *verdict;
+    Label figures = label_format("%s (%s utilisation)", wording_bytes(best->peak).text,
+                                 wording_percent(footprint_utilisation(best)).text);
+    if (next) {
+        char *losers = losers_clauses(replay, best, next);
+        verdict = must_format("%s the smallest heap, %s; %s.", winners, figures.text, losers);
+        free(losers);
+    } else {
+        verdict = must_format("%s %s %s.", winners,
+                              replay->count > 1 ? "the same heap," : "a heap of", figures.text);
+    }
+    free(winners);
+    return verdict;
+}
+
+double ranking_mean(const Replay *replays, size_t count, size_t policy)
+{
+    double sum = 0, counted = 0;
+    for (size_t i = 0; i < count; i++) {
+        double utilisation = footprint_utilisation(&replays[i].outcomes[policy].exact);
+        if (!isnan(utilisation)) {
+            sum += utilisation;
+            counted++;
+        }
+    }
+    return counted ? sum / counted : NAN;
+}
+
+size_t ranking_win_count(const Replay *replays, size_t count, size_t policy)
+{
+    size_t wins = 0;
+    for (size_t i = 0; i < count; i++)
+        wins += ranking_wins(&replays[i], policy);
+    return wins;
+}

@@ -1,0 +1,95 @@
+#include "cli/replay/report/wording.h"
+
+#include "cli/report/errors.h"
+#include "cli/report/shell.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+Label wording_bytes(uint64_t bytes)
+{
+    return bytes < MIB ? label_format("%s B", label_count(bytes).text) : label_bytes((double)bytes);
+}
+
+Label wording_percent(double fraction)
+{
+    return isnan(fraction) ? label_format("-") : label_format("%.1f%%", 100 * fraction);
+}
+
+Label wording_bucket(int bucket)
+{
+    static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+    int bits = bucket + SIZE_BUCKET_FIRST_LOG2;
+    return label_format("%d %s", 1 << bits % 10, units[bits / 10]);
+}
+
+const char *wording_part(int part)
+{
+    static const char *const names[PARTS] = {"live", "rounding", "headers and index", "cached",
+                                             "holes"};
+    return names[part];
+}
+
+static void count_print(FILE *out, const char *before, uint64_t count, const char *noun)
+{
+    fprintf(out, "%s%s %s%s", before, label_count(count).text, noun, count == 1 ? "" : "s");
+}
+
+void wording_describe(FILE *out, const Trace *trace)
+{
+    fprintf(out, "%s trace", trace->format);
+    count_print(out, ", ", trace->calls, "call");
+    if (trace->threads > 1)
+        count_print(out, " from ", trace->threads, "thread");
+    if (trace->failed_when_recorded)
+        fprintf(out, ", %s failed when recorded", label_count(trace->failed_when_recorded).text);
+    if (trace->unknown_blocks) {
+        count_print(out, ", ", trace->unknown_blocks, "block");
+        fputs(" from before it began", out);
+    }
+    if (trace->shell_without_exit)
+        fputs(", without exit() as is usual for a shell", out);
+}
+
+void wording_live_at_end(FILE *out, const Replay *replay)
+{
+    const Footprint *footprint = replay_least_failed(replay);
+    count_print(out, "Still live at the end: ", footprint->end_blocks, "block");
+    fprintf(out, ", %s.", wording_bytes(footprint->end_bytes).text);
+}
+
+bool wording_moments_differ(const Replay *replay)
+{
+    for (size_t i = 0; i < replay->count; i++)
+        if (replay->outcomes[i].arena.parts[PART_LIVE] != replay->outcomes[i].arena.peak_live)
+            return true;
+    return false;
+}
+
+void wording_moments(FILE *out, const Replay *replay)
+{
+    fprintf(out,
+            "Live bytes peak at call %s. Where live is lower here, the arena peaked at a "
+            "different moment.",
+            label_count(replay_least_failed(replay)->peak_live_call).text);
+}
+
+char *wording_command(const Process *process)
+{
+    const char *words[PROCESS_WORDS_MAX];
+    process_words(process, words);
+    char *line = shell_line(words);
+    for (char *at = line; *at; at++)
+        if ((unsigned char)*at < ' ' || *at == '\x7f')
+            *at = '?';
+    char *command = must_format("%s%s", line, process->command_is_cut ? "..." : "");
+    free(line);
+    return command;
+}
+
+char *wording_remark(const char *path, const char *kind, const Remark *remark)
+{
+    if (remark->line == 0)
+        return must_format("%s: %s%s", path, kind, remark->text);
+    return must_format("%s:%" PRIu64 ": %s%s", path, remark->line, kind, remark->text);
+}

@@ -1,6 +1,7 @@
 #include "cli/profile/record_frames.h"
 
 #include "cli/report/errors.h"
+#include "preload/observe/profile/profile_format.h"
 
 static void add_call(FrameTable *table, FrameList *stack, const HeapProfile *profile,
                      uint64_t address)
@@ -23,8 +24,12 @@ FrameList record_frames(FrameTable *table, const HeapProfile *profile, const Pro
 {
     FrameList stack = {0};
     /* A return address may already belong to the next line, or the next function. */
-    for (size_t i = 0; i < record->depth; i++)
-        add_call(table, &stack, profile, record->addresses[i] - 1);
+    for (size_t i = 0; i < record->depth; i++) {
+        if (record->addresses[i] == PROFILE_CUT_SHORT)
+            frames_append_label(table, &stack, "(stack cut short)");
+        else
+            add_call(table, &stack, profile, record->addresses[i] - 1);
+    }
     /* Memory whose stack could not be unwound still needs a frame to be counted under. */
     if (stack.depth == 0)
         frames_append_label(table, &stack, "(no stack)");

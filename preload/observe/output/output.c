@@ -212,22 +212,6 @@ void output_number(uint64_t value, unsigned base, size_t width)
     output_text(digits.bytes);
 }
 
-void output_copy(const char *path)
-{
-    int file = os_open(path, O_RDONLY);
-    if (file < 0)
-        return;
-    long count;
-    for (uint64_t offset = 0;; offset += (uint64_t)count) {
-        flush();
-        count = os_read_at(file, out.buffer, sizeof out.buffer, offset);
-        if (count <= 0)
-            break;
-        out.length = (size_t)count;
-    }
-    os_close(file);
-}
-
 int output_end(const char *variable)
 {
     flush();

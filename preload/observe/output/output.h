@@ -35,8 +35,6 @@ void output_begin_at(const char *pattern);
 void output_text(const char *text);
 /* With spaces in front, up to `width`. */
 void output_number(uint64_t value, unsigned base, size_t width);
-/* Adds the contents of a file, or nothing if it cannot be read. */
-void output_copy(const char *path);
 
 /* Returns 0 or an errno value. Given the name of a variable, it reports a failure on stderr. */
 int output_end(const char *variable);

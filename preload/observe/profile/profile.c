@@ -2,7 +2,6 @@
 
 #include "preload/observe/profile/profile_format.h"
 #include "preload/observe/profile/samples.h"
-#include "preload/observe/sampling/stack_cache.h"
 #include "preload/observe/sampling/unwind.h"
 #include "src/os/message.h"
 #include "src/text/settings.h"
@@ -16,8 +15,6 @@
 
 static size_t mean = MEAN_DEFAULT;
 static Destination destination;
-/* The loader's blocks for the unwinder are not the program's. */
-static THREAD_LOCAL bool loading;
 
 static void read_rate(const char *rate)
 {
@@ -40,7 +37,7 @@ bool profile_open(const char *setting, const char *rate)
     }
     if (rate)
         read_rate(rate);
-    if (samples_open(mean) && sites_open() && stacks_open() && stack_cache_open())
+    if (samples_open(mean) && sites_open() && stacks_open())
         return true;
     message_print("no memory for " VARIABLE "; taking no profile", NULL);
     return false;
@@ -49,9 +46,7 @@ bool profile_open(const char *setting, const char *rate)
 void profile_load_unwinder(void)
 {
     int saved = errno;
-    loading = true;
     const char *cause = unwind_load();
-    loading = false;
     if (cause)
         message_print(VARIABLE " has no unwinder, so each stack will have one frame: ", cause,
                       NULL);
@@ -60,7 +55,7 @@ void profile_load_unwinder(void)
 
 void profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller)
 {
-    if (!sampler_takes(sampler, size, mean) || loading)
+    if (!sampler_takes(sampler, size, mean))
         return;
     const Stack *stack = unwind_stack(caller);
     Site *site = stack ? sites_find(stack, size) : NULL;

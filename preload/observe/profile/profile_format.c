@@ -2,6 +2,7 @@
 
 #include "preload/observe/output/output.h"
 #include "preload/observe/profile/sites.h"
+#include "preload/observe/sampling/modules.h"
 
 /* A call in progress may have changed one figure and not yet the other. pprof refuses that. */
 static Tally settled(Tally tally)
@@ -58,7 +59,33 @@ static void put_site(const Site *site)
         output_text(" 0x");
         output_number(site->stack->frames[i] - (i == 0), 16, 0);
     }
+    if (site->stack->is_cut) {
+        output_text(" 0x");
+        output_number(PROFILE_CUT_SHORT, 16, 0);
+    }
     output_text("\n");
+}
+
+/* As in /proc/PID/maps, where a line end in a path is escaped. */
+static void put_module(const Module *module)
+{
+    output_number(module->code.start + module->shift, 16, 0);
+    output_text("-");
+    output_number(module->code.end + module->shift, 16, 0);
+    output_text(" r-xp ");
+    output_number(module->offset, 16, 0);
+    output_text(" 00:00 0 ");
+    for (const char *at = module->path; *at; at++)
+        output_text(*at == '\n' ? "\\012" : (char[]){*at, '\0'});
+    output_text("\n");
+    if (!module->build_id_bytes)
+        return;
+    output_text(PROFILE_NOTE_FIELDS PROFILE_BUILD_ID_NOTE);
+    for (size_t i = 0; i < module->build_id_bytes; i++) {
+        output_number(module->build_id[i] / 16, 16, 0);
+        output_number(module->build_id[i] % 16, 16, 0);
+    }
+    output_text("]\n");
 }
 
 void profile_format(Moment moment, size_t mean)
@@ -69,6 +96,6 @@ void profile_format(Moment moment, size_t mean)
         if (site->shown_live.blocks || site->shown_allocated.blocks)
             put_site(site);
     output_text("\nMAPPED_LIBRARIES:\n");
-    /* Not /proc/self, whose list is empty once the main thread has ended. */
-    output_copy("/proc/thread-self/maps");
+    for (const Module *module = modules_oldest(); module; module = module_next(module))
+        put_module(module);
 }

@@ -15,9 +15,9 @@ bool stacks_open(void)
 }
 
 /* Two threads may each make a copy, which only splits the stack's lines in two. */
-const Stack *stacks_intern(const uintptr_t *frames, size_t depth)
+const Stack *stacks_intern(const uintptr_t *frames, size_t depth, bool is_cut)
 {
-    uint64_t hash = 0;
+    uint64_t hash = is_cut;
     for (size_t i = 0; i < depth; i++)
         hash = bits_mix(hash + frames[i]);
     size_t bytes = depth * sizeof *frames;
@@ -29,7 +29,7 @@ const Stack *stacks_intern(const uintptr_t *frames, size_t depth)
     Stack *stack = bump_allocate(sizeof *stack + bytes);
     if (!stack)
         return NULL;
-    *stack = (Stack){LOAD(*bucket), hash, depth};
+    *stack = (Stack){LOAD(*bucket), hash, is_cut, depth};
     memcpy(stack->frames, frames, bytes);
     /* Release, for the threads that walk the bucket. */
     while (!__atomic_compare_exchange_n(bucket, &stack->next_in_bucket, stack, true,

@@ -7,6 +7,7 @@
 typedef struct Stack {
     struct Stack *next_in_bucket;
     uint64_t hash;
+    bool is_cut; /* it could not be walked to its end */
     size_t depth;
     uintptr_t frames[]; /* return addresses, the innermost first */
 } Stack;
@@ -14,6 +15,6 @@ typedef struct Stack {
 /* False when memory ends. */
 bool stacks_open(void);
 /* Finds or makes the copy. NULL when memory ends. */
-const Stack *stacks_intern(const uintptr_t *frames, size_t depth);
+const Stack *stacks_intern(const uintptr_t *frames, size_t depth, bool is_cut);
 
 #endif

@@ -1,123 +1,181 @@
 #include "preload/observe/sampling/unwind.h"
 
-#include "preload/loaded.h"
+#include "preload/observe/sampling/modules.h"
+#include "preload/observe/sampling/registers.h"
 #include "preload/observe/sampling/stack_cache.h"
+#include "src/os/call.h"
 
-#include <dlfcn.h>
-#include <sys/auxv.h>
-#include <unwind.h>
+#include <string.h>
 
-#define LIBGCC "libgcc_s.so.1"
+#ifdef REGISTERS_UNKNOWN
+const char *unwind_load(void)
+{
+    modules_open();
+    return "this processor is neither x86-64 nor aarch64";
+}
 
-enum { DEPTH_MAX = 128 };
+const Stack *unwind_stack(uintptr_t caller)
+{
+    return stacks_intern(&caller, 1, true);
+}
+#else
 
-/* The linker's names for the start of this module, and for the end of its code. */
-extern HIDDEN const char __ehdr_start[], __etext[];
+/* The steps include the library's own frames, and end a walk that goes in circles. */
+enum { DEPTH_MAX = 128, STEPS_MAX = DEPTH_MAX + 32, PAGE_BYTES_MIN = 4096 };
 
-static struct {
-    __typeof__(_Unwind_Backtrace) *backtrace; /* set last */
-    __typeof__(_Unwind_GetIPInfo) *address;
-    __typeof__(_Unwind_GetCFA) *stack_pointer;
-    __typeof__(_Unwind_GetGR) *register_value;
-} libgcc;
-
-/* Empty when the library is linked into the program, whose code then lies in the same range. */
-static Range own_code;
+static bool is_loaded;
+/* NULL when the library is linked into the program. */
+static const Module *own_module;
 
 typedef struct {
-    uintptr_t caller; /* 0 once the walk has passed it */
-    Trail *trail;     /* may be NULL */
-    size_t depth;
-    uintptr_t frames[DEPTH_MAX];
+    Registers registers;
+    bool is_interrupted; /* by a signal, so the address is not one after a call */
+    const Module *module;
+    uintptr_t readable_page;
 } Walk;
 
-static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *argument)
+typedef enum { STEP_TAKEN, STEP_OUTERMOST, STEP_LOST } Step;
+
+/* The kernel reads the signal set before it finds that the request is not valid. */
+static bool page_is_readable(uintptr_t page)
 {
-    Walk *walk = argument;
-    int interrupted;
-    uintptr_t address = libgcc.address(context, &interrupted);
-    if (!address)
-        return _URC_END_OF_STACK;
-#ifdef STACK_CACHE_FRAME_POINTER
-    if (walk->trail)
-        trail_add(walk->trail,
-                  (Frame){address, libgcc.stack_pointer(context),
-                          libgcc.register_value(context, STACK_CACHE_FRAME_POINTER), interrupted});
-#endif
-    if (address == walk->caller)
-        walk->caller = 0;
-    /* Readers step back from each address, which is right only after a call. */
-    if (!walk->caller && (address < own_code.start || address >= own_code.end))
-        walk->frames[walk->depth++] = address + (interrupted != 0);
-    return walk->depth < DEPTH_MAX ? _URC_NO_REASON : _URC_END_OF_STACK;
+    return page &&
+           os_call(SYS_rt_sigprocmask, -1, (long)page, 0, sizeof(uint64_t), 0, 0) == -EINVAL;
 }
 
-static NOINLINE const Stack *walk_stack(uintptr_t caller, Trail *trail)
+static bool can_read(Walk *walk, uintptr_t address)
 {
-    Walk walk;
-    walk.caller = caller;
-    walk.trail = trail;
-    walk.depth = 0;
-    libgcc.backtrace(add_frame, &walk);
-    return walk.depth ? stacks_intern(walk.frames, walk.depth) : stacks_intern(&caller, 1);
+    uintptr_t page = align_down(address, PAGE_BYTES_MIN);
+    if (page != walk->readable_page && !page_is_readable(page))
+        return false;
+    walk->readable_page = page;
+    return true;
 }
 
-/* Its frame is the base of a trail, so it must have one of its own. */
+static bool load(Walk *walk, uintptr_t address, uintptr_t *value)
+{
+    if (!can_read(walk, address) || !can_read(walk, address + sizeof *value - 1))
+        return false;
+    memcpy(value, (const void *)address, sizeof *value);
+    return true;
+}
+
+/* The kernel's code for that may have no table, or a wrong one. */
+static bool returns_from_signal(Walk *walk)
+{
+    uintptr_t code;
+    return load(walk, walk->registers.address, &code) && code == SIGNAL_RETURN;
+}
+
+static Step step_over_signal(Walk *walk)
+{
+    static const Registers offsets = SIGNAL_SAVED;
+    Registers *now = &walk->registers;
+    uintptr_t frame = now->stack_pointer;
+    walk->is_interrupted = true;
+    return load(walk, frame + offsets.address, &now->address) &&
+                   load(walk, frame + offsets.stack_pointer, &now->stack_pointer) &&
+                   load(walk, frame + offsets.frame_pointer, &now->frame_pointer) &&
+                   (!offsets.link || load(walk, frame + offsets.link, &now->link))
+               ? STEP_TAKEN
+               : STEP_LOST;
+}
+
+/* Within the call, as the address after it may belong to the next function. */
+static uintptr_t instruction_of(const Walk *walk)
+{
+    return walk->registers.address - !walk->is_interrupted;
+}
+
+static FrameRule rule_of(Walk *walk)
+{
+    FrameRule rule = {0};
+    if (!walk->module)
+        return rule;
+    uintptr_t shown = instruction_of(walk) + walk->module->shift;
+    if (!stack_cache_find(shown, &rule)) {
+        rule = returns_from_signal(walk)
+                   ? (FrameRule){0}
+                   : cfi_rule_at(walk->module->unwind_table, instruction_of(walk));
+        stack_cache_put(shown, rule);
+    }
+    return rule;
+}
+
+/* 0, which cannot be read, if the part has no place. */
+static uintptr_t place_of(const Registers *now, uintptr_t cfa, const FrameRule *rule, int part)
+{
+    uintptr_t base = rule->base[part] == BASE_CFA             ? cfa
+                     : rule->base[part] == BASE_STACK_POINTER ? now->stack_pointer
+                     : rule->base[part] == BASE_FRAME_POINTER ? now->frame_pointer
+                                                              : 0;
+    return base ? base + (uintptr_t)(intptr_t)rule->offset[part] : 0;
+}
+
+static Step step_out(Walk *walk)
+{
+    FrameRule rule = rule_of(walk);
+    if (rule.base[RULE_RETURN_ADDRESS] == BASE_UNDEFINED)
+        return STEP_OUTERMOST;
+    if (rule.base[RULE_CFA] == BASE_UNKNOWN)
+        return returns_from_signal(walk) ? step_over_signal(walk) : STEP_LOST;
+
+    const Registers *now = &walk->registers;
+    uintptr_t cfa = place_of(now, 0, &rule, RULE_CFA);
+    if (rule.loads_cfa && !load(walk, cfa, &cfa))
+        return STEP_LOST;
+    Registers outer = {now->link, cfa, now->frame_pointer, 0};
+    /* Most code needs no frame pointer, so the walk may get by without it. */
+    if (rule.base[RULE_FRAME_POINTER] != BASE_UNSAVED &&
+        !load(walk, place_of(now, cfa, &rule, RULE_FRAME_POINTER), &outer.frame_pointer))
+        outer.frame_pointer = 0;
+    if (rule.base[RULE_RETURN_ADDRESS] != BASE_UNSAVED &&
+        !load(walk, place_of(now, cfa, &rule, RULE_RETURN_ADDRESS), &outer.address))
+        return STEP_LOST;
+    outer.address = return_address_plain(outer.address);
+    walk->registers = outer;
+    walk->is_interrupted = false;
+    return STEP_TAKEN;
+}
+
 NOINLINE const Stack *unwind_stack(uintptr_t caller)
 {
     /* Pairs with the release in unwind_load. */
-    if (!ACQUIRE(libgcc.backtrace))
-        return stacks_intern(&caller, 1);
-    Trail *trail = NULL;
-#ifdef STACK_CACHE_FRAME_POINTER
-    const Stack *known = stack_cache_find(__builtin_frame_address(0), caller, &trail);
-    if (known)
-        return known;
-#endif
-    const Stack *stack = walk_stack(caller, trail);
-    if (trail)
-        trail_end(trail, stack);
-    return stack;
-}
+    if (!ACQUIRE(is_loaded))
+        return stacks_intern(&caller, 1, true);
+    uintptr_t frames[DEPTH_MAX];
+    size_t depth = 0;
+    Walk walk = {.is_interrupted = true};
+    registers_take(&walk.registers);
+    walk.readable_page = align_down((uintptr_t)&frames[DEPTH_MAX - 1], PAGE_BYTES_MIN);
 
-#ifdef __GLIBC__
-/*
- * A private copy, in a namespace of its own. The program's copy allocates under a lock once a JIT
- * compiler has registered code, and that lock does not survive fork. And dlopen, this early, would
- * start the program's libc without its arguments and environment.
- */
-static void *open_libgcc(void)
-{
-    /* Without this function, libgcc finds no code outside its own namespace. */
-    if (!loaded_function("libc.so", "_dl_find_object"))
-        return NULL;
-    /* By name, or the linker would warn about every static program. */
-    __typeof__(dlmopen) *open_apart = loaded_function("libc.so", "dlmopen");
-    return open_apart ? open_apart(LM_ID_NEWLM, LIBGCC, RTLD_NOW) : NULL;
+    Step step = STEP_TAKEN;
+    bool has_met_caller = false;
+    for (int steps = 0; step == STEP_TAKEN && depth < DEPTH_MAX && steps < STEPS_MAX; steps++) {
+        uintptr_t instruction = instruction_of(&walk);
+        if (!walk.module || !module_holds(walk.module, instruction))
+            walk.module = modules_find(instruction);
+        has_met_caller |= walk.registers.address == caller;
+        /* An address in no module is a JIT compiler's code, or no address at all. */
+        if (has_met_caller && walk.module && walk.module != own_module)
+            frames[depth++] = instruction + 1 + walk.module->shift;
+        step = step_out(&walk);
+    }
+    return depth ? stacks_intern(frames, depth, step != STEP_OUTERMOST)
+                 : stacks_intern(&caller, 1, true);
 }
-#else
-static void *open_libgcc(void)
-{
-    return dlopen(LIBGCC, RTLD_NOW);
-}
-#endif
 
 const char *unwind_load(void)
 {
-    Range module = {(uintptr_t)__ehdr_start, (uintptr_t)__etext};
-    uintptr_t program = getauxval(AT_PHDR);
-    if (program < module.start || program >= module.end)
-        own_code = module;
-
-    void *library = open_libgcc(), *backtrace;
-    if (!library || !(backtrace = dlsym(library, "_Unwind_Backtrace")) ||
-        !(libgcc.address = dlsym(library, "_Unwind_GetIPInfo")) ||
-        !(libgcc.stack_pointer = dlsym(library, "_Unwind_GetCFA")) ||
-        !(libgcc.register_value = dlsym(library, "_Unwind_GetGR"))) {
-        const char *cause = dlerror();
-        return cause ? cause : "the program does not use a shared glibc of version 2.35 or later";
-    }
+    modules_open();
+    const Module *module = modules_find((uintptr_t)step_out);
+    if (module && !module->unwind_table)
+        return "the program was linked without -Wl,--eh-frame-hdr";
+    if (!module || !stack_cache_open())
+        return "there is no memory for it";
+    own_module = module->bias == modules_oldest()->bias ? NULL : module;
     /* Pairs with the acquire in unwind_stack. */
-    PUBLISH(libgcc.backtrace, backtrace);
+    PUBLISH(is_loaded, true);
     return NULL;
 }
+#endif

@@ -249,7 +249,7 @@ static void deep_stacks_keep_their_inner_frames(void)
 {
     recurse(BLOCKS);
     write_profiles_at_exit();
-    CHECK(matches(estimate_of("heap", "site_a ").stack, "^site_a (recurse ){127}$"));
+    CHECK(matches(estimate_of("heap", "site_a ").stack, "^site_a (recurse ){127}\\(cut\\) $"));
 }
 
 SITE void in_fibre(void)
@@ -320,9 +320,8 @@ static void each_process_gets_its_files(void)
     check_exactly(path, "site_a ", 1, 40);
 }
 
-static void nothing_is_loaded(void)
+static void profiler_is_off(void)
 {
-    CHECK(!strstr(file_text("/proc/self/maps"), "libgcc_s"));
     CHECK(FITALLOC_LOOKUP(fitalloc_write_profile)("own") == ENOTSUP && access("own", F_OK) != 0);
 }
 
@@ -357,9 +356,9 @@ const TestCase test_cases[] = {
     {CASE(program_writes_its_own_profile), PROFILED_EXACTLY},
     {CASE(each_process_gets_its_files), WRITING("heap.%p"), .before_exec = sample_every_block},
     {CASE(libc_starts_as_usual), PROFILED},
-    {CASE(nothing_is_loaded), WRITING("0")},
+    {CASE(profiler_is_off), WRITING("0")},
     {.name = "unwritable_path_is_reported",
-     .run = nothing_is_loaded,
+     .run = profiler_is_off,
      WRITING("missing/heap"),
      .output = COMPLAINT("FITALLOC_PROFILE")},
     {.name = "full_disk_is_reported",

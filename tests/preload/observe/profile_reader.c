@@ -42,7 +42,11 @@ static void name_frames(char *at, char *names, size_t room)
 {
     for (size_t length = 0; *at != '\n';) {
         Dl_info found = {0};
-        dladdr((void *)(strtoull(at, &at, 16) - 1), &found);
+        uintptr_t address = strtoull(at, &at, 16);
+        if (address == 0xffff)
+            found.dli_sname = "(cut)";
+        else
+            dladdr((void *)(address - 1), &found);
         CHECK(!found.dli_fname || !strstr(found.dli_fname, "libfitalloc"));
         length +=
             snprintf(names + length, room - length, "%s ", found.dli_sname ? found.dli_sname : "?");

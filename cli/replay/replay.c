@@ -131,13 +131,17 @@ static void html_path_check(const char *path, Tape *tape)
     tape_close(tape);
 }
 
+/* Frees `text`. */
+static void message_show(char *text)
+{
+    complain("%s", wording_printable(text));
+    free(text);
+}
+
 static void remark_show(const char *path, const char *kind, const Remark *remark)
 {
-    if (!remark->text[0])
-        return;
-    char *text = wording_remark(path, kind, remark);
-    complain("%s", text);
-    free(text);
+    if (remark->text[0])
+        message_show(wording_remark(path, kind, remark));
 }
 
 /*
@@ -203,9 +207,10 @@ static void policies_play(const Request *request, Replay *replay, Tape *tape)
     if (request->html_path && replay->trace.calls > 0)
         pictures_draw(request, &player, replay);
     if (any_failed)
-        complain("%s: warning: requests that did not fit in --limit (%s) or in the machine count "
-                 "as failed",
-                 replay->path, label_bytes((double)request->limit).text);
+        message_show(must_format(
+            "%s: warning: requests that did not fit in --limit (%s) or in the machine count "
+            "as failed",
+            replay->path, label_bytes((double)request->limit).text));
     progress_clear();
 }
 

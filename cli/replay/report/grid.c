@@ -1,5 +1,6 @@
 #include "cli/replay/report/grid.h"
 
+#include "cli/replay/report/wording.h"
 #include "cli/report/errors.h"
 #include "cli/report/html.h"
 #include "src/text/utf8.h"
@@ -14,7 +15,7 @@ Grid grid_make(size_t rows, size_t columns)
 
 void grid_add(Grid *grid, const char *text)
 {
-    grid->cells[grid->count++] = must_format("%s", text);
+    grid->cells[grid->count++] = wording_printable(must_format("%s", text));
 }
 
 static void grid_free(Grid grid)

@@ -16,6 +16,7 @@ static void write_outcome(FILE *out, const Outcome *outcome, uint64_t calls, boo
     json_count_member(out, ", ", "peak_live_bytes", arena->peak_live);
     json_count_member(out, ", ", "high_water_bytes", outcome->exact.peak);
     json_number_member(out, ", ", "high_water_utilisation", footprint_utilisation(&outcome->exact));
+    json_count_member(out, ", ", "high_water_failed", outcome->exact.failed);
     fprintf(out, ", \"wins\": %s", wins ? "true" : "false");
     json_count_member(out, ",\n     ", "peak_arena_bytes", arena->peak);
     json_count_member(out, ", ", "index_bytes", outcome->index);

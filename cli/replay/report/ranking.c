@@ -96,23 +96,33 @@ static char *losers_clauses(const Replay *replay, const Footprint *best, const F
     return both;
 }
 
+/* "4,832 B (100.0% utilisation)" */
+static char *figures_of(const Footprint *rank)
+{
+    Label failed = label_format(", but %s request%s failed", label_count(rank->failed).text,
+                                rank->failed == 1 ? "" : "s");
+    return must_format("%s (%s utilisation%s)", wording_bytes(rank->peak).text,
+                       wording_percent(footprint_utilisation(rank)).text,
+                       rank->failed ? failed.text : "");
+}
+
 char *ranking_verdict(const Replay *replay)
 {
     const Footprint *best = best_of(replay), *next = next_after(replay, best);
     if (!best->peak)
-        return must_format("No block is allocated, so there is nothing to rank.");
-    char *winners = subject_and(replay, best, "need"), *verdict;
-    Label figures = label_format("%s (%s utilisation)", wording_bytes(best->peak).text,
-                                 wording_percent(footprint_utilisation(best)).text);
+        return must_format("%s, so there is nothing to rank.",
+                           best->failed ? "Every request failed" : "No block is allocated");
+    char *winners = subject_and(replay, best, "need"), *figures = figures_of(best), *verdict;
     if (next) {
         char *losers = losers_clauses(replay, best, next);
-        verdict = must_format("%s the smallest heap, %s; %s.", winners, figures.text, losers);
+        verdict = must_format("%s the smallest heap, %s; %s.", winners, figures, losers);
         free(losers);
     } else {
         verdict = must_format("%s %s %s.", winners,
-                              replay->count > 1 ? "the same heap," : "a heap of", figures.text);
+                              replay->count > 1 ? "the same heap," : "a heap of", figures);
     }
     free(winners);
+    free(figures);
     return verdict;
 }
 

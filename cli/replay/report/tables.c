@@ -28,7 +28,10 @@ static void means_add(Grid *grid, const Replay *replays, size_t count)
     grid_add(grid, "mean");
     for (size_t policy = 0; policy < replays->count; policy++) {
         double mean = ranking_mean(replays, count, policy);
-        utilisation_add(grid, mean, false, mean == highest);
+        bool failed = false;
+        for (size_t i = 0; i < count; i++)
+            failed |= replays[i].outcomes[policy].exact.failed > 0;
+        utilisation_add(grid, mean, failed, mean == highest);
     }
     grid_add(grid, "wins or ties");
     for (size_t policy = 0; policy < replays->count; policy++)
@@ -56,14 +59,19 @@ Grid table_of_traces(const Replay *replays, size_t count)
 Grid table_of_high_water(const Replay *replay)
 {
     static const char *const headings[] = {"policy", "peak live", "high-water mark",
-                                           "high-water utilisation"};
-    Grid grid = grid_with_headings(replay->count, headings, COUNT_OF(headings));
+                                           "high-water utilisation", "failed"};
+    bool any_failed = false;
+    for (size_t i = 0; i < replay->count; i++)
+        any_failed |= replay->outcomes[i].exact.failed > 0;
+    Grid grid = grid_with_headings(replay->count, headings, COUNT_OF(headings) - !any_failed);
     for (size_t i = 0; i < replay->count; i++) {
         const Footprint *exact = &replay->outcomes[i].exact;
         grid_add(&grid, replay->outcomes[i].policy);
         grid_add(&grid, wording_bytes(exact->peak_live).text);
         grid_add(&grid, wording_bytes(exact->peak).text);
         utilisation_add(&grid, footprint_utilisation(exact), false, ranking_wins(replay, i));
+        if (any_failed)
+            grid_add(&grid, label_count(exact->failed).text);
     }
     return grid;
 }

@@ -4,6 +4,7 @@
 #include "cli/replay/report/ranking.h"
 #include "cli/replay/report/tables.h"
 #include "cli/replay/report/wording.h"
+#include "cli/report/errors.h"
 
 #include <stdlib.h>
 
@@ -18,11 +19,13 @@ static void paragraph_write(FILE *out, Grid grid)
 static void heading_write(FILE *out, const Replay *replay)
 {
     char *command = wording_command(&replay->trace.process), *verdict = ranking_verdict(replay);
-    fprintf(out, "%s: ", replay->path);
+    char *path = wording_printable(must_format("%s", replay->path));
+    fprintf(out, "%s: ", path);
     wording_describe(out, &replay->trace);
     if (*command)
         fprintf(out, "\nCommand: %s", command);
     fprintf(out, "\nVerdict: %s\n", verdict);
+    free(path);
     free(command);
     free(verdict);
 }

@@ -2,6 +2,7 @@
 
 #include "cli/report/errors.h"
 #include "cli/report/shell.h"
+#include "src/text/utf8.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -74,14 +75,28 @@ void wording_moments(FILE *out, const Replay *replay)
             label_count(replay_least_failed(replay)->peak_live_call).text);
 }
 
+/* A terminal also obeys the controls above DEL, and may take a stray byte for one of them. */
+char *wording_printable(char *text)
+{
+    char *out = text;
+    for (const char *at = text; *at;) {
+        const char *start = at;
+        uint32_t code = utf8_next(&at);
+        if (code < ' ' || (code >= 0x7f && code < 0xa0) || code == UTF8_REPLACEMENT)
+            *out++ = code == '\t' ? ' ' : '?';
+        else
+            while (start < at)
+                *out++ = *start++;
+    }
+    *out = '\0';
+    return text;
+}
+
 char *wording_command(const Process *process)
 {
     const char *words[PROCESS_WORDS_MAX];
     process_words(process, words);
-    char *line = shell_line(words);
-    for (char *at = line; *at; at++)
-        if ((unsigned char)*at < ' ' || *at == '\x7f')
-            *at = '?';
+    char *line = wording_printable(shell_line(words));
     char *command = must_format("%s%s", line, process->command_is_cut ? "..." : "");
     free(line);
     return command;

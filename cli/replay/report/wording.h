@@ -19,6 +19,8 @@ void wording_live_at_end(FILE *out, const Replay *replay);
 bool wording_moments_differ(const Replay *replay);
 void wording_moments(FILE *out, const Replay *replay);
 
+/* Makes text from a trace or a file's name safe for a terminal, in place. Returns `text`. */
+char *wording_printable(char *text);
 /* As a line of shell without control characters; empty if the trace does not say. */
 char *wording_command(const Process *process);
 /* "PATH:LINE: KINDTEXT", with no LINE if there is none. */

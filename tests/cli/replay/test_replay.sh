@@ -61,6 +61,14 @@ sed 's/00$/00000/' "$textbook" >large.rep
 expect 0 "$FITALLOC" replay --limit 6M "${fits[@]}" large.rep
 has out "; first and worst fail more requests."
 
+# Where even the winner fails a request, the verdict and the table say so.
+expect 0 "$FITALLOC" replay --limit 1M -p first - <<<$'a 0 16\na 1 2000000'
+has out "first needs a heap of 16 B (100.0% utilisation, but 1 request failed)."
+[[ $(grep -m 1 '^first' out) =~ 100\.0%\*\ +1$ ]] || fail "the table must count the failed request"
+expect 0 "$FITALLOC" replay --limit 1M --json - <<<'a 0 2000000'
+holds out "[$each.high_water_failed] | unique == [1]"
+holds out '.traces[0].verdict == "Every request failed, so there is nothing to rank."'
+
 # The heap grows after the most bytes were live.
 expect 0 "$FITALLOC" replay -p first <(printf 'a 0 900000\na 1 16\na 2 900000\na 3 16\nf 0\nf 2\na 4 1000000\n')
 has out "Live bytes peak at call 4."
@@ -112,13 +120,23 @@ has err "bad.rep:3: this id is not live"
 has err "missing: No such file"
 holds out '[.traces[].file] == ["small.rep"]'
 
+# No control character of a trace, or of its name, reaches the terminal.
+controls=$'\e[1m \xc2\x9b1m \x9b1m'
+# shellcheck disable=SC2016 # the inner shell expands it
+expect 0 "$FITALLOC" record -o "own$controls" -- sh -c '/bin/true "$0"; true' "$controls"
+printf 'a 0 1\n%s 0\n' "$controls" >"bad$controls"
+expect 1 "$FITALLOC" replay -p first --limit 1 "own$controls" "bad$controls" small.rep
+has out "/bin/true '?[1m ?1m ?1m'"
+has err 'bad?[1m ?1m ?1m:2: expected a ID SIZE, r ID SIZE or f ID: "?[1m'
+! LC_ALL=C grep -a '[^ -~]' out err || fail "a control character was written"
+
 head -c 60 3.mtrace >./-cut
 expect 0 "$FITALLOC" replay --json -- -cut
 has err "-cut: warning: the trace is cut short"
 holds out '.traces[0] | .calls == 2 and (.warnings | length) == 1'
 
 expect 2 "$FITALLOC" replay
-expect 2 "$FITALLOC" replay --policy next small.rep
+expect 2 "$FITALLOC" replay --policy buddy small.rep
 has err "boundary-tag"
 expect 2 "$FITALLOC" replay --limit much small.rep
 expect 2 "$FITALLOC" replay --html 1.trace small.rep

@@ -182,6 +182,8 @@ static int compare(const Request *request, const Contender *contenders, size_t c
     for (size_t i = 0; i < count * request->runs; i++)
         free(rounds.curves[i].samples);
     free(rounds.curves);
+    for (size_t i = 0; i < count; i++)
+        free(comparison.series[i].times);
     return status;
 }
 

@@ -39,7 +39,7 @@ static void draw_grid(const SvgFrame *frame)
     }
 }
 
-void svg_begin(const SvgFrame *frame, const char *title, const char *x_label, const char *y_label)
+void svg_open(const SvgFrame *frame, const char *title)
 {
     FILE *out = frame->out;
     fprintf(out,
@@ -48,6 +48,12 @@ void svg_begin(const SvgFrame *frame, const char *title, const char *x_label, co
             "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
             frame->width, frame->height, frame->width, frame->height);
     svg_text(out, (Spot){frame->left, 20}, "font-size=\"16\" font-weight=\"bold\"", title);
+}
+
+void svg_begin(const SvgFrame *frame, const char *title, const char *x_label, const char *y_label)
+{
+    FILE *out = frame->out;
+    svg_open(frame, title);
     draw_grid(frame);
     svg_text(out, (Spot){(frame->left + frame->right) / 2, frame->bottom + 38},
              "text-anchor=\"middle\"", x_label);

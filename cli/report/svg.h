@@ -17,6 +17,8 @@ typedef struct {
     Axis x, y;
 } SvgFrame;
 
+/* The background and the title, for a picture without axes. */
+void svg_open(const SvgFrame *frame, const char *title);
 /* The labels hold their units. */
 void svg_begin(const SvgFrame *frame, const char *title, const char *x_label, const char *y_label);
 void svg_end(const SvgFrame *frame);

@@ -1,242 +1,52 @@
 #include "cli/measure/run/measure.h"
 
 #include "cli/measure/clock.h"
-#include "cli/measure/launch/preload.h"
-#include "cli/measure/launch/program.h"
-#include "cli/measure/run/stopwatch.h"
-#include "cli/measure/watch/preload_check.h"
 #include "cli/report/errors.h"
-#include "cli/report/label.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <math.h>
-#include <poll.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-enum { STDERR_BYTES_KEPT = 1 << 20 };
-static const double first_pause_seconds = 0.002, longest_pause_seconds = 0.5;
-/* Enough samples for a chart, unless they would take more than a fiftieth of a processor. */
-enum { RSS_SAMPLES_PER_RUN = 200, PAUSE_PER_COST = 50 };
-
-static bool is_initialised;
 
 void measure_init(char **argv)
 {
-    if (argv[0] && strcmp(argv[0], STOPWATCH_NAME) == 0)
-        stopwatch_main(argv);
-    is_initialised = true;
-}
-
-static size_t list_length(const char *const *list)
-{
-    size_t length = 0;
-    while (list && list[length])
-        length++;
-    return length;
-}
-
-static const char **list_append(const char **end, const char *const *list)
-{
-    while (list && *list)
-        *end++ = *list++;
-    return end;
-}
-
-/* `fds` become the stopwatch's descriptors 0 to STOPWATCH_FD. */
-static pid_t spawn_with(const char **argv, const int *fds)
-{
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    for (int fd = 0; fd <= STOPWATCH_FD; fd++)
-        posix_spawn_file_actions_adddup2(&actions, fds[fd], fd);
-    /* If it were ignored, the kernel would discard exit statuses and resource usage. */
-    signal(SIGCHLD, SIG_DFL);
-    pid_t pid;
-    int error = posix_spawn(&pid, "/proc/self/exe", &actions, NULL, (char **)argv, environ);
-    if (error)
-        die("cannot start a run through /proc/self/exe: %s", strerror(error));
-    posix_spawn_file_actions_destroy(&actions);
-    return pid;
-}
-
-static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
-                             const char *library, const int *fds)
-{
-    char *others = contenders_other_preloads();
-    Preload preload = preload_of(library, others);
-    Label timeout = label_format("%.17g", command->timeout);
-    Label policy = label_format("FITALLOC_POLICY=%s", contender_policy(contender).text);
-    const char *head[] = {
-        STOPWATCH_NAME,
-        timeout.text,
-        contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
-        "FITALLOC_STATS", /* inherited, these four would slow the policies alone */
-        "FITALLOC_TRACE",
-        "FITALLOC_PROFILE",
-        "FITALLOC_SIGNAL",
-        preload.preload,
-        preload.search_path,
-        NULL,
-    };
-    size_t words = COUNT_OF(head) + list_length(command->environment) + list_length(command->argv);
-    const char **argv = must_calloc(words + 1, sizeof *argv);
-    const char **end = list_append(list_append(argv, head), command->environment);
-    *end++ = "--";
-    list_append(end, command->argv);
-
-    pid_t pid = spawn_with(argv, fds);
-    free(argv);
-    free(preload.preload);
-    free(preload.search_path);
-    free(others);
-    return pid;
-}
-
-/* Moves a new descriptor out of the range that the stopwatch's are copied into. */
-static int checked_fd(int fd, const char *name)
-{
-    int moved = fd < 0 ? fd : fcntl(fd, F_DUPFD_CLOEXEC, STOPWATCH_FD + 1);
-    if (moved < 0)
-        die("cannot open %s: %s", name, strerror(errno));
-    close(fd);
-    return moved;
-}
-
-/* At most the last `limit` bytes, with a NUL after them. */
-static char *read_tail(int fd, size_t limit, size_t *size)
-{
-    size_t total = (size_t)lseek(fd, 0, SEEK_END);
-    size_t wanted = total < limit ? total : limit;
-    char *text = must_calloc(wanted + 1, 1);
-    ssize_t got = pread(fd, text, wanted, (off_t)(total - wanted));
-    *size = got > 0 ? (size_t)got : 0;
-    return text;
-}
-
-static void receive(int fd, void *data, size_t size)
-{
-    if (TEMP_FAILURE_RETRY(read(fd, data, size)) != (ssize_t)size)
-        die("the process that times the command ended without a result");
-}
-
-/* Frees what will not be read, so that a talkative command cannot fill the memory. */
-static void drop_old_errors(int fd)
-{
-    struct stat status;
-    if (fstat(fd, &status) == 0 && status.st_size > STDERR_BYTES_KEPT)
-        fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
-                  status.st_size - STDERR_BYTES_KEPT);
-}
-
-/* Adds a sample, and returns the pause before the next. */
-static double sample_rss(RssCurve *curve, pid_t pid, double elapsed)
-{
-    double before = clock_seconds(CLOCK_THREAD_CPUTIME_ID), bytes = rss_of_largest(pid);
-    double cost = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - before;
-    if (bytes > 0)
-        rss_add(curve, elapsed, bytes);
-    return fmax(elapsed / RSS_SAMPLES_PER_RUN, cost * PAUSE_PER_COST);
-}
-
-/* Holds the last sample to the end. A run too short for any sample has only its peak to show. */
-static void finish_curve(RssCurve *curve, const RunResult *run)
-{
-    while (curve->count > 0 && curve->samples[curve->count - 1].seconds >= run->seconds)
-        curve->count--;
-    /* The kernel counts the peak roughly, and leaves out descendants that nobody waited for. */
-    for (size_t i = 0; i < curve->count; i++)
-        curve->samples[i].bytes = fmin(curve->samples[i].bytes, run->peak_rss_bytes);
-    if (curve->count == 0)
-        rss_add(curve, 0, run->peak_rss_bytes);
-    rss_add(curve, run->seconds, curve->samples[curve->count - 1].bytes);
-}
-
-/* Looks ever more rarely, so as not to disturb the command. `curve` may be NULL. Returns as
- * preload_check_end does. */
-static const char *await_report(int reports, const char *library, int stderr_fd, RssCurve *curve,
-                                StopwatchReport *report)
-{
-    pid_t pid;
-    receive(reports, &pid, sizeof pid);
-    PreloadCheck check = preload_check_begin(pid, library);
-    struct pollfd ended = {.fd = reports, .events = POLLIN};
-    double begin = clock_seconds(CLOCK_MONOTONIC), next_check = first_pause_seconds;
-    for (double pause = first_pause_seconds; poll(&ended, 1, (int)ceil(pause * 1000)) <= 0;) {
-        double elapsed = clock_seconds(CLOCK_MONOTONIC) - begin;
-        if (elapsed >= next_check) {
-            preload_check_sample(&check);
-            drop_old_errors(stderr_fd);
-            next_check = elapsed + fmin(elapsed, longest_pause_seconds);
-        }
-        pause = next_check - elapsed;
-        if (curve)
-            pause = fmin(pause, sample_rss(curve, pid, elapsed));
-    }
-    receive(reports, report, sizeof *report);
-    return preload_check_end(&check);
-}
-
-static RunResult run_preloaded(const Command *command, const Contender *contender,
-                               const char *library)
-{
-    const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
-    int channel[2] = {-1, -1};
-    if (pipe2(channel, O_CLOEXEC) != 0)
-        die("cannot make a pipe: %s", strerror(errno));
-    int reports = checked_fd(channel[0], "a pipe");
-    int fds[] = {
-        checked_fd(open(input, O_RDONLY), input),
-        checked_fd(command->capture_stdout ? memfd_create("stdout", 0)
-                                           : open("/dev/null", O_WRONLY),
-                   "a file for the command's output"),
-        checked_fd(memfd_create("stderr", 0), "a file for the command's errors"),
-        checked_fd(channel[1], "a pipe"),
-    };
-    pid_t stopwatch = spawn_stopwatch(command, contender, library, fds);
-    close(fds[STOPWATCH_FD]);
-
-    StopwatchReport report;
-    RssCurve curve = {0};
-    const char *obstacle = await_report(reports, library, fds[STDERR_FILENO],
-                                        command->samples_rss ? &curve : NULL, &report);
-    TEMP_FAILURE_RETRY(waitpid(stopwatch, NULL, 0));
-
-    size_t errors_size;
-    char *errors = read_tail(fds[STDERR_FILENO], STDERR_BYTES_KEPT, &errors_size);
-    RunResult run = result_from_report(&report, command->argv[0], command->timeout, library, errors,
-                                       errors_size);
-    free(errors);
-    if (run.status == RUN_OK && obstacle)
-        result_fail(&run, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
-    if (command->samples_rss)
-        finish_curve(&curve, &run);
-    run.rss = curve;
-    if (command->capture_stdout)
-        run.output = read_tail(fds[STDOUT_FILENO], SIZE_MAX, &run.output_size);
-    for (int fd = 0; fd < STOPWATCH_FD; fd++)
-        close(fds[fd]);
-    close(reports);
-    return run;
+    run_init(argv);
 }
 
 RunResult measure_run(const Command *command, const Contender *contender)
 {
-    if (!is_initialised)
-        die("measure_run was called before measure_init");
-    Program program = program_examine(command->argv);
-    /* A program linked with jemalloc, say, gets glibc's malloc only if libc comes first. */
-    bool needs_libc_first = !contender->library && program.links_contender;
-    RunResult run = run_preloaded(command, contender,
-                                  needs_libc_first ? contenders_libc() : contender->library);
-    if (run.status == RUN_OK && program.obstacle)
-        result_fail(&run, RUN_NOT_LOADED, "not loaded: %s %s", program.path, program.obstacle);
-    return run;
+    Run run;
+    run_start(&run, command, contender);
+    double begin = clock_seconds(CLOCK_MONOTONIC);
+    for (double pause = run.next_check; !run_await(&run, pause);)
+        pause = run_look(&run, clock_seconds(CLOCK_MONOTONIC) - begin);
+    return run_finish(&run);
+}
+
+/* In a fixed order, each would always find the caches as the same other one left them. */
+static void shuffle(size_t *order, size_t count)
+{
+    static unsigned short state[3];
+    for (; count > 1; count--) {
+        size_t other = (size_t)nrand48(state) % count, last = order[count - 1];
+        order[count - 1] = order[other];
+        order[other] = last;
+    }
+}
+
+void measure_in_turns(Run *runs, size_t count)
+{
+    size_t *order = must_calloc(count + 1, sizeof *order);
+    for (size_t i = 0; i < count; i++)
+        order[i] = i;
+    while (count > 0) {
+        shuffle(order, count);
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++) {
+            Run *run = &runs[order[i]];
+            if (run_take_turn(run))
+                continue;
+            run_look(run, run->report.seconds);
+            order[left++] = order[i];
+        }
+        count = left;
+    }
+    free(order);
 }

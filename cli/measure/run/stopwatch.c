@@ -31,7 +31,9 @@ static char **apply_environment(char **entries)
     return entries + 1;
 }
 
-/* The command leads a session, so that one signal reaches all that it starts. */
+/* The command leads a process group, so that one signal reaches all that it starts. The group is in
+ * the stopwatch's session: should the stopwatch be killed, that orphans the group, and the kernel
+ * then hangs up on its stopped members and continues them. */
 static pid_t start(char **command, const sigset_t *mask, int *error)
 {
     int failure[2];
@@ -41,7 +43,7 @@ static pid_t start(char **command, const sigset_t *mask, int *error)
         return pid;
     }
     if (pid == 0) {
-        setsid();
+        setpgid(0, 0);
         sigprocmask(SIG_SETMASK, mask, NULL);
         execvp(command[0], command);
         send_or_exit(failure[1], &errno, sizeof errno);
@@ -53,9 +55,16 @@ static pid_t start(char **command, const sigset_t *mask, int *error)
     return pid;
 }
 
-/* False if the deadline passed or the measuring program died first. Leaves the command unreaped,
- * so that its process group's number cannot be reused yet. */
-static bool await_end(pid_t pid, double deadline)
+typedef enum { COMMAND_RUNS, COMMAND_STOPPED, COMMAND_ENDED, COMMAND_ABANDONED } State;
+
+static double now(void)
+{
+    return clock_seconds(CLOCK_MONOTONIC);
+}
+
+/* Waits for one of waitid's `events`, the deadline or the measuring program's death. Leaves the
+ * command unreaped, so that its process group's number cannot be reused yet. */
+static State await_event(pid_t pid, int events, double deadline)
 {
     sigset_t wanted;
     sigemptyset(&wanted);
@@ -63,39 +72,87 @@ static bool await_end(pid_t pid, double deadline)
     sigaddset(&wanted, SIGTERM);
     for (;;) {
         siginfo_t info = {0};
-        if (waitid(P_PID, (id_t)pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0 && info.si_pid)
-            return true;
-        double left = fmin(deadline - clock_seconds(CLOCK_MONOTONIC), 3600);
+        if (waitid(P_PID, (id_t)pid, &info, events | WNOHANG | WNOWAIT) == 0 && info.si_pid)
+            return info.si_code == CLD_STOPPED ? COMMAND_STOPPED : COMMAND_ENDED;
+        double left = fmin(deadline - now(), 3600);
         if (left <= 0)
-            return false;
+            return COMMAND_RUNS;
         struct timespec pause = {(time_t)left, (long)(fmod(left, 1) * 1e9)};
         if (sigtimedwait(&wanted, NULL, &pause) == SIGTERM)
-            return false;
+            return COMMAND_ABANDONED;
     }
+}
+
+/* A process stops only when it leaves the kernel, and a long munmap is part of its turn. One that
+ * uses no processor is not waited for: it may be in vfork, behind a child that has stopped. */
+static State stop(pid_t pid)
+{
+    static const double patience_seconds = 0.001;
+    clockid_t cpu;
+    bool has_clock = clock_getcpuclockid(pid, &cpu) == 0;
+    kill(-pid, SIGSTOP);
+    for (double used = has_clock ? clock_seconds(cpu) : 0;;) {
+        State state = await_event(pid, WEXITED | WSTOPPED, now() + patience_seconds);
+        double before = used;
+        if (state != COMMAND_RUNS)
+            return state;
+        if (!has_clock || (used = clock_seconds(cpu)) == before)
+            return COMMAND_STOPPED;
+    }
+}
+
+/* Returns when the command has ended or used up `timeout`, or is no longer wanted. */
+static State take_turns(pid_t pid, double turn, double timeout, StopwatchReport *report)
+{
+    for (char request; read(STOPWATCH_FD, &request, 1) == 1;) {
+        double begin = now();
+        kill(-pid, SIGCONT);
+        State state =
+            await_event(pid, WEXITED | WSTOPPED, begin + fmin(turn, timeout - report->seconds));
+        if (state == COMMAND_RUNS || state == COMMAND_STOPPED)
+            state = stop(pid);
+        report->seconds += now() - begin;
+        if (state != COMMAND_STOPPED || report->seconds >= timeout)
+            return state;
+        if (write(STOPWATCH_FD, report, sizeof *report) != sizeof *report)
+            break;
+    }
+    return COMMAND_ABANDONED;
 }
 
 void stopwatch_main(char **argv)
 {
-    double timeout = strtod(argv[1], NULL);
-    char **command = apply_environment(argv + 2);
+    double timeout = strtod(argv[1], NULL), turn = strtod(argv[2], NULL);
+    timeout = timeout > 0 ? timeout : INFINITY;
+    char **command = apply_environment(argv + 3);
     sigset_t all, inherited;
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, &inherited);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
+    setsid();
     fcntl(STOPWATCH_FD, F_SETFD, FD_CLOEXEC);
 
     StopwatchReport report = {0};
-    double begin = clock_seconds(CLOCK_MONOTONIC);
+    double begin = now();
     pid_t pid = start(command, &inherited, &report.start_error);
-    bool is_heard = write(STOPWATCH_FD, &pid, sizeof pid) == sizeof pid;
+    bool takes_turns = pid > 0 && turn > 0;
+    State state = takes_turns ? stop(pid) : COMMAND_RUNS;
+    report.seconds = now() - begin;
+    if (write(STOPWATCH_FD, &pid, sizeof pid) != sizeof pid)
+        state = COMMAND_ABANDONED;
     if (pid > 0) {
-        double deadline = timeout > 0 ? begin + timeout : INFINITY;
-        report.timed_out = !is_heard || !await_end(pid, deadline);
-        report.seconds = clock_seconds(CLOCK_MONOTONIC) - begin;
+        if (state == COMMAND_STOPPED) {
+            state = take_turns(pid, turn, timeout, &report);
+        } else if (state == COMMAND_RUNS) {
+            state = await_event(pid, WEXITED, begin + timeout);
+            report.seconds = now() - begin;
+        }
+        report.timed_out = state != COMMAND_ENDED;
         /* Also after a clean end: what it left running would slow the next run. */
         kill(-pid, SIGKILL);
         wait4(pid, &report.wait_status, 0, &report.usage);
     }
+    report.has_ended = true;
     send_or_exit(STOPWATCH_FD, &report, sizeof report);
     _exit(EXIT_SUCCESS);
 }

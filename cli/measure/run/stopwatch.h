@@ -9,17 +9,21 @@
 #include <sys/resource.h>
 #include <sys/types.h>
 
-/* Its arguments: STOPWATCH_NAME TIMEOUT [NAME=value | NAME]... -- COMMAND... */
+/* Its arguments: STOPWATCH_NAME TIMEOUT TURN [NAME=value | NAME]... -- COMMAND...
+ * Both times are in seconds, and 0 for none. */
 #define STOPWATCH_NAME "fitalloc-stopwatch"
 
-/* It writes here the command's pid_t once exec is over, then a report when the command ends. */
+/* A socket. The stopwatch sends the command's pid_t once exec is over, and a report when the
+ * command ends. Given a TURN, it keeps the command stopped instead, and for each byte that it
+ * receives lets it run that long, or until it stops itself, and sends a report. */
 enum { STOPWATCH_FD = 3 };
 
 typedef struct {
+    bool has_ended;  /* until then, only `seconds` is set */
+    double seconds;  /* for which the command has been let run */
     int start_error; /* an errno value, or 0 */
     int wait_status;
     bool timed_out;
-    double seconds;
     struct rusage usage;
 } StopwatchReport;
 

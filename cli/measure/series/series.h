@@ -16,6 +16,7 @@ typedef struct {
     size_t runs;                  /* good ones */
     Summary figures[FIGURES_MAX]; /* all zero after a failure */
     Summary likely[FIGURES_MAX];  /* see summary_of_median */
+    double *times;                /* FIGURE_TIME in each round; the owner frees it */
 } Series;
 
 /* Makes one run, and stores its figures if it is good. `done` is a share of all the runs. */
@@ -27,6 +28,16 @@ typedef RunResult Sampler(void *context, const Contender *contender, size_t roun
  * further along, so that drift in the machine falls on all alike. A first bad run is the last.
  */
 void series_measure(Series *series, size_t count, Sampler *sample, void *context);
+
+/* Makes a round's runs at once, for the series with these indices. The sampler then hands them in.
+ */
+typedef void RoundRunner(void *context, const size_t *due, size_t count, size_t round, double done);
+
+/* The same for runs that are made in turns. Those of one round have met the same machine, so its
+ * speed in that round is divided out of their times. */
+void series_measure_together(Series *series, size_t count, RoundRunner *run_round, Sampler *sample,
+                             void *context);
+
 void series_figures_of(const RunResult *run, double figures[FIGURES_MAX]);
 
 #endif

@@ -167,6 +167,8 @@ TEST(rounds_rotate_and_drop_a_contender_that_fails)
     assert_true(series[1].runs == 1 && series[1].figures[FIGURE_TIME].median == 0);
     assert_true(series[0].runs == 1 && series[0].figures[FIGURE_TIME].most == 1);
     assert_true(series[2].runs == 3 && series[2].figures[FIGURE_TIME].median == 2);
+    for (size_t i = 0; i < COUNT_OF(series); i++)
+        free(series[i].times);
 }
 
 TEST(a_damaged_executable_is_examined_safely)

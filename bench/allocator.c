@@ -14,15 +14,22 @@ static const struct {
     {"mimalloc", "MIMALLOC_LARGE_OS_PAGES=1"},
 };
 
-static const Allocator pool_variants[] = {
+/* Each is named after the allocator that it varies. */
+static const Allocator variants[] = {
     {.contender.name = CONTROL_NAME, .role = ROLE_CONTROL},
     {.contender.name = "pool@stats", .role = ROLE_OBSERVED, .report_variable = "FITALLOC_STATS"},
     {.contender.name = "pool@profile",
      .role = ROLE_OBSERVED,
      .report_variable = "FITALLOC_PROFILE"},
+    {.contender.name = "pool@background",
+     .role = ROLE_BACKGROUND,
+     .variables = {{"FITALLOC_BACKGROUND=1"}}},
+    {.contender.name = "jemalloc@background",
+     .role = ROLE_BACKGROUND,
+     .variables = {{"MALLOC_CONF=background_thread:true"}}},
 };
 
-_Static_assert(CONTENDERS_MAX + COUNT_OF(pool_variants) <= ALLOCATORS_MAX, "room for all");
+_Static_assert(CONTENDERS_MAX + COUNT_OF(variants) <= ALLOCATORS_MAX, "room for all");
 
 const char *huge_pages_name(HugePages setting)
 {
@@ -51,8 +58,10 @@ size_t allocators_find(Allocator found[ALLOCATORS_MAX])
             if (strcmp(next->name, switches[i].allocator) == 0)
                 variables_add(&allocator->huge_variables, switches[i].entry);
         }
-        for (size_t i = 0; allocator_is_pool(allocator) && i < COUNT_OF(pool_variants); i++) {
-            found[count] = pool_variants[i];
+        for (size_t i = 0; i < COUNT_OF(variants); i++) {
+            if (strcmp(contender_policy(&variants[i].contender).text, next->name) != 0)
+                continue;
+            found[count] = variants[i];
             found[count].contender.kind = next->kind;
             found[count++].contender.library = next->library;
         }

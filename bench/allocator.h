@@ -4,7 +4,7 @@
 
 #include "cli/measure/launch/contenders.h"
 
-enum { ALLOCATORS_MAX = 24, VARIABLES_MAX = 8 };
+enum { ALLOCATORS_MAX = 32, VARIABLES_MAX = 8 };
 
 #define CONTROL_NAME "pool@control"
 
@@ -27,8 +27,9 @@ bool variables_add(Variables *variables, const char *entry);
 
 typedef enum {
     ROLE_RIVAL,
-    ROLE_CONTROL,  /* pool once more: its ratio to pool is noise */
-    ROLE_OBSERVED, /* pool with statistics or profiling on */
+    ROLE_CONTROL,    /* pool once more: its ratio to pool is noise */
+    ROLE_OBSERVED,   /* pool with statistics or profiling on */
+    ROLE_BACKGROUND, /* with its background thread on, as a service would run it */
 } Role;
 
 typedef struct {
@@ -39,9 +40,10 @@ typedef struct {
     Variables huge_variables; /* added under HUGE_PAGES_ON */
     const char *huge_library; /* optional: takes the library's place under HUGE_PAGES_ON */
     bool runs_once;
+    bool is_named; /* by --allocators or --add */
 } Allocator;
 
-/* glibc first, then the policies, pool's three variants and the installed peers. */
+/* glibc first, then the policies and the installed peers, each followed by its variants. */
 size_t allocators_find(Allocator found[ALLOCATORS_MAX]);
 
 /* A policy without thread caches, all of whose calls take one lock. */

@@ -4,6 +4,8 @@
 
 const Group group_programs = {"programs", "Real programs", true};
 const Group group_bound = {"bound", "Allocator-bound workloads", true};
+const Group group_sweep = {"sweep", "Sizes and patterns", true};
+const Group group_pitfalls = {"pitfalls", "Pitfalls", false};
 const Group group_calls = {"calls", "Single calls and start-up", false};
 const Group group_threads = {"threads", "Many threads", false};
 const Group group_memory = {"memory", "Memory over time", false};
@@ -28,6 +30,12 @@ const Group group_services = {"services", "Services", false};
     }
 
 FIGURES(timed, {"seconds", "time"}, {"peak_rss_bytes", "peak RSS"});
+FIGURES(per_block, {"ns_per_block", "ns a block"});
+FIGURES(per_element, {"ns_per_element", "ns an element"});
+FIGURES(per_round, {"ms_per_round", "ms a round"});
+FIGURES(per_request, {"us_per_request", "us a request"});
+FIGURES(scaled, {"two_threads_ms", "two threads, ms"}, {"one_thread_ms", "one thread, ms"});
+FIGURES(survived, {"asleep_mib", "RSS asleep, MiB"}, {"trimmed_mib", "RSS after trim, MiB"});
 FIGURES(counted, {"instructions_per_pair", "instructions a pair"});
 FIGURES(latency, {"p50_ns", "p50, ns"}, {"p99_ns", "p99, ns"}, {"p99_99_ns", "p99.99, ns"},
         {"clock_ns", "the clock alone, ns"});
@@ -68,6 +76,23 @@ FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, M
 #define THREADED(name, live, steps_on_1, steps_on_2, steps_on_16) \
     ON_THREADS(name, 1, #live " " #steps_on_1), ON_THREADS(name, 2, #live " " #steps_on_2), \
     ON_THREADS(name, 16, #live " " #steps_on_16)
+#define CELL(pattern, held, size_name, size) \
+    {.group = &group_sweep, .name = "sweep-" pattern "-" size_name, .method = METHOD_STEADY, \
+     .command = OWN "sweep-" pattern " 1 " held " " #size, .figures = per_block, \
+     .entrants = FOR_POOL_AND_RIVALS, .pace = PACE_LONG}
+#define SWEEP(pattern, held) \
+    CELL(pattern, held, "32", 32), CELL(pattern, held, "100", 100), \
+    CELL(pattern, held, "400", 400), CELL(pattern, held, "1500", 1500), \
+    CELL(pattern, held, "4k", 4000), CELL(pattern, held, "9k", 9000), \
+    CELL(pattern, held, "24k", 24000), CELL(pattern, held, "64k", 64000), \
+    CELL(pattern, held, "200k", 200000), CELL(pattern, held, "800k", 800000), \
+    CELL(pattern, held, "3m", 3000000), CELL(pattern, held, "16m", 16000000)
+#define MIB_1 "1048576"
+#define MIB_24 "25165824"
+#define PITFALL(name_, arguments, figures_) \
+    {.group = &group_pitfalls, .name = (name_), .command = OWN arguments, \
+     .method = METHOD_STEADY, .figures = (figures_), .entrants = FOR_POOL_AND_RIVALS}
+#define MATRIX(row_bytes) PITFALL("matrix-" #row_bytes, "matrix 1 500 " #row_bytes, per_element)
 #define COUNTED(name_, arguments, ...) \
     {.group = &group_calls, .name = (name_), .command = CALLGRIND OWN arguments, \
      .needs = "valgrind", .method = METHOD_COUNTED, __VA_ARGS__}
@@ -126,6 +151,21 @@ const Workload workloads[] = {
     THREADED("churn", 16000, 3200000, 4000000, 3400000),
     THREADED("sharing", 16, 1600000, 3000000, 3000000),
 
+    SWEEP("pair", "1"),
+    SWEEP("batch", MIB_24),
+    SWEEP("replace", MIB_1),
+    SWEEP("calloc", MIB_1),
+    SWEEP("align64", MIB_1),
+    SWEEP("align4k", MIB_1),
+    SWEEP("realloc", MIB_1),
+    SWEEP("remote", MIB_1),
+
+    /* Powers of two, and the round numbers that size classes round up to them. */
+    MATRIX(512), MATRIX(1000), MATRIX(2048), MATRIX(3000), MATRIX(4000), MATRIX(4096), MATRIX(8000),
+    MATRIX(16384), MATRIX(40000), MATRIX(65536),
+    PITFALL("burst-repeat", "burst-repeat 1 3000 72000", per_round),
+    PITFALL("trim-each", "trim-each 2 2 1", per_request),
+
     {.group = &group_calls, .name = "startup", .command = "/bin/true", .method = METHOD_STARTUP},
     PRINTED(calls, "latency", "latency 1 50000 300000", latency),
     COUNTED("pairs", "pairs 1 100 50000"),
@@ -135,6 +175,9 @@ const Workload workloads[] = {
 
     PRINTED(threads, "locks-private", "locks-private 2 2000 100000", locks, POLICY_CHECK),
     PRINTED(threads, "locks-shared", "locks-shared 2 2000 100000", locks, POLICY_CHECK),
+    PRINTED(threads, "locks-aligned", "locks-aligned 2 2000 100000", locks, POLICY_CHECK),
+    PRINTED(threads, "locks-large", "locks-large 2 2000 10000", locks, POLICY_CHECK),
+    PRINTED(threads, "two-threads", "two-threads 1 4000 300000", scaled, .pace = PACE_LONG),
     PRINTED(threads, "contention-1", "contention 1 16000 300", contention, .pace = PACE_LONG),
     PRINTED(threads, "contention-2", "contention 2 16000 2000", contention, .pace = PACE_LONG),
     PRINTED(threads, "contention-16", "contention 16 16000 300", contention, .pace = PACE_LONG),
@@ -154,6 +197,8 @@ const Workload workloads[] = {
     PRINTED(services, "sparse-1m", "sparse 1 1000 1048576", footprint, .pace = PACE_ONCE),
     PRINTED(services, "sparse-table", "sparse-table 1 1024 1", footprint, .pace = PACE_ONCE),
     PRINTED(services, "sparse-calloc", "sparse-zeroed 1 1024 100000", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "sparse-grown", "sparse-grown 1 400 1048576", footprint, .pace = PACE_ONCE),
+    PRINTED(services, "busy-threads", "busy-threads 32 1024 9600000", footprint, .pace = PACE_ONCE),
     PRINTED(services, "idle-threads", "idle-threads 1 500 1", footprint, .pace = PACE_ONCE),
     {.group = &group_services, .name = "drift", .command = "/usr/bin/python3 " SCRIPT "drift.py",
      .needs = "/usr/bin/python3", .pace = PACE_ONCE},
@@ -161,6 +206,8 @@ const Workload workloads[] = {
     PRINTED(services, "sleep-large", "burst-sleep 1 500 524288", returned, SLEEPER),
     PRINTED(services, "sleep-small", "burst-sleep 1 400 1000", returned, SLEEPER),
     PRINTED(services, "sleep-threads", "burst-sleep 8 400 4000", returned, SLEEPER),
+    PRINTED(services, "sleep-mixed", "burst-mixed 8 430 16", returned, SLEEPER),
+    PRINTED(services, "survivors", "survivors 1 500000 2000", survived, SLEEPER),
     PRINTED(services, "trickle", "burst-trickle 1 200 1000", returned, SLEEPER),
     PRINTED(services, "short-threads", "burst-short-threads 1 500 1048576", returned, SLEEPER),
     /* khugepaged shares its pace among processes, so these runs cannot go side by side. */
@@ -181,6 +228,12 @@ _Static_assert(COUNT_OF(workloads) <= WORKLOADS_MAX, "results have room for ever
 bool workload_is_timed(const Workload *workload)
 {
     return workload->method == METHOD_TIMED || workload->method == METHOD_STARTUP;
+}
+
+bool workload_takes_turns(const Workload *workload)
+{
+    return workload->method == METHOD_STEADY ||
+           (workload->method == METHOD_TIMED && workload->group->has_mean);
 }
 
 const Figure *workload_figures(const Workload *workload)

@@ -1,5 +1,6 @@
 /* fitalloc-bench: see docs/benchmark.md. */
 #include "bench/report/charts.h"
+#include "bench/report/heat_map.h"
 #include "bench/report/json.h"
 #include "bench/report/markdown.h"
 #include "bench/report/tables.h"
@@ -17,7 +18,7 @@ static void list_print(const Options *options)
 {
     for (size_t i = 0; i < options->chosen_count; i++) {
         const Workload *workload = options->chosen[i];
-        printf("%-9s %-16s %s\n", workload->group->name, workload->name, workload->command);
+        printf("%-9s %-18s %s\n", workload->group->name, workload->name, workload->command);
     }
 }
 
@@ -57,6 +58,7 @@ static bool files_write(const Options *options, const Benchmark *benchmark)
     bool is_written = file_write(options->json_path, json_write_benchmark, benchmark);
     is_written &= file_write(options->markdown_path, markdown_write, benchmark);
     is_written &= file_write(options->svg_path, charts_write_means, benchmark);
+    is_written &= file_write(options->heat_map_path, heat_map_write, benchmark);
     for (size_t i = 0; i < results->row_count; i++)
         is_written &= curves_write(options, results, &results->rows[i]);
     return is_written;
@@ -65,7 +67,8 @@ static bool files_write(const Options *options, const Benchmark *benchmark)
 static void files_check(const Options *options)
 {
     char *curves = options->rss_prefix ? curves_path(options, options->chosen[0]) : NULL;
-    const char *paths[] = {options->json_path, options->markdown_path, options->svg_path, curves};
+    const char *paths[] = {options->json_path, options->markdown_path, options->svg_path,
+                           options->heat_map_path, curves};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         if (paths[i])
             output_check(paths[i]);
@@ -104,10 +107,12 @@ static void allocators_check(Options *options)
 
 static void introduction_print(const Options *options)
 {
-    printf("Cores: %ld. Runs of each workload under each allocator, interleaved: %zu.\n",
-           sysconf(_SC_NPROCESSORS_ONLN), options->runs);
+    printf("Cores: %ld. Runs of each workload under each allocator, %s: %zu.\n",
+           sysconf(_SC_NPROCESSORS_ONLN), options->runs_alone ? "interleaved" : "in turns",
+           options->runs);
     if (options->long_runs < options->runs)
-        puts("Servers get one, as do the exact policies on allocator-bound work; --runs sets all.");
+        puts("Servers, the sweep and exact policies on allocator-bound work get one; --runs sets "
+             "all.");
     puts("Time and RSS are ratios to glibc's: the median, ± half the range. Lower is better.");
 }
 
@@ -127,6 +132,7 @@ static bool workloads_run(const Options *options, Benchmark *benchmark)
             continue;
         if (group->has_mean)
             tables_means(benchmark, group);
+        tables_races(benchmark, group);
         fflush(stdout);
         workdir_leave();
         is_written = files_write(options, benchmark);
@@ -159,6 +165,7 @@ int main(int argc, char **argv)
     environment_fix();
     workdir_enter();
     allocators_check(&options);
+    benchmark.runs_alone = options.runs_alone;
     benchmark.setting_count = options.setting_count;
     for (size_t i = 0; i < options.setting_count; i++) {
         benchmark.settings[i].huge_pages = options.settings[i];

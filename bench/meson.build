@@ -2,9 +2,10 @@
 bench_workload = executable('fitalloc-workload',
   files(
     'workloads/bursts.c', 'workloads/footprint.c', 'workloads/growth.c', 'workloads/handoff.c',
-    'workloads/huge_pages.c', 'workloads/instructions.c', 'workloads/latency.c', 'workloads/main.c',
-    'workloads/resident.c', 'workloads/scaling.c', 'workloads/sizes.c', 'workloads/small.c',
-    'workloads/threads.c', 'workloads/workload.c'),
+    'workloads/huge_pages.c', 'workloads/instructions.c', 'workloads/latency.c',
+    'workloads/locks.c', 'workloads/main.c', 'workloads/pitfalls.c', 'workloads/resident.c',
+    'workloads/scaling.c', 'workloads/sizes.c', 'workloads/small.c', 'workloads/steady.c',
+    'workloads/sweep.c', 'workloads/threads.c', 'workloads/workload.c'),
   c_args: '-fno-builtin',
   include_directories: root_include,
   dependencies: [thread_dep, cc.find_library('dl', required: false)])
@@ -25,10 +26,12 @@ bench_probe = shared_module('probe', 'run/probe.c',
 
 subdir('programs')
 
-bench_report_sources = files('allocator.c', 'catalogue.c', 'results.c', 'targets.c')
+bench_report_sources = files(
+  'allocator.c', 'catalogue.c', 'entrants.c', 'race.c', 'results.c', 'sweep.c', 'targets.c')
 bench_exe = executable('fitalloc-bench',
   'main.c', 'options.c',
-  'report/cells.c', 'report/charts.c', 'report/json.c', 'report/markdown.c', 'report/tables.c',
+  'report/cells.c', 'report/charts.c', 'report/heat_map.c', 'report/json.c',
+  'report/markdown.c', 'report/tables.c',
   'run/figures.c', 'run/served.c', 'run/side_by_side.c', 'run/trial.c', 'run/workdir.c',
   bench_report_sources,
   link_depends: [

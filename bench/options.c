@@ -1,6 +1,7 @@
 #include "bench/options.h"
 
 #include "cli/report/errors.h"
+#include "policies/policy.h"
 
 #include <errno.h>
 #include <fnmatch.h>
@@ -8,15 +9,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RUNS_USUAL = 5, RUNS_MAX = 1000 };
+enum { RUNS_USUAL = 3, RUNS_OF_RACE = 6, RUNS_MAX = 1000 };
 
 static const char help[] =
     "usage: fitalloc-bench [OPTION]...\n"
-    "Runs glibc, the six policies and the installed peers on the same work.\n"
+    "Runs glibc, the policies and the installed peers on the same work.\n"
     "\n"
     "  --quick              one run each, and none of the long checks unless --only names them\n"
-    "  --runs N             runs of each workload under each allocator (5; but one of a server,\n"
-    "                       and of an exact policy on an allocator-bound workload)\n"
+    "  --runs N             runs of each workload under each allocator (3; but one of a server,\n"
+    "                       of the sweep, and of an exact policy on an allocator-bound workload)\n"
+    "  --alone              time each run by itself, and not in short turns with the others\n"
     "  --once LIST          these allocators get one run, whatever --runs says\n"
     "  --only PATTERNS      workloads or groups, with commas between; * and ? are wildcards\n"
     "  --skip PATTERNS      leave these out\n"
@@ -24,6 +26,8 @@ static const char help[] =
     "                       pool again; pool@stats and pool@profile have those features on\n"
     "  --add NAME=FILE      one more library: a peer, or if NAME is POLICY@LABEL another build\n"
     "                       of fitalloc\n"
+    "  --race FILE          race the policies in --allocators (pool) against this other build,\n"
+    "                       which ./dev bench --against COMMIT makes; --quick takes three minutes\n"
     "  --env NAME:VAR=VALUE       set a variable for that allocator\n"
     "  --huge-pages LIST          any of default, off (for all) and on (each one's own switch)\n"
     "  --huge-env NAME:VAR=VALUE  an allocator's switch is this variable\n"
@@ -32,6 +36,7 @@ static const char help[] =
     "  --markdown FILE      write the tables\n"
     "  --svg FILE           draw time against memory\n"
     "  --rss-svg PREFIX     draw each server's RSS against time, in PREFIXWORKLOAD.svg\n"
+    "  --heat-map FILE      draw the sweep: pool's time over the fastest peer's\n"
     "  --list               show the workloads and their commands, and run nothing\n"
     "  --help               show this text\n"
     "\n"
@@ -73,9 +78,9 @@ static Allocator *allocator_named(Options *options, const char *name)
     return NULL;
 }
 
-static void allocator_add(Options *options, char *text)
+static void allocator_add(Options *options, const char *option, char *text)
 {
-    const char *library = library_parse("--add", text);
+    const char *library = library_parse(option, text);
     if (allocator_named(options, text))
         MISTAKE("there are two allocators named '%s'", text);
     if (options->allocator_count == ALLOCATORS_MAX)
@@ -155,6 +160,18 @@ static void list_check(const char *list, const char *const *names, size_t count,
     free(copy);
 }
 
+/* Adds POLICY@old, from `file`, for each policy in the list. */
+static void race_enter(Options *options, const char *list, const char *file)
+{
+    size_t before = options->allocator_count;
+    for (size_t i = 0; i < policy_count; i++) {
+        if (list_matches(list, policies[i]->name))
+            allocator_add(options, "--race", must_format("%s@old=%s", policies[i]->name, file));
+    }
+    if (options->allocator_count == before)
+        MISTAKE("--race needs a policy among the --allocators");
+}
+
 /* The allocators from `found_count` on were added, and always run. */
 static void allocators_choose(Options *options, size_t found_count, const char *list,
                               const char *once)
@@ -163,15 +180,16 @@ static void allocators_choose(Options *options, size_t found_count, const char *
     size_t count = options->allocator_count;
     for (size_t i = 0; i < count; i++)
         names[i] = options->allocators[i].contender.name;
-    list_check(list, names, count, "policy or installed allocator");
+    if (list)
+        list_check(list, names, count, "policy or installed allocator");
     if (once)
         list_check(once, names, count, "policy or installed allocator");
     options->allocator_count = 0;
     for (size_t i = 0; i < count; i++) {
         Allocator allocator = options->allocators[i];
         allocator.runs_once = once && list_matches(once, names[i]);
-        if (allocator.contender.kind == CONTENDER_GLIBC || i >= found_count ||
-            list_matches(list, names[i]))
+        allocator.is_named = i >= found_count || (list && list_matches(list, names[i]));
+        if (allocator.contender.kind == CONTENDER_GLIBC || allocator.is_named || !list)
             options->allocators[options->allocator_count++] = allocator;
     }
 }
@@ -213,6 +231,7 @@ void options_parse(Options *options, int argc, char **argv)
         {"skip", required_argument, NULL, 'k'},
         {"allocators", required_argument, NULL, 'a'},
         {"add", required_argument, NULL, '+'},
+        {"race", required_argument, NULL, 'C'},
         {"env", required_argument, NULL, 'e'},
         {"huge-pages", required_argument, NULL, 'P'},
         {"huge-env", required_argument, NULL, 'E'},
@@ -221,11 +240,13 @@ void options_parse(Options *options, int argc, char **argv)
         {"markdown", required_argument, NULL, 'm'},
         {"svg", required_argument, NULL, 's'},
         {"rss-svg", required_argument, NULL, 'R'},
+        {"heat-map", required_argument, NULL, 'M'},
+        {"alone", no_argument, NULL, 'A'},
         {"list", no_argument, NULL, 'l'},
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    const char *only = NULL, *skip = NULL, *allocators = "*", *once = NULL;
+    const char *only = NULL, *skip = NULL, *allocators = NULL, *once = NULL, *raced = NULL;
     bool is_quick = false;
     *options = (Options){.settings = {HUGE_PAGES_DEFAULT}, .setting_count = 1};
     size_t found_count = options->allocator_count = allocators_find(options->allocators);
@@ -250,7 +271,10 @@ void options_parse(Options *options, int argc, char **argv)
             allocators = optarg;
             break;
         case '+':
-            allocator_add(options, optarg);
+            allocator_add(options, "--add", optarg);
+            break;
+        case 'C':
+            raced = optarg;
             break;
         case 'e':
         case 'E':
@@ -274,6 +298,12 @@ void options_parse(Options *options, int argc, char **argv)
         case 'R':
             options->rss_prefix = optarg;
             break;
+        case 'M':
+            options->heat_map_path = optarg;
+            break;
+        case 'A':
+            options->runs_alone = true;
+            break;
         case 'l':
             options->lists_only = true;
             break;
@@ -286,7 +316,14 @@ void options_parse(Options *options, int argc, char **argv)
     }
     if (optind < argc)
         MISTAKE("unexpected '%s'; to choose workloads, use --only", argv[optind]);
-    if (options->runs == 0) {
+    if (raced) {
+        allocators = allocators ? allocators : "pool";
+        only = only ? only : is_quick ? "programs,bound" : "programs,bound,sweep,pitfalls";
+        once = once ? once : "glibc";
+        if (options->runs == 0)
+            options->runs = options->long_runs = is_quick ? RUNS_USUAL : RUNS_OF_RACE;
+        race_enter(options, allocators, raced);
+    } else if (options->runs == 0) {
         options->runs = is_quick ? 1 : RUNS_USUAL;
         options->long_runs = 1;
     }

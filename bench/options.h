@@ -7,10 +7,10 @@
 
 typedef struct {
     size_t runs;
-    size_t
-        long_runs; /* of a PACE_LONG workload, and of an exact policy on an allocator-bound one */
-    const char *json_path, *svg_path, *markdown_path, *rss_prefix;
+    size_t long_runs; /* of a PACE_LONG workload, and of an exact policy on allocator-bound work */
+    const char *json_path, *svg_path, *markdown_path, *rss_prefix, *heat_map_path;
     bool lists_only;
+    bool runs_alone; /* never in turns */
     HugePages settings[HUGE_PAGES_SETTINGS];
     size_t setting_count;
     Allocator allocators[ALLOCATORS_MAX]; /* glibc first */

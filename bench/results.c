@@ -41,7 +41,7 @@ static bool is_peer(const Results *results, size_t allocator)
 
 double row_median(const Row *row, size_t allocator, size_t figure)
 {
-    if (row == NULL || allocator == ALLOCATORS_MAX || row->cells[allocator].runs == 0)
+    if (row == NULL || allocator >= ALLOCATORS_MAX || row->cells[allocator].runs == 0)
         return NAN;
     return row->cells[allocator].figures[figure].median;
 }

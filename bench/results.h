@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     Results settings[HUGE_PAGES_SETTINGS];
     size_t setting_count;
+    bool runs_alone; /* nothing was timed in turns */
 } Benchmark;
 
 /* Its index, or allocator_count if it was not chosen. */

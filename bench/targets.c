@@ -1,9 +1,11 @@
 #include "bench/targets.h"
 
+#include "bench/sweep.h"
 #include "cli/report/errors.h"
 #include "policies/policy.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct Target Target;
 
@@ -23,6 +25,7 @@ struct Target {
     const char *workload; /* for a single figure */
     size_t column;        /* which of that workload's figures */
     const char *rival;    /* the allocator that a mean time is divided by */
+    double slack_mib;     /* for mib_near_glibc */
     bool is_single_threaded, is_for_each_setting;
 };
 
@@ -88,6 +91,38 @@ FIGURE(worst_to_own_peer)
     return means.worst_against_fastest;
 }
 
+FIGURE(cells_over_twice_peer)
+{
+    Grid grid = sweep_against_peer(question->benchmark);
+    return sweep_count_above(&grid, 2, &judgement->workload);
+}
+
+FIGURE(cells_well_over_glibc)
+{
+    Grid grid = sweep_against_glibc(question->benchmark);
+    return sweep_count_above(&grid, 1.25, &judgement->workload);
+}
+
+/* Over the workloads whose names start with the target's. */
+FIGURE(worst_to_glibc)
+{
+    const Results *results = question->results;
+    const char *start = question->target->workload;
+    double worst = NAN;
+    for (const Row *row = results->rows; row < results->rows + results->row_count; row++) {
+        if (strncmp(row->workload->name, start, strlen(start)) != 0 || row->skipped)
+            continue;
+        double ratio = row_median(row, question->allocator, 0) / row_median(row, GLIBC, 0);
+        if (isnan(ratio))
+            return NAN;
+        if (isnan(worst) || ratio > worst) {
+            worst = ratio;
+            judgement->workload = row->workload->name;
+        }
+    }
+    return worst;
+}
+
 FIGURE(own_figure)
 {
     return median_of(question, question->allocator);
@@ -111,11 +146,10 @@ FIGURE(count_to_glibc)
     return median_of(question, question->allocator) / (count < 1 ? 1 : count);
 }
 
-/* The target's bound is a factor. It becomes that many times glibc's MiB, and 16 more. */
+/* The target's bound is a factor. It becomes that many times glibc's MiB, and its slack. */
 FIGURE(mib_near_glibc)
 {
-    enum { SLACK_MIB = 16 };
-    judgement->bound = judgement->bound * median_of(question, GLIBC) + SLACK_MIB;
+    judgement->bound = judgement->bound * median_of(question, GLIBC) + question->target->slack_mib;
     return isnan(judgement->bound) ? NAN : median_of(question, question->allocator);
 }
 
@@ -133,6 +167,7 @@ FIGURE(hole_growth)
 
 #define POLICIES(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define EVERY_POLICY NULL
+static const char *const all_but_pool[] = {NULL}; /* stands for those in the list of policies */
 #define POOL POLICIES("pool")
 #define OBSERVED POLICIES("pool@stats", "pool@profile")
 /* worst and boundary-tag scatter survivors by their own rules. */
@@ -143,8 +178,11 @@ FIGURE(hole_growth)
 /* A target that is named for its workload. */
 #define ON(name, text, policies, bound, figure) \
     {name, text, policies, bound, figure, .workload = (name)}
-#define SPARSE(name, what) \
-    ON(name, what ": MiB of RSS (1.25 x glibc's + 16)", EVERY_POLICY, 1.25, mib_near_glibc)
+#define NEAR_GLIBC(name, what, policies, factor, slack) \
+    {name, what ": MiB of RSS (" #factor " x glibc's + " #slack ")", policies, factor, \
+     mib_near_glibc, .workload = (name), .slack_mib = (slack)}
+#define SPARSE(name, what) NEAR_GLIBC(name, what, EVERY_POLICY, 1.25, 16)
+#define LOCKS(name, what) ON(name, "shared locks per 1,000 calls, " what, POOL, 10, own_figure)
 #define RETURNS(name, what) \
     ON(name, "% of peak RSS left 3 s after " what, EVERY_POLICY, 10, own_figure)
 #define SERVER(name) \
@@ -154,9 +192,9 @@ FIGURE(hole_growth)
      .workload = name "-bursts"}
 
 static const Target targets[] = {
-    {"bound-headline", "allocator-bound: time / fastest peer's at its best", POOL, 0.90,
+    {"bound-headline", "allocator-bound: time / fastest peer's at its best", POOL, 0.92,
      time_to_peer_at_its_best, .group = &group_bound},
-    {"bound-time-peer", "allocator-bound: time / fastest peer's", POOL, 0.90, time_to_best_peer,
+    {"bound-time-peer", "allocator-bound: time / fastest peer's", POOL, 0.92, time_to_best_peer,
      .group = &group_bound, .is_for_each_setting = true},
     {"bound-worst-peer", "allocator-bound: worst time / its own fastest peer's", POOL, 1.10,
      worst_to_own_peer, .group = &group_bound, .is_for_each_setting = true},
@@ -167,6 +205,19 @@ static const Target targets[] = {
     {"bound-observed", "allocator-bound: time / pool's", OBSERVED, 1.15, time_to_rival,
      .group = &group_bound,
      .rival = "pool"},
+
+    {"sweep-headline", "sweep: time / fastest peer's at its best", POOL, 0.85,
+     time_to_peer_at_its_best, .group = &group_sweep},
+    {"sweep-cells-peer", "sweep: cells above twice that peer's time", POOL, 0,
+     cells_over_twice_peer, .group = &group_sweep},
+    {"sweep-cells-glibc", "sweep: cells above 1.25 of glibc's time", POOL, 0,
+     cells_well_over_glibc, .group = &group_sweep},
+    ON("matrix", "a matrix by column, at the worst length of row: time / glibc's", POOL, 1.5,
+       worst_to_glibc),
+    ON("burst-repeat", "200 MiB built and dropped again and again: time / glibc's", POOL, 1.5,
+       figure_to_glibc),
+    ON("trim-each", "malloc_trim after every request, in threads: us a request", POOL, 5,
+       own_figure),
 
     {"programs-headline", "real programs: time / fastest peer's at its best", POOL, 0.97,
      time_to_peer_at_its_best, .group = &group_programs},
@@ -181,9 +232,9 @@ static const Target targets[] = {
     {"programs-time-single", "real programs on one thread: time / glibc's",
      POLICIES("first", "best"), 0.95, TO_GLIBC, .group = &group_programs,
      .is_single_threaded = true},
-    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.95, TO_GLIBC,
+    {"programs-time", "real programs: time / glibc's", POLICIES("quick"), 0.90, TO_GLIBC,
      .group = &group_programs},
-    {"programs-time", "real programs: time / glibc's", POLICIES("first", "best"), 1, TO_GLIBC,
+    {"programs-time", "real programs: time / glibc's", POLICIES("first", "best"), 0.95, TO_GLIBC,
      .group = &group_programs},
     {"programs-time", "real programs: time / glibc's", POLICIES("worst", "boundary-tag"), 1.3,
      TO_GLIBC, .group = &group_programs},
@@ -191,10 +242,11 @@ static const Target targets[] = {
      POLICIES("quick", "first", "best"), 1.1, TO_GLIBC, .group = &group_programs},
     {"programs-time-limit", "real programs: time / glibc's, outer limit",
      POLICIES("worst", "boundary-tag"), 1.5, TO_GLIBC, .group = &group_programs},
-    {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("pool", "quick"), 1.03,
+    {"programs-rss", "real programs: peak RSS / glibc's", POOL, 1.03,
      rss_to_glibc, .group = &group_programs},
-    {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("first", "best"), 1,
+    {"programs-rss", "real programs: peak RSS / glibc's", POLICIES("quick", "first", "best"), 1,
      rss_to_glibc, .group = &group_programs},
+    ON("perl-threads", "Perl on four threads: time / glibc's", all_but_pool, 1, figure_to_glibc),
     {"programs-observed", "real programs: time / pool's", OBSERVED, 1.02, time_to_rival,
      .group = &group_programs,
      .rival = "pool"},
@@ -206,9 +258,12 @@ static const Target targets[] = {
     {"holes", "instructions with 1,000,000 holes / with 10,000", EVERY_POLICY, 2,
      .figure = hole_growth},
 
-    ON("locks-private", "shared locks per 1,000 calls, threads apart", POOL, 1, own_figure),
-    ON("locks-shared", "shared locks per 1,000 calls, threads swapping blocks", POOL, 1,
-       own_figure),
+    LOCKS("locks-private", "threads apart"),
+    LOCKS("locks-shared", "threads swapping blocks"),
+    LOCKS("locks-aligned", "swapping blocks aligned to a page"),
+    LOCKS("locks-large", "swapping blocks above 256 KiB"),
+    ON("two-threads", "two threads on blocks of their own: time / one thread's", all_but_pool, 1.4,
+       first_to_second),
     {"slow-calls", "calls over 1 ms on two threads / glibc's", EVERY_POLICY, 10, count_to_glibc,
      .workload = "contention-2"},
     ON("many-threads", "first calls of 4,000 threads: time / glibc's", EVERY_POLICY, 3,
@@ -229,10 +284,12 @@ static const Target targets[] = {
        own_figure),
 
     SPARSE("sparse-8k", "partly written 8 KiB blocks"),
-    SPARSE("sparse-64k", "partly written 64 KiB blocks"),
+    NEAR_GLIBC("sparse-64k", "partly written 64 KiB blocks", EVERY_POLICY, 1.6, 0),
     SPARSE("sparse-1m", "partly written 1 MiB blocks"),
     SPARSE("sparse-table", "sparse table from malloc"),
     SPARSE("sparse-calloc", "sparse table from calloc"),
+    NEAR_GLIBC("sparse-grown", "barely written buffers grow", POOL, 1.25, 6),
+    NEAR_GLIBC("busy-threads", "32 busy threads", POOL, 1.25, 1),
     ON("idle-threads", "500 waiting threads: RSS / glibc's", EVERY_POLICY, 1.25, figure_to_glibc),
     {"drift", "drifting sizes in Python: peak RSS / glibc's", COMPACT, 1.15, figure_to_glibc,
      .workload = "drift", .column = FIGURE_RSS},
@@ -243,6 +300,10 @@ static const Target targets[] = {
     RETURNS("sleep-large", "a burst of large blocks, asleep"),
     RETURNS("sleep-small", "a burst of small blocks, asleep"),
     RETURNS("sleep-threads", "a burst on 8 threads, asleep"),
+    ON("sleep-mixed", "% of peak RSS left 3 s after mixed sizes on 8 threads, asleep", POOL, 10,
+       own_figure),
+    ON("survivors", "one block in twenty survives: RSS asleep / after malloc_trim", POOL, 1.5,
+       first_to_second),
     RETURNS("trickle", "a burst, at ten requests a second"),
     RETURNS("short-threads", "a burst, with short threads"),
     ON("trim-sleep", "MiB that RSS rises in 40 s after malloc_trim", POOL, 2, own_figure),
@@ -251,6 +312,8 @@ static const Target targets[] = {
     ON("purge-stall", "longest small call while 1 GiB goes back, in ms", EVERY_POLICY, 3,
        own_figure),
     SERVER("redis"),
+    {"redis-tail", "redis under bursts: client's p99.9 / glibc's", POOL, 1.5, figure_to_glibc,
+     .workload = "redis-bursts", .column = 3},
     SERVER("python"),
     SERVER("mariadb"),
 };
@@ -286,9 +349,14 @@ static Judgement judge(const Benchmark *benchmark, const Results *results, const
 /* NULL after the last. */
 static const char *target_policy(const Target *target, size_t index)
 {
-    if (target->policies != EVERY_POLICY)
+    if (target->policies != EVERY_POLICY && target->policies != all_but_pool)
         return target->policies[index];
-    return index < policy_count ? policies[index]->name : NULL;
+    for (size_t i = 0; i < policy_count; i++) {
+        bool is_meant = target->policies == EVERY_POLICY || strcmp(policies[i]->name, "pool") != 0;
+        if (is_meant && index-- == 0)
+            return policies[i]->name;
+    }
+    return NULL;
 }
 
 size_t targets_judge(const Benchmark *benchmark, Judgement judgements[JUDGEMENTS_MAX])

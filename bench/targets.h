@@ -14,7 +14,7 @@ typedef struct {
     bool is_partial; /* some of its workloads were left out or skipped */
 } Judgement;
 
-enum { JUDGEMENTS_MAX = 256 };
+enum { JUDGEMENTS_MAX = 384 };
 
 /* One judgement for each target and policy, and for some in each setting. Returns how many. */
 size_t targets_judge(const Benchmark *benchmark, Judgement judgements[JUDGEMENTS_MAX]);

@@ -2,13 +2,13 @@
 # Feeds commands.txt to a server on a Unix socket. The client is not part of the measure, so it
 # runs with nothing preloaded.
 set -eu
+socket=redis-$$.sock # copies run at the same time
 client() {
-    LD_PRELOAD='' redis-cli -s redis.sock "$@"
+    LD_PRELOAD='' redis-cli -s "$socket" "$@"
 }
-rm -f redis.sock
-redis-server --port 0 --unixsocket redis.sock --save '' --logfile /dev/null &
+redis-server --port 0 --unixsocket "$socket" --save '' --logfile /dev/null &
 server=$!
-until [[ -S redis.sock ]] && client ping >/dev/null 2>&1; do
+until [[ -S $socket ]] && client ping >/dev/null 2>&1; do
     kill -0 "$server"
     LD_PRELOAD='' sleep 0.002
 done

@@ -21,6 +21,12 @@ Label cell_figure(const Row *row, size_t allocator, size_t figure)
     return figure == FIGURE_TIME ? label_seconds(median) : label_bytes(median);
 }
 
+bool cell_has_mean(const Group *group, size_t line)
+{
+    enum { RSS_LINE = 1 };
+    return group != &group_sweep || line != RSS_LINE;
+}
+
 const char *cell_mean_label(size_t line)
 {
     static const char *const labels[MEAN_LINES] = {

@@ -14,6 +14,7 @@ Label cell_figure(const Row *row, size_t allocator, size_t figure);
 
 /* The lines of a table of means. */
 enum { MEAN_LINES = 4 };
+bool cell_has_mean(const Group *group, size_t line);
 const char *cell_mean_label(size_t line);
 Label cell_mean(const Results *results, const Group *group, size_t allocator, size_t line);
 

@@ -1,5 +1,6 @@
 #include "bench/report/json.h"
 
+#include "bench/race.h"
 #include "bench/targets.h"
 #include "cli/report/json.h"
 
@@ -36,12 +37,37 @@ static void cell_write(FILE *out, const Row *row, size_t allocator)
     fputc('}', out);
 }
 
+/* With a NULL row, the group's mean. */
+static void races_write(FILE *out, const Results *results, const Group *group, const Row *row)
+{
+    fputc('{', out);
+    for (size_t build = 0, written = 0; build < results->allocator_count; build++) {
+        if (!race_is_entered(results, build) || (row && !workload_takes_turns(row->workload)))
+            continue;
+        Race race = row ? race_on_row(results, row, build) : race_on_group(results, group, build);
+        json_key(out, written++ ? ", " : "", results_name(results, build));
+        json_number_member(out, "{", "time_ratio", race.ratio);
+        json_number_member(out, ", ", "low", race.low);
+        json_number_member(out, ", ", "high", race.high);
+        json_string_member(out, ", ", "verdict", race_verdict(race));
+        fputc('}', out);
+    }
+    fputc('}', out);
+}
+
+static void mean_races_write(FILE *out, const Results *results, const Group *group)
+{
+    races_write(out, results, group, NULL);
+}
+
 static void row_write(FILE *out, const Results *results, const Row *row)
 {
     json_string_member(out, "\n    {", "name", row->workload->name);
     json_string_member(out, ", ", "group", row->workload->group->name);
     json_string_member(out, ", ", "skipped", row->skipped);
     json_number_member(out, ", ", "control_ratio", row_control(results, row));
+    json_key(out, ", ", "races");
+    races_write(out, results, NULL, row);
     fputs(", \"results\": {", out);
     for (size_t i = 0, written = 0; i < results->allocator_count; i++) {
         if (!row_includes(row, i))
@@ -127,6 +153,8 @@ static void by_group_write(FILE *out, const char *key, const Results *results,
     member(out, results, &group_programs);
     json_key(out, ",\n    ", group_bound.name);
     member(out, results, &group_bound);
+    json_key(out, ",\n    ", group_sweep.name);
+    member(out, results, &group_sweep);
     fputc('}', out);
 }
 
@@ -141,6 +169,7 @@ static void setting_write(FILE *out, const char *before, const Results *results)
     fputc(']', out);
     by_group_write(out, "means", results, means_write);
     by_group_write(out, "noise", results, noise_write);
+    by_group_write(out, "races", results, mean_races_write);
 }
 
 static void headline_write(FILE *out, const char *before, const Benchmark *benchmark,
@@ -159,6 +188,7 @@ void json_write_benchmark(FILE *out, const Benchmark *benchmark)
 {
     json_string_member(out, "{\n  ", "version", FITALLOC_VERSION);
     json_count_member(out, ",\n  ", "cores", (uint64_t)sysconf(_SC_NPROCESSORS_ONLN));
+    fprintf(out, ",\n  \"in_turns\": %s", benchmark->runs_alone ? "false" : "true");
     fputs(",\n  \"allocators\": [", out);
     allocators_write(out, benchmark->settings);
     setting_write(out, "],\n  ", benchmark->settings);
@@ -169,6 +199,7 @@ void json_write_benchmark(FILE *out, const Benchmark *benchmark)
     }
     headline_write(out, "],\n  \"headline\": {", benchmark, &group_programs);
     headline_write(out, ", ", benchmark, &group_bound);
+    headline_write(out, ", ", benchmark, &group_sweep);
     fputs("},\n  \"targets\": [", out);
     targets_write(out, benchmark);
     fputs("]\n}\n", out);

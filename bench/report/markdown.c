@@ -37,6 +37,8 @@ static void means_write(FILE *out, const Results *results, const Group *group)
     fprintf(out, "| geometric mean of %zu |", results_means(results, group, GLIBC).workloads);
     heading_finish(out, results, group, "|---|");
     for (size_t line = 0; line < MEAN_LINES; line++) {
+        if (!cell_has_mean(group, line))
+            continue;
         fprintf(out, "| %s |", cell_mean_label(line));
         for (size_t i = 0; i < results->allocator_count; i++) {
             if (results_include(results, group, i))
@@ -67,7 +69,7 @@ static void timed_row_write(FILE *out, const Results *results, const Row *row)
     size_t pool = results_allocator(results, "pool");
     fprintf(out, "| `%s` | %s |", row->workload->name,
             cell_number(row_against_peers(results, row, pool, FIGURE_TIME)).text);
-    cells_write(out, results, row, FIGURE_TIME, 2);
+    cells_write(out, results, row, FIGURE_TIME, workload_is_timed(row->workload) ? 2 : 1);
 }
 
 static void figure_rows_write(FILE *out, const Results *results, const Row *row)
@@ -86,9 +88,9 @@ static void group_write(FILE *out, const Results *results, const Group *group)
             huge_pages_name(results->huge_pages));
     if (group->has_mean) {
         means_write(out, results, group);
-        fputs("Each cell below is time, then peak RSS, as ratios to glibc's.\n\n"
-              "| workload | pool's time / fastest peer's |",
-              out);
+        fprintf(out, "Each cell below is %s.\n\n| workload | pool's time / fastest peer's |",
+                group == &group_sweep ? "nanoseconds a block"
+                                      : "time, then peak RSS, as ratios to glibc's");
     } else {
         fputs("| workload | figure |", out);
     }

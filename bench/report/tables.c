@@ -1,6 +1,9 @@
 #include "bench/report/tables.h"
 
+#include "bench/entrants.h"
+#include "bench/race.h"
 #include "bench/report/cells.h"
+#include "bench/sweep.h"
 #include "bench/targets.h"
 
 #include <math.h>
@@ -8,12 +11,12 @@
 
 static void line_start(const char *name, const char *label)
 {
-    printf("%-17s %-22s", name, label);
+    printf("%-18s %-22s", name, label);
 }
 
 static bool has_column(const Results *results, const Group *group, size_t allocator)
 {
-    return group->has_mean || results->allocators[allocator].role == ROLE_RIVAL;
+    return group_admits(group, &results->allocators[allocator]);
 }
 
 /* A spread follows the value, unless `spread` is NaN. */
@@ -75,13 +78,30 @@ void tables_row(const Benchmark *benchmark, const Workload *workload)
         if (row && !row->skipped)
             row_print(results, row, s ? setting_label(results).text : workload->name);
         else if (row && s == 0)
-            printf("%-17s skipped: %s\n", workload->name, row->skipped);
+            printf("%-18s skipped: %s\n", workload->name, row->skipped);
     }
 }
 
 static void name_write(FILE *out, const char *name)
 {
     fputs(name, out);
+}
+
+static void grid_print(Grid grid)
+{
+    const char *worst = NULL;
+    if (isnan(sweep_count_above(&grid, INFINITY, &worst)))
+        return;
+    printf("\npool's time over that of %s (huge pages: %s)\n%-8s", grid.rival,
+           huge_pages_name(grid.rival_setting), "");
+    for (size_t size = 0; size < SWEEP_SIZES; size++)
+        printf(" %6s", sweep_size_name(size));
+    for (size_t pattern = 0; pattern < SWEEP_PATTERNS; pattern++) {
+        printf("\n%-8s", sweep_pattern_name(pattern).text);
+        for (size_t size = 0; size < SWEEP_SIZES; size++)
+            printf(" %6s", cell_number(grid.ratios[pattern][size]).text);
+    }
+    putchar('\n');
 }
 
 void tables_means(const Benchmark *benchmark, const Group *group)
@@ -92,14 +112,52 @@ void tables_means(const Benchmark *benchmark, const Group *group)
                results_means(results, group, GLIBC).workloads,
                huge_pages_name(results->huge_pages));
         for (size_t line = 0; line < MEAN_LINES; line++) {
+            if (!cell_has_mean(group, line))
+                continue;
             line_start("", cell_mean_label(line));
-            for (size_t i = 0; i < results->allocator_count; i++)
-                column_print(results, i, cell_mean(results, group, i, line).text, NAN);
+            for (size_t i = 0; i < results->allocator_count; i++) {
+                if (has_column(results, group, i))
+                    column_print(results, i, cell_mean(results, group, i, line).text, NAN);
+            }
             putchar('\n');
         }
         cell_write_noise(stdout, results, group);
     }
     cell_write_headline(stdout, benchmark, group, name_write);
+    if (group == &group_sweep) {
+        grid_print(sweep_against_peer(benchmark));
+        grid_print(sweep_against_glibc(benchmark));
+    }
+}
+
+static void race_print(const char *name, Race race)
+{
+    if (isnan(race.ratio))
+        return;
+    printf("%-18s %6.3f", name, race.ratio);
+    if (race_verdict(race))
+        printf("  %6.3f to %6.3f  %s", race.low, race.high, race_verdict(race));
+    putchar('\n');
+}
+
+void tables_races(const Benchmark *benchmark, const Group *group)
+{
+    const Results *results = benchmark->settings;
+    if (!group->has_mean && group != &group_pitfalls)
+        return;
+    for (size_t build = 0; build < results->allocator_count; build++) {
+        if (!race_is_entered(results, build))
+            continue;
+        printf("\n%s's time over that of %s, with a 95%% interval from two runs on\n",
+               contender_policy(&results->allocators[build].contender).text,
+               results_name(results, build));
+        for (const Row *row = results->rows; row < results->rows + results->row_count; row++) {
+            if (row->workload->group == group)
+                race_print(row->workload->name, race_on_row(results, row, build));
+        }
+        if (group->has_mean)
+            race_print("geometric mean", race_on_group(results, group, build));
+    }
 }
 
 void tables_targets(const Benchmark *benchmark)

@@ -1,10 +1,12 @@
 #include "bench/run/served.h"
 
 #include "bench/run/workdir.h"
+#include "bench/workloads/turn.h"
 #include "cli/measure/launch/preload.h"
 #include "cli/report/errors.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -65,59 +67,116 @@ static void huge_pages_refuse(bool is_refused)
         die("cannot turn huge pages off or on: %s", strerror(errno));
 }
 
+/* All that one run needs from its start to its end. */
+typedef struct {
+    Command command;
+    Contender contender;
+    const char *environment[2 * VARIABLES_MAX + 4];
+    char *report_entry, *log_entry; /* either may be NULL */
+    bool must_refuse;
+} Launch;
+
 #define REPORT_FILE "report"
 
-static RunResult run_with(const char *const *argv, const Setup *setup, const char *entry)
+/* `number` tells apart the logs of runs that are made together. */
+static void launch_prepare(Launch *launch, const char *const *argv, const Setup *setup,
+                           bool is_probed, size_t number)
 {
     enum { TIMEOUT_SECONDS = 120 };
     const Allocator *allocator = setup->allocator;
-    const char *environment[2 * VARIABLES_MAX + 3] = {0};
-    const char **end = entries_append(environment, &allocator->variables);
+    *launch = (Launch){
+        .command = {.argv = argv,
+                    .environment = launch->environment,
+                    .timeout = TIMEOUT_SECONDS,
+                    .capture_stdout = true},
+        .contender = setup->contender,
+        .must_refuse = setup->is_refused && prctl(PR_GET_THP_DISABLE, 0, 0, 0, 0) != 1,
+    };
+    const char **end = entries_append(launch->environment, &allocator->variables);
     if (setup->is_switched_on)
         end = entries_append(end, &allocator->huge_variables);
-    char *report = NULL;
     if (allocator->report_variable)
-        *end++ = report = must_format("%s=./" REPORT_FILE, allocator->report_variable);
-    *end = entry;
-    Command command = {.argv = argv,
-                       .environment = environment,
-                       .timeout = TIMEOUT_SECONDS,
-                       .capture_stdout = true};
+        *end++ = launch->report_entry =
+            must_format("%s=./" REPORT_FILE, allocator->report_variable);
+    if (!is_probed)
+        return;
+    char *log = workdir_path(label_format("served-%d-%zu.log", getpid(), number).text);
+    *end = launch->log_entry = must_format(SERVED_LOG_VARIABLE "=%s", log);
+    free(log);
+    if (setup->contender.kind == CONTENDER_GLIBC)
+        launch->contender.library = contenders_libc();
+}
 
-    bool must_refuse = setup->is_refused && prctl(PR_GET_THP_DISABLE, 0, 0, 0, 0) != 1;
-    if (must_refuse)
+/* Between these two, this process has what the run is to inherit. */
+static void launch_enter(const Launch *launch)
+{
+    if (launch->log_entry)
+        probe_preload();
+    if (launch->must_refuse)
         huge_pages_refuse(true);
-    RunResult run = measure_run(&command, &setup->contender);
-    if (must_refuse)
+}
+
+static void launch_leave(const Launch *launch)
+{
+    unsetenv("LD_PRELOAD");
+    if (launch->must_refuse)
         huge_pages_refuse(false);
-    free(report);
+}
+
+static RunResult launch_finish(Launch *launch, RunResult result)
+{
+    if (launch->log_entry) {
+        const char *log = strchr(launch->log_entry, '=') + 1;
+        if (result.status == RUN_OK)
+            log_check(log, launch->contender.library, &result);
+        unlink(log);
+    }
+    free(launch->report_entry);
+    free(launch->log_entry);
     workdir_exit_if_interrupted();
-    return run;
+    return result;
+}
+
+static RunResult run_alone(const char *const *argv, const Setup *setup, bool is_probed)
+{
+    Launch launch;
+    launch_prepare(&launch, argv, setup, is_probed, 0);
+    launch_enter(&launch);
+    RunResult result = measure_run(&launch.command, &launch.contender);
+    launch_leave(&launch);
+    return launch_finish(&launch, result);
 }
 
 RunResult bare_run(const char *const *argv, const Setup *setup)
 {
-    return run_with(argv, setup, NULL);
+    return run_alone(argv, setup, false);
 }
 
 RunResult served_run(const char *const *argv, const Setup *setup)
 {
-    Setup preloaded = *setup;
-    if (setup->contender.kind == CONTENDER_GLIBC)
-        preloaded.contender.library = contenders_libc();
-    char *log = workdir_path(label_format("served-%d.log", getpid()).text);
-    char *log_entry = must_format(SERVED_LOG_VARIABLE "=%s", log);
+    return run_alone(argv, setup, true);
+}
 
-    probe_preload();
-    RunResult run = run_with(argv, &preloaded, log_entry);
-    unsetenv("LD_PRELOAD");
-
-    if (run.status == RUN_OK)
-        log_check(log, preloaded.contender.library, &run);
-    unlink(log);
-    free(log_entry);
-    free(log);
-    return run;
+void served_run_in_turns(const char *const *argv, bool stops_itself, const Setup *const *setups,
+                         size_t count, RunResult *results)
+{
+    Launch *launches = must_calloc(count + 1, sizeof *launches);
+    Run *runs = must_calloc(count + 1, sizeof *runs);
+    if (stops_itself)
+        setenv(TURN_STOPS_VARIABLE, "1", true);
+    for (size_t i = 0; i < count; i++) {
+        launch_prepare(&launches[i], argv, setups[i], true, i);
+        launches[i].command.turn = stops_itself ? INFINITY : MEASURE_TURN_SECONDS;
+        launch_enter(&launches[i]);
+        run_start(&runs[i], &launches[i].command, &launches[i].contender);
+        launch_leave(&launches[i]);
+    }
+    unsetenv(TURN_STOPS_VARIABLE);
+    measure_in_turns(runs, count);
+    for (size_t i = 0; i < count; i++)
+        results[i] = launch_finish(&launches[i], run_finish(&runs[i]));
+    free(runs);
+    free(launches);
 }
 
 /* What a very short run leaves in REPORT_FILE. The caller frees it. */

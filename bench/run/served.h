@@ -1,4 +1,4 @@
-/* One run in the work directory, and the check that the intended allocator served it. */
+/* Runs in the work directory, and the check that the intended allocator served each. */
 #ifndef FITALLOC_BENCH_RUN_SERVED_H
 #define FITALLOC_BENCH_RUN_SERVED_H
 
@@ -16,6 +16,11 @@ RunResult bare_run(const char *const *argv, const Setup *setup);
  * allocator. For glibc it preloads libc, which then comes before any allocator that the program
  * is linked to. */
 RunResult served_run(const char *const *argv, const Setup *setup);
+
+/* As served_run for each setup, but all together, in turns (see measure_in_turns). A command that
+ * `stops_itself` ends its own turns. */
+void served_run_in_turns(const char *const *argv, bool stops_itself, const Setup *const *setups,
+                         size_t count, RunResult *results);
 
 /* Dies unless the library's statistics name the allocator's policy. */
 void served_require_policy(const Allocator *allocator);

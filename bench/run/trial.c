@@ -1,5 +1,6 @@
 #include "bench/run/trial.h"
 
+#include "bench/entrants.h"
 #include "bench/run/figures.h"
 #include "bench/run/served.h"
 #include "bench/run/side_by_side.h"
@@ -28,7 +29,7 @@ typedef struct {
     Setup setups[SETUPS_MAX];
     Series series[SETUPS_MAX];
     RssCurve curves[SETUPS_MAX];
-    RunResult finished[SETUPS_MAX]; /* under PACE_SIDE_BY_SIDE */
+    RunResult finished[SETUPS_MAX]; /* of runs that were made together */
 } Trial;
 
 static void words_split(Words *words, const char *text)
@@ -59,26 +60,6 @@ static size_t settings_wanted(const Trial *trial)
     const Workload *workload = trial->workload;
     return workload->group->has_mean || workload->checks_huge_pages ? trial->options->setting_count
                                                                     : 1;
-}
-
-/* The later settings are there to compare pool with glibc and the peers. */
-static bool takes_part(const Workload *workload, const Allocator *allocator, size_t setting)
-{
-    ContenderKind kind = allocator->contender.kind;
-    if (allocator->role != ROLE_RIVAL && !workload->group->has_mean)
-        return false;
-    if (setting > 0 && kind == CONTENDER_POLICY)
-        return allocator_is_pool(allocator) && allocator->role != ROLE_OBSERVED;
-    switch (workload->entrants) {
-    case FOR_GLIBC_AND_POLICIES:
-        return kind != CONTENDER_PEER;
-    case FOR_POLICIES:
-        return kind == CONTENDER_POLICY;
-    case FOR_POOL:
-        return allocator_is_pool(allocator);
-    default:
-        return true;
-    }
 }
 
 static size_t runs_wanted(const Trial *trial, const Allocator *allocator)
@@ -113,7 +94,7 @@ static void setups_list(Trial *trial)
 {
     for (size_t setting = 0; setting < settings_wanted(trial); setting++) {
         for (size_t i = 0; i < trial->options->allocator_count; i++) {
-            if (takes_part(trial->workload, &trial->options->allocators[i], setting))
+            if (workload_admits(trial->workload, &trial->options->allocators[i], setting))
                 setup_place(trial, setting, i);
         }
     }
@@ -125,9 +106,14 @@ static bool has_same_output(const RunResult *run, const RunResult *other)
            memcmp(run->output, other->output, run->output_size) == 0;
 }
 
+static bool is_in_turns(const Trial *trial)
+{
+    return workload_takes_turns(trial->workload) && !trial->options->runs_alone;
+}
+
 static RunResult run_next(Trial *trial, size_t place)
 {
-    if (trial->workload->pace == PACE_SIDE_BY_SIDE)
+    if (trial->workload->pace == PACE_SIDE_BY_SIDE || is_in_turns(trial))
         return trial->finished[place];
     if (trial->workload->method == METHOD_STARTUP)
         return bare_run(trial->command.list, &trial->setups[place]);
@@ -138,6 +124,20 @@ static void progress_note(const Trial *trial, double done, const char *name, siz
 {
     progress_show(((double)trial->index + done) / (double)trial->options->chosen_count,
                   "%s under %s, run %zu", trial->workload->name, name, round + 1);
+}
+
+static void round_run(void *context, const size_t *due, size_t count, size_t round, double done)
+{
+    Trial *trial = context;
+    const Setup *setups[SETUPS_MAX];
+    RunResult results[SETUPS_MAX];
+    for (size_t i = 0; i < count; i++)
+        setups[i] = &trial->setups[due[i]];
+    progress_note(trial, done, "all", round);
+    served_run_in_turns(trial->command.list, trial->workload->method == METHOD_STEADY, setups,
+                        count, results);
+    for (size_t i = 0; i < count; i++)
+        trial->finished[due[i]] = results[i];
 }
 
 static RunResult sample(void *context, const Contender *contender, size_t round, double done,
@@ -200,7 +200,8 @@ static void trial_measure(Trial *trial)
         side_by_side_run(trial->command.list, trial->setups, trial->setup_count, trial->finished);
     }
     if (trial->reference.status == RUN_OK)
-        series_measure(trial->series, trial->setup_count, sample, trial);
+        series_measure_together(trial->series, trial->setup_count,
+                                is_in_turns(trial) ? round_run : NULL, sample, trial);
     free(trial->reference.output);
     trial->reference.output = NULL;
     if (trial->reference.status != RUN_OK)
@@ -218,7 +219,7 @@ static void row_fill(Trial *trial, size_t setting, Row *row)
 {
     bool is_declined = false, is_measured = false;
     for (size_t i = 0; i < trial->options->allocator_count; i++) {
-        if (!takes_part(trial->workload, &trial->options->allocators[i], setting))
+        if (!workload_admits(trial->workload, &trial->options->allocators[i], setting))
             continue;
         size_t place = setup_place(trial, setting, i);
         if (was_declined(trial->workload, &trial->series[place].failure)) {

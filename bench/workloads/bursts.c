@@ -9,7 +9,8 @@
 enum { WATCH_MS = 3000, RETURNED_PERCENT = 10 };
 
 typedef struct {
-    size_t count, size; /* of each thread's blocks */
+    size_t bytes, size; /* each thread's share, and the size of its blocks */
+    unsigned doublings; /* if not 0, that is only the least size */
     pthread_barrier_t step;
 } Burst;
 
@@ -30,14 +31,22 @@ static uint64_t **blocks_make(Worker *worker, size_t count, size_t size)
 
 static void burst_share(Burst *burst, double *peak_mib)
 {
-    Worker worker = worker_start((uintptr_t)peak_mib);
-    uint64_t **blocks = blocks_make(&worker, burst->count, burst->size);
+    static _Atomic uint64_t seed;
+    Worker worker = worker_start(seed++);
+    size_t room = 1 + burst->bytes / burst->size, count = 0;
+    uint64_t **blocks = slots_map(room);
+    for (size_t bytes = 0; bytes <= burst->bytes;) {
+        size_t size = burst->doublings ? size_log_uniform(&worker, burst->size, burst->doublings)
+                                       : burst->size;
+        blocks[count++] = block_new(&worker, size);
+        bytes += size;
+    }
     pthread_barrier_wait(&burst->step);
     if (peak_mib != NULL)
         *peak_mib = resident_mib(getpid());
     pthread_barrier_wait(&burst->step);
-    slots_clear(&worker, blocks, burst->count);
-    table_unmap(blocks, burst->count, sizeof *blocks);
+    slots_clear(&worker, blocks, count);
+    table_unmap(blocks, room, sizeof *blocks);
     worker_retire(worker);
     pthread_barrier_wait(&burst->step);
 }
@@ -51,11 +60,12 @@ static void *burst_worker(void *burst)
 
 /* The calling thread and work.threads - 1 others allocate the burst and free it. The others then
  * wait for good. Returns the peak in MiB. */
-static double burst_run(Work work)
+static double burst_run(Work work, unsigned doublings)
 {
     static Burst burst;
     burst.size = block_size(work);
-    burst.count = 1 + work.live * MIB / burst.size / work.threads;
+    burst.bytes = work.live * MIB / work.threads;
+    burst.doublings = doublings;
     pthread_barrier_init(&burst.step, NULL, (unsigned)work.threads);
     turn_take();
     for (size_t i = 1; i < work.threads; i++)
@@ -86,7 +96,13 @@ static void return_watch(double peak_mib, size_t tick_ms, void (*carry_on)(void)
 
 void run_burst_sleep(Work work)
 {
-    return_watch(burst_run(work), 100, NULL);
+    return_watch(burst_run(work, 0), 100, NULL);
+}
+
+/* The sizes run from work.steps to a thousand times that, each doubling as likely as any other. */
+void run_burst_mixed(Work work)
+{
+    return_watch(burst_run(work, 10), 100, NULL);
 }
 
 static void one_request(void)
@@ -98,7 +114,7 @@ static void one_request(void)
 void run_burst_trickle(Work work)
 {
     enum { TAIL_REQUESTS = 100 };
-    double peak_mib = burst_run(work);
+    double peak_mib = burst_run(work, 0);
     for (size_t i = 0; i < TAIL_REQUESTS; i++)
         one_request();
     return_watch(peak_mib, 100, one_request);
@@ -126,7 +142,7 @@ static void burst_on_thread(size_t index, void *shared)
 {
     (void)index;
     Errand *errand = shared;
-    errand->peak_mib = burst_run(errand->work);
+    errand->peak_mib = burst_run(errand->work, 0);
 }
 
 /* A thread for each request, and one for the burst. The main thread never allocates. */

@@ -51,6 +51,77 @@ void run_sparse_zeroed(Work work)
     free(filled);
 }
 
+/* work.live buffers of work.steps bytes each get a short header, and then double in size. */
+void run_sparse_grown(Work work)
+{
+    static const char header[] = "a short header";
+    if (work.steps < sizeof header)
+        workload_fail("STEPS is the size of a buffer here, and must be at least 15");
+    char **buffers = table_map(work.live, sizeof *buffers);
+    for (size_t i = 0; i < work.live; i++)
+        buffers[i] = memcpy(must(malloc(work.steps)), header, sizeof header);
+    for (size_t i = 0; i < work.live; i++)
+        buffers[i] = must(realloc(buffers[i], 2 * work.steps));
+    footprint_print();
+    for (size_t i = 0; i < work.live; i++) {
+        if (memcmp(buffers[i], header, sizeof header) != 0)
+            workload_fail("a block did not hold its contents across realloc");
+        free(buffers[i]);
+    }
+}
+
+static pthread_barrier_t all_there;
+
+static void keep_busy(size_t index, void *shared)
+{
+    enum { LEAST = 16, SPAN = 2000 };
+    const Work *work = shared;
+    Worker worker = worker_start(700 + index);
+    size_t live = work->live / work->threads;
+    uint64_t **slots = slots_map(live);
+    for (size_t step = 0; step < work->steps / work->threads; step++) {
+        block_delete(&worker, slots[step % live]);
+        slots[step % live] = block_new(&worker, LEAST + random_below(&worker, SPAN));
+    }
+    pthread_barrier_wait(&all_there);
+    if (index == 0)
+        footprint_print();
+    pthread_barrier_wait(&all_there);
+    slots_clear(&worker, slots, live);
+    worker_retire(worker);
+}
+
+/* Threads that hold little, and replace it all the time. */
+void run_busy_threads(Work work)
+{
+    pthread_barrier_init(&all_there, NULL, (unsigned)work.threads);
+    threads_run(work.threads, keep_busy, &work);
+}
+
+/* One in twenty of work.live blocks survives, and the process sleeps for work.steps milliseconds.
+ * Prints how far RSS has risen then, and after malloc_trim. */
+void run_survivors(Work work)
+{
+    enum { BLOCK_BYTES = 400, KEEP_EVERY = 20 };
+    Worker worker = worker_start(27);
+    uint64_t **blocks = memset(slots_map(work.live), 0, work.live * sizeof *blocks);
+    double before = resident_mib(getpid());
+    turn_take();
+    for (size_t i = 0; i < work.live; i++)
+        blocks[i] = block_new(&worker, BLOCK_BYTES);
+    for (size_t i = 0; i < work.live; i++) {
+        if (random_below(&worker, KEEP_EVERY) != 0)
+            slots_clear(&worker, &blocks[i], 1);
+    }
+    turn_end();
+    sleep_ms(work.steps);
+    double asleep = resident_mib(getpid()) - before;
+    malloc_trim(0);
+    printf("asleep_mib %.2f\ntrimmed_mib %.2f\n", asleep, resident_mib(getpid()) - before);
+    slots_clear(&worker, blocks, work.live);
+    worker_retire(worker);
+}
+
 static sem_t has_served;
 
 static void *serve_then_wait(void *seed)

@@ -4,91 +4,33 @@
 #include <dlfcn.h>
 #include <semaphore.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <sys/wait.h>
 
-typedef struct {
-    Work work;
-    bool shares_blocks;
-    uint64_t (*locks_taken)(void);
-    uint64_t **slots; /* work.live of them */
-    pthread_barrier_t step;
-    double worst_per_thousand;
-    size_t worst_size;
-} Sweep;
-
-/* work.live blocks in all, or fewer if they are large, but at least eight for each thread. */
-static size_t sweep_live_each(const Sweep *sweep, size_t size)
+static void replace_own(size_t index, void *shared)
 {
-    enum { BYTES_EACH = 4 * MIB, LEAST_EACH = 8 };
-    size_t wanted = BYTES_EACH / size > LEAST_EACH ? BYTES_EACH / size : LEAST_EACH;
-    size_t room = sweep->work.live / sweep->work.threads;
-    return wanted < room ? wanted : room;
-}
-
-/* Replaces blocks of three quarters of `size` or more. Returns the count of locks once all threads
- * have done so. */
-static uint64_t sweep_replace(Sweep *sweep, Worker *worker, size_t index, size_t size)
-{
-    size_t each = sweep_live_each(sweep, size), threads = sweep->work.threads;
-    for (size_t step = 0; step < sweep->work.steps / threads; step++) {
-        size_t lane = sweep->shares_blocks ? random_below(worker, threads) : index;
-        uint64_t **slot = &sweep->slots[lane * each + random_below(worker, each)];
-        uint64_t *block = block_new_partial(worker, size - random_below(worker, size / 4), 1);
-        /* Pairs with the same exchange in other threads, which hands over the block's marks. */
-        block_delete(worker, __atomic_exchange_n(slot, block, __ATOMIC_ACQ_REL));
-    }
-    pthread_barrier_wait(&sweep->step);
-    uint64_t taken = sweep->locks_taken();
-    pthread_barrier_wait(&sweep->step);
-    return taken;
-}
-
-static void sweep_sizes(size_t index, void *shared)
-{
-    Sweep *sweep = shared;
-    Worker worker = worker_start(300 + index);
-    for (size_t size = 16; size <= MIB; size *= 2) {
-        uint64_t warm = sweep_replace(sweep, &worker, index, size);
-        uint64_t taken = sweep_replace(sweep, &worker, index, size) - warm;
-        double per_thousand = 1000 * (double)taken / (2 * (double)sweep->work.steps);
-        if (index == 0 && per_thousand > sweep->worst_per_thousand) {
-            sweep->worst_per_thousand = per_thousand;
-            sweep->worst_size = size;
-        }
-        size_t each = sweep_live_each(sweep, size);
-        slots_clear(&worker, sweep->slots + index * each, each);
-        pthread_barrier_wait(&sweep->step);
-    }
+    const Work *work = shared;
+    Worker worker = worker_start(600 + index);
+    uint64_t **slots = slots_map(work->live);
+    slots_replace_small(&worker, slots, work->live, work->steps);
+    slots_clear(&worker, slots, work->live);
+    table_unmap(slots, work->live, sizeof *slots);
     worker_retire(worker);
 }
 
-/* For each size from 16 bytes to 1 MiB: work.steps blocks to reach a steady state, and as many
- * while the library counts. Prints the worst. */
-static void locks_count(Work work, bool shares_blocks)
+/* One thread replaces small blocks of its own, and then two do as much each. They alternate, so
+ * that both meet the same machine. Here work.live and work.steps are for each thread. */
+void run_two_threads(Work work)
 {
-    Sweep sweep = {.work = work,
-                   .shares_blocks = shares_blocks,
-                   .locks_taken = dlsym(RTLD_DEFAULT, "fitalloc_shared_locks"),
-                   .slots = slots_map(work.live)};
-    if (sweep.locks_taken == NULL)
-        exit(EXIT_SKIPPED);
-    pthread_barrier_init(&sweep.step, NULL, (unsigned)work.threads);
-    threads_run(work.threads, sweep_sizes, &sweep);
-    printf("locks_per_thousand %.3f\nworst_size_bytes %zu\n", sweep.worst_per_thousand,
-           sweep.worst_size);
-}
-
-void run_locks_private(Work work)
-{
-    locks_count(work, false);
-}
-
-/* Any thread frees any other's blocks. */
-void run_locks_shared(Work work)
-{
-    locks_count(work, true);
+    enum { ROUNDS = 10 };
+    uint64_t taken_ns[2] = {0};
+    for (size_t i = 0; i < 2 * ROUNDS; i++) {
+        uint64_t start = clock_ns();
+        threads_run(1 + i % 2, replace_own, &work);
+        taken_ns[i % 2] += clock_ns() - start;
+    }
+    printf("two_threads_ms %.3f\none_thread_ms %.3f\n", (double)taken_ns[1] / 1e6,
+           (double)taken_ns[0] / 1e6);
 }
 
 static _Atomic uint64_t calls_made, slow_calls;

@@ -95,6 +95,14 @@ static inline void *must(void *block)
     return block;
 }
 
+static inline void *aligned_new(size_t alignment, size_t size)
+{
+    void *block = NULL;
+    if (posix_memalign(&block, alignment, size) != 0 || (uintptr_t)block % alignment != 0)
+        workload_fail("posix_memalign gave no aligned block");
+    return block;
+}
+
 /* A mark is a random half and the block's size. It is the block's first and last whole word. */
 static inline size_t mark_size(uint64_t mark)
 {
@@ -125,15 +133,20 @@ static inline uint64_t *block_new(Worker *worker, size_t size)
 }
 
 /* Writes to the first `used` bytes and the last word alone. */
-static inline uint64_t *block_new_partial(Worker *worker, size_t size, size_t used)
+static inline uint64_t *block_fill_partial(Worker *worker, uint64_t *block, size_t size,
+                                           size_t used)
 {
-    uint64_t *block = (uint64_t *)must(malloc(size));
     uint64_t mark = worker->random << 32 | size;
     for (size_t byte = 0; byte < used; byte += CACHE_LINE)
         block[byte / sizeof *block] = mark;
     block[mark_last_word(size)] = mark;
     worker->written += mark;
     return block;
+}
+
+static inline uint64_t *block_new_partial(Worker *worker, size_t size, size_t used)
+{
+    return block_fill_partial(worker, (uint64_t *)must(malloc(size)), size, used);
 }
 
 static inline void block_read(Worker *worker, const uint64_t *block)
@@ -204,6 +217,19 @@ void run_sharing(Work work);
 void run_handoff(Work work);
 
 /* These print figures, one "name value" a line. */
+/* sweep.c */
+void run_sweep_pair(Work work);
+void run_sweep_batch(Work work);
+void run_sweep_replace(Work work);
+void run_sweep_calloc(Work work);
+void run_sweep_align64(Work work);
+void run_sweep_align4k(Work work);
+void run_sweep_realloc(Work work);
+void run_sweep_remote(Work work);
+/* pitfalls.c */
+void run_matrix(Work work);
+void run_burst_repeat(Work work);
+void run_trim_each(Work work);
 /* latency.c */
 void run_latency(Work work);
 /* instructions.c */
@@ -221,7 +247,11 @@ void run_sparse_table(Work work);
 void run_sparse_zeroed(Work work);
 void run_idle_threads(Work work);
 void run_evict_trim(Work work);
+void run_sparse_grown(Work work);
+void run_busy_threads(Work work);
+void run_survivors(Work work);
 /* bursts.c */
+void run_burst_mixed(Work work);
 void run_burst_sleep(Work work);
 void run_burst_trickle(Work work);
 void run_burst_short_threads(Work work);
@@ -230,9 +260,13 @@ void run_purge_stall(Work work);
 void run_huge_pages(Work work);
 void run_trim_sleep(Work work);
 void run_trim_collapse(Work work);
-/* scaling.c */
+/* locks.c */
 void run_locks_private(Work work);
 void run_locks_shared(Work work);
+void run_locks_aligned(Work work);
+void run_locks_large(Work work);
+/* scaling.c */
+void run_two_threads(Work work);
 void run_contention(Work work);
 void run_many_threads(Work work);
 void run_mallinfo(Work work);

@@ -100,8 +100,8 @@ case_second_build() {
     says 0 'best@old' once --only startup --allocators glibc \
         --add "best@old=$(dirname "$bench")/../preload/libfitalloc.so"
     holds '.workloads[0].results["best@old"] | .status == "ok" and .runs == 40'
-    says 1 'do not show the policy "next"' once --only startup --allocators glibc \
-        --add "next@old=$(dirname "$bench")/../preload/libfitalloc.so"
+    says 1 'do not show the policy "buddy"' once --only startup --allocators glibc \
+        --add "buddy@old=$(dirname "$bench")/../preload/libfitalloc.so"
 }
 
 case_failures() {

@@ -14,9 +14,11 @@ enum { BELOW_ONE_IN = 8 };
  * A check may spend half of the time that has passed on guarding, and the grace besides. A site's
  * first few blocks may draw on the reserve as well.
  */
-enum { GRACE_NS = 500000000, RESERVE_NS = 250000000, FIRST_FEW = 8 };
+enum { GRACE_NS = 350000000, RESERVE_NS = 150000000, FIRST_FEW = 8 };
 /* About what the program will lose to the fault on each new page of a large block. */
 enum { PAGE_FAULT_NS = 2000 };
+/* Work on one block that seems to take longer has been stopped or preempted. */
+enum { WORK_NS_MAX = 10000000 };
 enum { NS_PER_MS = 1000000 };
 
 /* Both are atomic. Sites that collide in the table share them. */
@@ -109,5 +111,5 @@ uint64_t choice_begin_work(void)
 /* A faked clock may step back. */
 void choice_end_work(uint64_t began)
 {
-    charge(size_max(os_nanoseconds(), began) - began);
+    charge(size_min(size_max(os_nanoseconds(), began) - began, WORK_NS_MAX));
 }

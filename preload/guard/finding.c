@@ -1,7 +1,7 @@
 #include "preload/guard/finding.h"
 
 #include "preload/guard/ledger.h"
-#include "preload/guard/modules.h"
+#include "preload/observe/sampling/modules.h"
 #include "preload/observe/sampling/unwind.h"
 #include "src/os/call.h"
 #include "src/os/file.h"
@@ -67,21 +67,19 @@ static void put_path(const char *path)
 
 static void put_event(const char *verb, const Event *event)
 {
-    static CodePlace places[EVENT_FRAMES];
-    size_t depth = event->depth;
-    if (!depth)
+    if (!event->depth)
         return;
-    /* A return address may already belong to the next line. */
-    for (size_t i = 0; i < depth; i++)
-        places[i] = (CodePlace){event->frames[i] - 1, NULL};
-    modules_locate(places, depth);
     begin_line(verb);
     put_number(" by thread ", event->thread, 10);
     put(":");
-    for (size_t i = 0; i < depth; i++) {
+    for (size_t i = 0; i < event->depth; i++) {
+        /* A return address may already belong to the next line. */
+        uintptr_t address = event->frames[i] - 1;
+        const Module *module = modules_find_shown(address);
         begin_line("  ");
-        put_path(places[i].module ? places[i].module : "");
-        put_number(places[i].module ? "+0x" : "0x", places[i].offset, 16);
+        put_path(module ? module->path : "");
+        put_number(module ? "+0x" : "0x", module ? module_file_offset(module, address) : address,
+                   16);
     }
 }
 
@@ -164,7 +162,7 @@ static void compose(const Slot *slot, Deed deed, const char *address, uintptr_t 
 
 void finding_report(const Slot *slot, Deed deed, const void *address, uintptr_t caller)
 {
-    /* No handler may cut the report short, and a closed pipe must not change the cause of death. */
+    /* No handler may cut the report short. */
     sigset_t signals;
     sigfillset(&signals);
     sigdelset(&signals, SIGSEGV);
@@ -176,8 +174,12 @@ void finding_report(const Slot *slot, Deed deed, const void *address, uintptr_t 
         return;
     }
     compose(slot, deed, address, caller);
-    if (!ledger_add_report(report.bytes, report.length))
+    if (!ledger_add_report(report.bytes, report.length)) {
+        /* A closed pipe or a full log must not change the cause of death. */
+        signal(SIGPIPE, SIG_IGN);
+        signal(SIGXFSZ, SIG_IGN);
         os_write(STDERR_FILENO, report.bytes, report.length);
+    }
     STORE(ended_by, self);
 }
 

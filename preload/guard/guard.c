@@ -5,7 +5,6 @@
 #include "preload/guard/handler.h"
 #include "preload/guard/ledger.h"
 #include "preload/guard/setting.h"
-#include "preload/observe/sampling/stack_cache.h"
 #include "preload/observe/sampling/unwind.h"
 #include "src/heap/heap_set.h"
 
@@ -18,9 +17,6 @@
 #define SAMPLED_SLACK_BYTES (512 * KIB)
 #define CHECKED_CLASS_BYTES (512 * MIB)
 #define CHECKED_SLACK_BYTES (192 * MIB)
-
-/* From this size up, a block that grows in small steps is left to the heap, which need not copy. */
-#define GROWING_FROM (64 * KIB)
 
 THREAD_LOCAL bool guard_is_offered;
 
@@ -64,7 +60,7 @@ static Place read_place(const char *text)
 static bool open_parts(size_t rate, bool has_unwinder)
 {
     if (!has_unwinder) {
-        if (!stacks_open() || !stack_cache_open())
+        if (!stacks_open())
             return false;
         load_unwinder();
     }
@@ -220,6 +216,13 @@ size_t guard_counted_size(const void *block)
     return slot && LOAD(slot->state) == SLOT_LIVE ? counted(slot->size) : 0;
 }
 
+/* To copy a large block for each small step takes quadratic time, which only a check bounds. */
+static bool creeps(size_t usable, size_t size)
+{
+    return !is_check && usable >= 64 * KIB && size >= usable - usable / 8 &&
+           size <= usable + usable / 8;
+}
+
 /* A guarded block always moves, so that a pointer kept across realloc is caught. */
 void *guard_move(void *block, size_t size, void *caller)
 {
@@ -231,11 +234,7 @@ void *guard_move(void *block, size_t size, void *caller)
         is_guarded ? live_slot(block, DEED_FREE, caller)->size : allocator_usable(heap, block);
     if (!is_guarded && !usable)
         return ALLOCATOR_FOREIGN;
-    bool creeps =
-        usable >= GROWING_FROM && size >= usable - usable / 8 && size <= usable + usable / 8;
-    void *moved = is_offered && !creeps ? guard_allocate(size, 0, caller) : NULL;
-    if (is_offered && creeps)
-        ledger_count(false);
+    void *moved = is_offered && !creeps(usable, size) ? guard_allocate(size, 0, caller) : NULL;
     if (!moved && !is_guarded)
         return allocator_reallocate(heap, block, size);
     if (!moved && !(moved = allocator_allocate(heap, size)))

@@ -1,4 +1,3 @@
-# The files with large buffers come last.
+# The file with a large buffer comes last.
 guard_sources = files(
-  'choice.c', 'guard.c', 'handler.c', 'ledger.c', 'protection.c', 'slots.c', 'modules.c',
-  'finding.c')
+  'choice.c', 'guard.c', 'handler.c', 'ledger.c', 'protection.c', 'slots.c', 'finding.c')

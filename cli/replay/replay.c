@@ -1,16 +1,17 @@
-/* The replay subcommand: its options, and the order of the work. */
+/* The replay subcommand: the order of the work. */
 #include "cli/replay/replay.h"
 
-#include "cli/options.h"
 #include "cli/replay/page/page.h"
 #include "cli/replay/play/play.h"
 #include "cli/replay/play/steps.h"
+#include "cli/replay/play/subject.h"
+#include "cli/replay/report/fault_words.h"
 #include "cli/replay/report/report.h"
 #include "cli/replay/report/wording.h"
+#include "cli/replay/request.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
 #include "cli/report/progress.h"
-#include "policies/policy.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -18,82 +19,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* Fixed, so that the same requests fail on every machine. */
-#define DEFAULT_LIMIT (4 * GIB)
-
-static const char help[] =
-    "Usage: fitalloc replay [OPTION...] TRACE...\n"
-    "Run traces through the policies, and rank them by the space that they need, and\n"
-    "show where it goes. A trace is a file from 'fitalloc record', a glibc mtrace log\n"
-    "or a .rep file of a malloc lab; - is standard input.\n"
-    "\n"
-    "  -p, --policy P    only this policy; repeat it to choose several\n"
-    "  -l, --limit SIZE  cap the heap (default 4G); requests past it count as failed\n"
-    "      --html FILE   also write a page that draws each heap, address against time,\n"
-    "                    and steps through the calls of a short trace\n"
-    "      --json        print JSON in place of the tables\n"
-    "  -h, --help        show this\n"
-    "\n"
-    "Examples:\n"
-    "  fitalloc replay --html heap.html app.trace\n"
-    "  fitalloc replay --policy best --policy worst --json traces/*.rep";
-
+/* Those of the request's that can be run. */
 typedef struct {
-    const char **paths, **policies;
-    size_t path_count, policy_count;
-    size_t limit;
-    const char *html_path;
-    bool wants_json, wants_help;
-} Request;
-
-static void policy_add(Request *request, const char *name)
-{
-    for (size_t i = 0; i < request->policy_count; i++)
-        if (strcmp(request->policies[i], name) == 0)
-            return;
-    request->policies[request->policy_count++] = name;
-}
-
-static void option_apply(Request *request, int letter)
-{
-    if (letter == 'p')
-        policy_add(request, option_policy("replay", optarg));
-    else if (letter == 'H')
-        request->html_path = optarg;
-    else if (letter == 'J')
-        request->wants_json = true;
-    else if (letter == 'h')
-        request->wants_help = true;
-    else
-        request->limit = option_limit("replay", optarg);
-}
-
-/* Options may come after traces too, up to a "--". */
-static void request_parse(Request *request, int argc, char **argv)
-{
-    static const struct option options[] = {
-        {"policy", required_argument, NULL, 'p'}, {"limit", required_argument, NULL, 'l'},
-        {"html", required_argument, NULL, 'H'},   {"json", no_argument, NULL, 'J'},
-        {"help", no_argument, NULL, 'h'},         {0},
-    };
-    bool options_ended = false;
-    for (int next = 1; next < argc;) {
-        optind = next;
-        if (options_ended || argv[next][0] != '-' || argv[next][1] == '\0') {
-            request->paths[request->path_count++] = argv[next++];
-        } else if (strcmp(argv[next], "--") == 0) {
-            options_ended = true;
-            next++;
-        } else {
-            option_apply(request, option_next(argc, argv, "p:l:h", options));
-            next = optind;
-        }
-    }
-    if (request->path_count == 0 && !request->wants_help)
-        die_usage("replay", "no trace given");
-    for (size_t i = 0, all = request->policy_count == 0; all && i < policy_count; i++)
-        policy_add(request, policies[i]->name);
-}
+    Student *all;
+    size_t count;
+} Students;
 
 static void reading_show(uint64_t calls)
 {
@@ -117,14 +47,20 @@ static bool trace_load(Trace *trace, const char *path, Tape *tape)
     return loaded;
 }
 
-/* "--html *.rep", with the page's name forgotten, must not cost a trace. */
-static void html_path_check(const char *path, Tape *tape)
+/* "--html *.rep", with the page's name forgotten, must not cost a trace or a student's file. */
+static void html_path_check(const Request *request, Tape *tape)
 {
-    struct stat status;
+    const char *path = request->html_path;
+    struct stat status, other;
     Trace trace;
     output_check(path);
     if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return;
+    for (size_t i = 0; i < request->student_count; i++)
+        if (stat(request->student_paths[i], &other) == 0 && other.st_dev == status.st_dev &&
+            other.st_ino == status.st_ino)
+            die_usage("replay", "--html would overwrite the allocator %s; name a page to write",
+                      path);
     bool loaded = trace_load(&trace, path, tape);
     if (loaded || trace.calls > 0)
         die_usage("replay", "--html would overwrite the trace %s; name a page to write", path);
@@ -150,9 +86,10 @@ static void remark_show(const char *path, const char *kind, const Remark *remark
  */
 static uint64_t picture_extent(const Replay *replay, uint64_t own)
 {
-    uint64_t least = own, shared = own;
+    uint64_t least = UINT64_MAX, shared = own;
     for (size_t i = 0; i < replay->count; i++)
-        least = size_min(least, replay->outcomes[i].exact.peak);
+        if (!replay->outcomes[i].fault.found)
+            least = size_min(least, replay->outcomes[i].exact.peak);
     for (size_t i = 0; i < replay->count; i++)
         if (replay->outcomes[i].exact.peak <= 2 * least)
             shared = size_max(shared, replay->outcomes[i].exact.peak);
@@ -167,7 +104,8 @@ static Timeline picture_timeline(const Replay *replay, const Outcome *outcome)
     bool in_bytes = outcome->exact.allocated > 0;
     for (size_t i = 0; i < replay->count; i++) {
         const Footprint *exact = &replay->outcomes[i].exact;
-        in_bytes &= exact->size_sum < emptiest * (double)exact->peak * (double)calls;
+        in_bytes &= !replay->outcomes[i].fault.found &&
+                    exact->size_sum < emptiest * (double)exact->peak * (double)calls;
     }
     return (Timeline){in_bytes ? outcome->exact.allocated : calls, in_bytes};
 }
@@ -189,38 +127,62 @@ static void pictures_draw(const Request *request, Player *player, Replay *replay
     }
 }
 
-static void policies_play(const Request *request, Replay *replay, Tape *tape)
+/* Returns whether no allocator has a fault. */
+static bool troubles_show(const Request *request, const Replay *replay)
 {
-    replay->count = request->policy_count;
+    bool is_sound = true, any_failed = false;
+    for (const Outcome *outcome = replay->outcomes; outcome < replay->outcomes + replay->count;
+         outcome++) {
+        if (outcome->fault.found)
+            message_show(fault_located(replay->path, outcome));
+        else if (outcome->is_student && outcome->exact.failed)
+            message_show(must_format("%s: warning: %s returned a null pointer, or ran out of heap; "
+                                     "those requests count as failed",
+                                     replay->path, outcome->policy));
+        is_sound &= !outcome->fault.found;
+        any_failed |= !outcome->is_student && (outcome->arena.failed || outcome->exact.failed);
+    }
+    if (any_failed)
+        message_show(must_format("%s: warning: requests that did not fit in --limit (%s) or in the "
+                                 "machine count as failed",
+                                 replay->path, label_bytes((double)request->limit).text));
+    return is_sound;
+}
+
+static void allocators_play(const Request *request, Students students, Replay *replay, Tape *tape)
+{
+    replay->count = request->policy_count + students.count;
     replay->outcomes = must_calloc(replay->count, sizeof *replay->outcomes);
     unsigned passes = PASSES_TO_MEASURE + (request->html_path ? PASSES_TO_DRAW : 0);
     Player player = {.tape = tape,
                      .trace = &replay->trace,
                      .limit = request->limit,
                      .calls_to_play = replay->trace.calls * replay->count * passes};
-    bool any_failed = false;
-    for (size_t i = 0; i < replay->count; i++) {
-        replay->outcomes[i].policy = request->policies[i];
-        play_measure(&player, &replay->outcomes[i]);
-        any_failed |= replay->outcomes[i].arena.failed || replay->outcomes[i].exact.failed;
+    Outcome *outcome = replay->outcomes;
+    for (size_t i = 0; i < request->policy_count; i++, outcome++) {
+        outcome->policy = request->policies[i];
+        outcome->shape = subject_takes_shape(outcome->policy) ? request->shape : SHAPE_OF_LIBRARY;
+        play_measure(&player, outcome);
+    }
+    for (size_t i = 0; i < students.count; i++, outcome++) {
+        *outcome = (Outcome){.policy = students.all[i].name, .is_student = true};
+        driver_run(&students.all[i], request->demands, &player, outcome);
+        play_measure(&player, outcome);
     }
     if (request->html_path && replay->trace.calls > 0)
         pictures_draw(request, &player, replay);
-    if (any_failed)
-        message_show(must_format(
-            "%s: warning: requests that did not fit in --limit (%s) or in the machine count "
-            "as failed",
-            replay->path, label_bytes((double)request->limit).text));
+    for (size_t i = 0; i < replay->count; i++)
+        driver_forget(&player, &replay->outcomes[i]);
     progress_clear();
 }
 
-static bool replay_run(const Request *request, Replay *replay, Tape *tape)
+static bool replay_run(const Request *request, Students students, Replay *replay, Tape *tape)
 {
     bool loaded = trace_load(&replay->trace, replay->path, tape);
     if (loaded) {
         for (int kind = 0; kind < WARNING_KINDS; kind++)
             remark_show(replay->path, "warning: ", &replay->trace.warnings[kind]);
-        policies_play(request, replay, tape);
+        allocators_play(request, students, replay, tape);
         if (replay->trace.process.pid && strcmp(replay->path, "-") != 0)
             replay->siblings = siblings_find(replay->path, &replay->trace.process, request->paths,
                                              request->path_count);
@@ -245,6 +207,7 @@ static void replays_free(Replay *replays, size_t count)
         for (size_t j = 0; j < replays[i].count; j++) {
             picture_free(&replays[i].outcomes[j].picture);
             free(replays[i].outcomes[j].steps);
+            free(replays[i].outcomes[j].at_fault.at);
         }
         siblings_free(&replays[i].siblings);
         free(replays[i].calls);
@@ -253,17 +216,41 @@ static void replays_free(Replay *replays, size_t count)
     free(replays);
 }
 
-/* A trace that cannot be read is left out, and the others still run. */
+static Students students_open(const Request *request)
+{
+    Students students = {.all = must_calloc(request->student_count, sizeof *students.all)};
+    for (size_t i = 0; i < request->student_count; i++) {
+        Student *student = &students.all[students.count];
+        if (student_open(student, request->student_paths[i]) &&
+            driver_accepts(student, request->demands))
+            students.count++;
+        else
+            student_close(student);
+    }
+    return students;
+}
+
+static void students_close(Students students)
+{
+    for (size_t i = 0; i < students.count; i++)
+        student_close(&students.all[i]);
+    free(students.all);
+}
+
+/* A trace that cannot be read, or an allocator that cannot be loaded, is left out. The rest run. */
 static bool request_serve(const Request *request)
 {
     static Tape tape;
     if (request->html_path)
-        html_path_check(request->html_path, &tape);
+        html_path_check(request, &tape);
+    Students students = students_open(request);
     Replay *replays = must_calloc(request->path_count, sizeof *replays);
     size_t count = 0;
+    bool is_sound = students.count == request->student_count;
     for (size_t i = 0; i < request->path_count; i++) {
         replays[count].path = request->paths[i];
-        count += replay_run(request, &replays[count], &tape);
+        if (replay_run(request, students, &replays[count], &tape))
+            is_sound &= troubles_show(request, &replays[count++]);
     }
     if (!request->wants_json)
         replay_write_text(stdout, replays, count);
@@ -271,18 +258,16 @@ static bool request_serve(const Request *request)
         replay_write_json(stdout, replays, count, request->limit);
     bool saved = !request->html_path || count == 0 || html_save(request->html_path, replays, count);
     replays_free(replays, count);
-    return saved && count == request->path_count;
+    students_close(students);
+    return is_sound && saved && count == request->path_count;
 }
 
 int replay_main(int argc, char **argv)
 {
-    Request request = {.paths = must_calloc((size_t)argc, sizeof *request.paths),
-                       .policies = must_calloc(policy_count, sizeof *request.policies),
-                       .limit = DEFAULT_LIMIT};
-    request_parse(&request, argc, argv);
+    Request request = request_parse(argc, argv);
     signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
-    bool served = request.wants_help ? puts(help) >= 0 : request_serve(&request);
-    free(request.paths);
-    free(request.policies);
+    signal(SIGCHLD, SIG_DFL); /* if it is ignored, a child leaves no status */
+    bool served = request.wants_help ? puts(request_help) >= 0 : request_serve(&request);
+    request_free(&request);
     return served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

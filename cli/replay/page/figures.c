@@ -7,12 +7,17 @@
 #include "cli/report/html.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* Three panels fill a row of the page. */
 enum { PANEL_LEFT = 52, PANEL_WIDTH = 288, WIDE_LEFT = 110, WIDE_WIDTH = 940, BAR_PITCH = 30 };
 
 static const ChartColour part_colours[PARTS] = {CHART_BLUE, CHART_SKY, CHART_BLACK, CHART_PURPLE,
                                                 CHART_ORANGE};
+
+/* For what is not live in a student's heap. */
+#define UNKNOWN_PART "rounding, headers or holes"
+#define UNKNOWN_COLOUR "#bbb"
 
 static void key_entry(FILE *out, const char *colour, const char *meaning)
 {
@@ -41,6 +46,26 @@ static const char *scale_note(const Replay *replay, const Outcome *outcome)
     return "";
 }
 
+static void name_write(FILE *out, const Outcome *outcome)
+{
+    fputs("<b>", out);
+    html_text(out, outcome->policy);
+    fputs("</b>", out);
+}
+
+static void strip_write(FILE *out, const Replay *replay, const Outcome *outcome)
+{
+    fprintf(out, "<div data-scale=\"%.0f\" data-steps=\"%s\"%s><p>", extent_of(&outcome->picture),
+            outcome->steps, outcome->is_student ? " data-student" : "");
+    name_write(out, outcome);
+    fprintf(out,
+            " <span class=\"says\"></span><span class=\"end\"><span class=\"size\"></span>%s</span>"
+            "</p><svg viewBox=\"-1 0 1062 44\" role=\"img\" aria-label=\"",
+            scale_note(replay, outcome));
+    html_text(out, outcome->policy);
+    fputs("\"></svg></div>\n", out);
+}
+
 void figure_steps(FILE *out, const Replay *replay)
 {
     fputs("<noscript><p>Stepping needs JavaScript.</p></noscript>\n"
@@ -53,18 +78,13 @@ void figure_steps(FILE *out, const Replay *replay)
           "<span><i class=\"block\"></i>block</span> "
           "<span><i class=\"new\"></i>this call's block</span> "
           "<span><i class=\"hole\"></i>hole</span> "
-          "<span><i class=\"cached\"></i>cached, or tags</span> "
+          "<span><i class=\"cached\"></i>cached, or headers</span> "
           "<span><i class=\"chosen\"></i>the hole chosen</span> "
           "<span><i class=\"fitting\"></i>other holes that fitted</span></p>\n",
           out);
     for (const Outcome *outcome = replay->outcomes; outcome < replay->outcomes + replay->count;
          outcome++)
-        fprintf(out,
-                "<div data-scale=\"%.0f\" data-steps=\"%s\"><p><b>%s</b> <span class=\"says\">"
-                "</span><span class=\"end\"><span class=\"size\"></span>%s</span></p>"
-                "<svg viewBox=\"-1 0 1062 44\" role=\"img\" aria-label=\"%s\"></svg></div>\n",
-                extent_of(&outcome->picture), outcome->steps, outcome->policy,
-                scale_note(replay, outcome), outcome->policy);
+        strip_write(out, replay, outcome);
     fputs("</div>\n", out);
 }
 
@@ -78,7 +98,10 @@ static void panels_write(FILE *out, const Replay *replay, const char *y_name, do
     fputs("<div class=\"panels\">\n", out);
     for (size_t i = 0; i < replay->count; i++) {
         const Outcome *outcome = &replay->outcomes[i];
-        fprintf(out, "<figure><figcaption><b>%s</b> high water %s%s</figcaption>", outcome->policy,
+        fputs("<figure><figcaption>", out);
+        name_write(out, outcome);
+        fprintf(out, " %s %s%s</figcaption>",
+                outcome->fault.found ? "until its fault," : "high water",
                 wording_bytes(outcome->exact.peak).text, scale_note(replay, outcome));
         Timeline timeline = outcome->picture.timeline;
         plot.x = timeline.in_bytes
@@ -157,15 +180,16 @@ void figure_growth(FILE *out, const Replay *replay)
     panels_write(out, replay, "size", 130, growth_draw);
 }
 
-/* `tip` holds no markup. */
 static void bar_draw(FILE *out, const Plot *plot, const double x[2], const double y[2],
-                     ChartColour colour, const char *what, const char *tip)
+                     const char *colour, const char *what, const char *tip)
 {
     fprintf(out,
             "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\" "
-            "data-tip=\"%s: %s\"/>",
+            "data-tip=\"",
             plot_x(plot, x[0]), plot_y(plot, y[1]), plot_x(plot, x[1] - x[0]),
-            plot_y(plot, y[0]) - plot_y(plot, y[1]), chart_colour(colour), what, tip);
+            plot_y(plot, y[0]) - plot_y(plot, y[1]), colour);
+    html_text(out, what);
+    fprintf(out, ": %s\"/>", tip);
 }
 
 /* The exact heap's size leaves the index out. */
@@ -174,22 +198,35 @@ static const char *part_name(int part)
     return part == PART_OVERHEAD ? "headers" : wording_part(part);
 }
 
+/* The end of a student's path, where the whole would not fit beside an axis. */
+static Label short_name(const char *name)
+{
+    enum { MOST = 13 };
+    size_t length = strlen(name);
+    return length <= MOST ? label_format("%s", name)
+                          : label_format("...%s", name + length - (MOST - 2));
+}
+
 static void waste_bar_draw(FILE *out, const Plot *plot, const Outcome *outcome, double middle)
 {
+    const Footprint *exact = &outcome->exact;
+    Label name = short_name(outcome->policy);
     double start = 0;
     for (int part = 0; part < PARTS; part++) {
-        double bytes = (double)outcome->exact.parts[part];
+        bool is_known = outcome_knows(outcome, part);
+        double bytes = is_known ? (double)exact->parts[part] : (double)exact->peak - start;
         if (bytes == 0)
             continue;
         bar_draw(out, plot, (double[]){start, start + bytes},
-                 (double[]){middle - 0.35, middle + 0.35}, part_colours[part],
-                 label_format("%s, %s", outcome->policy, part_name(part)).text,
+                 (double[]){middle - 0.35, middle + 0.35},
+                 is_known ? chart_colour(part_colours[part]) : UNKNOWN_COLOUR,
+                 label_format("%s, %s", name.text, is_known ? part_name(part) : UNKNOWN_PART).text,
                  label_format("%s (%.1f%% of the heap)", label_bytes(bytes).text,
-                              100 * bytes / (double)outcome->exact.peak)
+                              100 * bytes / (double)exact->peak)
                      .text);
         start += bytes;
     }
-    plot_y_label(out, plot, middle, outcome->policy);
+    plot_y_label(out, plot, middle, name.text);
 }
 
 void figure_waste(FILE *out, const Replay *replay)
@@ -197,6 +234,8 @@ void figure_waste(FILE *out, const Replay *replay)
     fputs("<p class=\"key\">", out);
     for (int part = 0; part < PARTS; part++)
         key_entry(out, chart_colour(part_colours[part]), part_name(part));
+    if (replay->outcomes[replay->count - 1].is_student)
+        key_entry(out, UNKNOWN_COLOUR, UNKNOWN_PART);
     fputs("</p>\n", out);
     Plot plot = {.left = WIDE_LEFT,
                  .width = WIDE_WIDTH,
@@ -234,7 +273,7 @@ static void histogram_write(FILE *out, const Trace *trace, bool in_bytes)
         double height = fmax(bucket_value(trace, i, in_bytes), 2 * plot.y.most / plot.height);
         if (trace->requests[i])
             bar_draw(out, &plot, (double[]){i + 0.1, i + 0.9}, (double[]){0, height},
-                     in_bytes ? CHART_SKY : CHART_BLUE,
+                     chart_colour(in_bytes ? CHART_SKY : CHART_BLUE),
                      label_format("requests of up to %s", wording_bucket(i).text).text,
                      label_format("%s, for %s", label_count(trace->requests[i]).text,
                                   label_bytes(trace->request_bytes[i]).text)

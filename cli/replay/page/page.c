@@ -1,6 +1,7 @@
 #include "cli/replay/page/page.h"
 
 #include "cli/replay/page/assets.h"
+#include "cli/replay/page/fault_figure.h"
 #include "cli/replay/page/figures.h"
 #include "cli/replay/report/ranking.h"
 #include "cli/replay/report/tables.h"
@@ -20,6 +21,8 @@ static const char *const terms[][2] = {
      "Peak live divided by the high-water mark, or by the peak arena. The two peaks can come from "
      "different moments: a heap often grows after the most bytes were live."},
     {"hole", "Free space that a request of any size may take."},
+    {"gap",
+     "In your own allocator's heap, what lies between two live blocks: free space or headers."},
     {"cached", "Free space that a policy keeps for one size, on a list or in a slab."},
     {"rounding", "What live blocks have beyond the bytes that were asked for."},
     {"headers and index", "Boundary tags, unusable ends of slabs, and the record of the holes."},
@@ -81,7 +84,14 @@ static void heading_write(FILE *out, const Replay *replay)
         fputs("<p>" TABLE_OF_SIBLINGS_TITLE "</p>\n", out);
         grid_write_html(out, table_of_siblings(&replay->siblings, 200));
     }
-    fprintf(out, "<p class=\"verdict\">%s</p>\n", verdict);
+    fputs("<p class=\"verdict\">", out);
+    html_text(out, verdict);
+    fputs("</p>\n", out);
+    if (wording_is_shaped(replay)) {
+        fputs("<p class=\"note\">", out);
+        wording_shape(out, replay);
+        fputs("</p>\n", out);
+    }
     free(command);
     free(verdict);
 }
@@ -137,6 +147,9 @@ static void section_write(FILE *out, const Replay *replay)
     bool high_water_leads = table_of_high_water_leads(&replay->trace);
     fputs("<section>\n", out);
     heading_write(out, replay);
+    for (size_t i = 0; i < replay->count; i++)
+        if (replay->outcomes[i].fault.found)
+            figure_fault(out, &replay->outcomes[i]);
     grid_write_html(out, table_of_high_water(replay));
     if (!high_water_leads)
         arena_write(out, replay);

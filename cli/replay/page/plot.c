@@ -2,6 +2,7 @@
 
 #include "cli/report/chart.h"
 #include "cli/report/errors.h"
+#include "cli/report/html.h"
 
 enum { MARGIN_TOP = 8, MARGIN_RIGHT = 14, MARGIN_BOTTOM = 42, TICK = 4, TICK_SPACING = 56 };
 
@@ -40,8 +41,10 @@ double plot_y(const Plot *plot, double value)
 void plot_begin(FILE *out, const Plot *plot, const char *name)
 {
     double width = plot->left + plot->width + MARGIN_RIGHT;
-    fprintf(out, "<svg width=\"%g\" viewBox=\"%g %d %g %g\" role=\"img\" aria-label=\"%s\">", width,
-            -plot->left, -MARGIN_TOP, width, MARGIN_TOP + plot->height + MARGIN_BOTTOM, name);
+    fprintf(out, "<svg width=\"%g\" viewBox=\"%g %d %g %g\" role=\"img\" aria-label=\"", width,
+            -plot->left, -MARGIN_TOP, width, MARGIN_TOP + plot->height + MARGIN_BOTTOM);
+    html_text(out, name);
+    fputs("\">", out);
 }
 
 void plot_x_label(FILE *out, const Plot *plot, double value, const char *text)
@@ -54,8 +57,10 @@ void plot_x_label(FILE *out, const Plot *plot, double value, const char *text)
 void plot_y_label(FILE *out, const Plot *plot, double value, const char *text)
 {
     double y = plot_y(plot, value);
-    fprintf(out, "<path d=\"M0 %.1fh%d\"/><text class=\"y\" x=\"%d\" y=\"%.1f\">%s</text>", y,
-            -TICK, -TICK - 3, y + 4, text);
+    fprintf(out, "<path d=\"M0 %.1fh%d\"/><text class=\"y\" x=\"%d\" y=\"%.1f\">", y, -TICK,
+            -TICK - 3, y + 4);
+    html_text(out, text);
+    fputs("</text>", out);
 }
 
 static void ticks_write(FILE *out, const Plot *plot, const Scale *scale, double length,

@@ -24,32 +24,33 @@ function describeCall({ kind, size, allocates, name }) {
   return kind === 'exec' ? 'exec: a new program starts with an empty heap' : 'leaves the heap alone';
 }
 
-// What a policy did for a request, given the heap before and after.
-function placement(call, before, after, old) {
+// What a policy did for a request, given the heap before and after. `hole` is its word for one.
+function placement(call, before, after, old, hole) {
   const { block } = after, grown = after.size - before.size;
+  if (!block && !call.size) return { says: 'returns a null pointer' };
   if (!block || old && block.size < call.size) return { says: 'fails the request' };
   if (old?.offset === block.offset) {
     return { says: `resizes it in place${grown ? `, and the heap grows by ${inBytes(grown)}` : ''}` };
   }
-  if (grown) return { says: `no hole fits, so the heap grows by ${inBytes(grown)}` };
+  if (grown) return { says: `${hole === 'hole' ? 'no hole fits, so ' : ''}the heap grows by ${inBytes(grown)}` };
   const chosen = holding(before.holes, block.offset);
   if (!chosen) return { says: 'uses space that it had cached' };
   // A tag or a whole slab can make a policy take more than the block itself.
   const needed = Math.max(block.size, old ? 0 : total(before.holes) - total(after.holes));
-  const fitting = before.holes.filter(hole => hole === chosen || length(hole) >= needed);
+  const fitting = before.holes.filter(other => other === chosen || length(other) >= needed);
   const which = fitting.length > 1 ? `one of ${fitting.length} that fit` : 'the only one that fits';
-  return { chosen, fitting, says: `takes the hole of ${inBytes(length(chosen))} at ` +
+  return { chosen, fitting, says: `takes the ${hole} of ${inBytes(length(chosen))} at ` +
     `${chosen[0].toLocaleString('en')}, ${which}` };
 }
 
-function release(after, old) {
+function release(after, old, word) {
   if (!old) return { says: 'has no such block' };
   const hole = holding(after.holes, old.offset);
-  return { says: hole ? `leaves a hole of ${inBytes(length(hole))}` : 'caches the block for its size' };
+  return { says: hole ? `leaves a ${word} of ${inBytes(length(hole))}` : 'caches the block for its size' };
 }
 
 // The heap after each call. Blocks are kept as the calls that they live between.
-function history(calls, steps) {
+function history(calls, steps, word) {
   const live = new Map(), blocks = [];
   let before = { size: 0, holes: [] };
   const states = steps.map(([size, offset, usable, first, count, ...ends], at) => {
@@ -66,11 +67,16 @@ function history(calls, steps) {
       live.set(call.slot, after.block);
       blocks.push(after.block);
     }
-    if (call.kind === 'free') Object.assign(after, release(after, old));
-    else if (call.allocates || call.kind === 'realloc') Object.assign(after, placement(call, before, after, old));
+    if (call.kind === 'free') Object.assign(after, release(after, old, word));
+    else if (call.allocates || call.kind === 'realloc') Object.assign(after, placement(call, before, after, old, word));
     return before = after;
   });
-  return { states, blocks };
+  // A student's steps end before a fault.
+  for (let at = steps.length; at < calls.length; at++) {
+    const says = at === steps.length ? 'has its fault in this call' : 'has stopped at its fault';
+    states.push({ size: before.size, holes: before.holes, says });
+  }
+  return { states, blocks, word, faultAt: steps.length };
 }
 
 function shape(parent, tag, attributes, text = '') {
@@ -80,7 +86,7 @@ function shape(parent, tag, attributes, text = '') {
   parent.append(node);
 }
 
-function drawStrip(row, { states, blocks }, at, span) {
+function drawStrip(row, { states, blocks, word }, at, span) {
   const svg = row.querySelector('svg'), state = states[at], scale = STRIP.width / span;
   const across = ([start, end]) => ({ x: start * scale, width: Math.max(1, (end - start) * scale) });
   function run(range, style, tip, ...labels) {
@@ -90,10 +96,10 @@ function drawStrip(row, { states, blocks }, at, span) {
     if (label) shape(svg, 'text', { x: x + width / 2, y: STRIP.top + 19, class: style }, label);
   }
   svg.replaceChildren();
-  if (state.size) run([0, state.size], 'cached', 'cached space or tags, in a heap that runs');
+  if (state.size) run([0, state.size], 'cached', 'cached space or headers, in a heap that runs');
   for (const hole of state.holes) {
     const size = inBytes(length(hole));
-    run(hole, 'hole', `a hole of ${size}`, `hole: ${size}`, size);
+    run(hole, 'hole', `a ${word} of ${size}`, `${word}: ${size}`, size);
   }
   for (const block of blocks.filter(({ from, until }) => from <= at && at < until)) {
     const size = inBytes(block.size);
@@ -111,7 +117,7 @@ function drawStrip(row, { states, blocks }, at, span) {
 function startStepper(stepper) {
   const calls = nameCalls(JSON.parse(stepper.dataset.calls)), slider = stepper.querySelector('input');
   const rows = [...stepper.querySelectorAll('[data-steps]')];
-  const histories = rows.map(row => history(calls, JSON.parse(row.dataset.steps)));
+  const histories = rows.map(row => history(calls, JSON.parse(row.dataset.steps), 'student' in row.dataset ? 'gap' : 'hole'));
   const choices = [...calls.keys()].filter(at => histories.some(({ states }) => states[at].fitting?.length > 1));
   const targets = {
     back: at => calls[at - 1] && at - 1,
@@ -141,7 +147,8 @@ function startStepper(stepper) {
     button.addEventListener('click', () => show(targets[button.name](slider.valueAsNumber)));
   }
   stepper.hidden = false;
-  show(choices[0] ?? Math.max(0, calls.findLastIndex(call => call.allocates)));
+  const fault = Math.min(...histories.map(({ faultAt }) => faultAt));
+  show(fault < calls.length ? fault : choices[0] ?? Math.max(0, calls.findLastIndex(call => call.allocates)));
 }
 
 document.querySelectorAll('.stepper').forEach(startStepper);

@@ -1,1 +1,1 @@
-play_sources = files('picture.c', 'play.c', 'steps.c')
+play_sources = files('picture.c', 'play.c', 'steps.c', 'subject.c')

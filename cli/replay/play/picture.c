@@ -21,6 +21,8 @@ void picture_init(Picture *picture, unsigned width, unsigned height, Timeline ti
                          .row_bytes = row_granules * BLOCK_ALIGNMENT};
     picture->columns = must_calloc(picture->width, sizeof *picture->columns);
     picture->cells = must_calloc(picture->width, picture->height);
+    /* These stay so where a fault ends the heap's history. */
+    memset(picture->cells, CELL_OUTSIDE_HEAP, (size_t)picture->width * picture->height);
     picture->row_live = must_calloc(picture->height, sizeof *picture->row_live);
 }
 

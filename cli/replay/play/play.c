@@ -2,18 +2,18 @@
 #include "cli/replay/play/play.h"
 
 #include "cli/measure/clock.h"
+#include "cli/replay/play/batch.h"
 #include "cli/replay/play/steps.h"
+#include "cli/replay/play/subject.h"
 #include "cli/report/errors.h"
 #include "cli/report/progress.h"
-#include "policies/allocator.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { BATCHES_PER_PROGRESS = 256 };
 
-/* Null and of size 0 if the request failed. */
+/* Null and of size 0 if it is free, or the request failed. */
 typedef struct {
     void *block;
     size_t size;
@@ -21,34 +21,33 @@ typedef struct {
 
 /* One playing of the tape. */
 typedef struct {
-    Allocator allocator;
+    Subject subject;
+    const Player *player;
     Outcome *outcome;
     Footprint *footprint; /* the outcome's arena, or its exact heap */
     Steps *steps;         /* may be NULL */
     Slot *slots;
-    HeapOptions options;
     uint64_t calls, failed, live, blocks, allocated;
 } Pass;
 
-static void pass_open(Pass *pass)
+void play_show_progress(const Player *player, const Outcome *outcome, uint64_t calls)
 {
-    allocator_open(&pass->allocator, policy_find(pass->outcome->policy), pass->options);
-    pass->live = pass->blocks = 0;
+    progress_show((double)(player->calls_played + calls) / (double)player->calls_to_play,
+                  "replaying: %s", outcome->is_student ? "your allocator" : outcome->policy);
 }
 
-static inline void *request_serve(Allocator *allocator, const Call *call, void *old)
+static void pass_open(Pass *pass)
 {
-    size_t alignment = call->kind == CALL_ALIGNED ? bit_at(call->alignment_log2) : 0;
-    if (!old)
-        return allocator_serve(allocator, call->size, alignment, call->kind == CALL_CALLOC);
-    /* The library frees on a realloc to size 0, so a trace with one got a block from elsewhere. */
-    return allocator_reallocate(allocator, old, call->size ? call->size : 1);
+    subject_open(&pass->subject, pass->outcome, pass->player->limit,
+                 pass->footprint == &pass->outcome->exact);
+    memset(pass->slots, 0, pass->player->trace->slots * sizeof *pass->slots);
+    pass->live = pass->blocks = 0;
 }
 
 static inline void call_play(Pass *pass, const Call *call)
 {
     if (UNLIKELY(call->kind == CALL_EXEC)) {
-        allocator_close(&pass->allocator);
+        subject_close(&pass->subject);
         pass_open(pass);
         return;
     }
@@ -58,48 +57,96 @@ static inline void call_play(Pass *pass, const Call *call)
     Slot *slot = &pass->slots[call->slot];
     if (call->kind == CALL_FREE) {
         if (slot->block)
-            allocator_free(&pass->allocator, slot->block);
+            subject_free(&pass->subject, slot->block);
         pass->blocks -= slot->block != NULL;
         pass->live -= slot->size;
+        *slot = (Slot){0};
         return;
     }
     Slot old = call->kind == CALL_REALLOC ? *slot : (Slot){0};
-    void *block = request_serve(&pass->allocator, call, old.block);
-    pass->failed += !block;
+    void *block = subject_serve(&pass->subject, call, pass->calls, old.block);
+    /* Courses ask for a null pointer in answer to a size of 0. */
+    pass->failed += !block && (call->size || !pass->outcome->is_student);
     pass->allocated += block ? call->size : 0;
     pass->blocks += block && !old.block;
     *slot = block ? (Slot){block, call->size} : old;
     pass->live += slot->size - old.size;
 }
 
+static size_t slot_offset(const Pass *pass, const Slot *slot)
+{
+    return slot && slot->block ? subject_offset(&pass->subject, slot->block) : ARENA_OUTSIDE;
+}
+
+static int lower_first(const void *one, const void *other)
+{
+    const Range *a = one, *b = other;
+    return (a->start > b->start) - (a->start < b->start);
+}
+
+static Ranges in_address_order(Ranges ranges)
+{
+    if (ranges.count)
+        qsort(ranges.at, ranges.count, sizeof *ranges.at, lower_first);
+    return ranges;
+}
+
+/* In address order, and with room for one more. The caller frees them. */
+static Ranges live_blocks(const Pass *pass)
+{
+    Ranges blocks = {.at = must_calloc(pass->blocks + 1, sizeof *blocks.at)};
+    for (const Slot *slot = pass->slots; slot < pass->slots + pass->player->trace->slots; slot++) {
+        size_t offset = slot_offset(pass, slot);
+        if (slot->size)
+            blocks.at[blocks.count++] = (Range){offset, offset + slot->size};
+    }
+    return in_address_order(blocks);
+}
+
+/* Where the batch ends, or the call in it that has the fault. */
+static const Call *batch_end(const Pass *pass, const Tape *tape)
+{
+    const StudentFault *fault = &pass->outcome->fault;
+    const Call *call = tape->batch, *end = call + tape->count;
+    if (!fault->found)
+        return end;
+    for (uint64_t number = pass->calls + 1; call < end; number += call++->kind != CALL_EXEC)
+        if (number == fault->number && (call->kind != CALL_EXEC || fault->call.kind == CALL_EXEC))
+            break;
+    return call;
+}
+
 typedef void BatchPlayer(Pass *pass, const Call *call, const Call *end);
+
+static BatchPlayer batch_draw;
 
 static void tape_play(Player *player, Outcome *outcome, Footprint *footprint,
                       BatchPlayer *batch_play, Steps *steps)
 {
     Tape *tape = player->tape;
-    Pass pass = {.outcome = outcome,
+    Pass pass = {.player = player,
+                 .outcome = outcome,
                  .footprint = footprint,
                  .steps = steps,
-                 .slots = must_calloc(player->trace->slots, sizeof *pass.slots),
-                 .options = {.limit = player->limit, .exact = footprint == &outcome->exact}};
+                 .slots = must_calloc(player->trace->slots, sizeof *pass.slots)};
     pass_open(&pass);
-    bool readable = tape_rewind(tape);
-    for (uint64_t batch = 1; readable && (readable = tape_advance(tape)) && tape->count; batch++) {
-        batch_play(&pass, tape->batch, tape->batch + tape->count);
+    tape_rewind(tape);
+    bool at_fault = false;
+    for (uint64_t batch = 1; !at_fault && batch_load(tape); batch++) {
+        const Call *end = batch_end(&pass, tape);
+        at_fault = end < tape->batch + tape->count;
+        batch_play(&pass, tape->batch, end);
         if (batch % BATCHES_PER_PROGRESS == 0)
-            progress_show((double)(player->calls_played + pass.calls) /
-                              (double)player->calls_to_play,
-                          "replaying: %s", outcome->policy);
+            play_show_progress(player, outcome, pass.calls);
     }
-    if (!readable)
-        die("cannot read a temporary file: %s", strerror(errno));
-    player->calls_played += pass.calls;
+    if (at_fault && batch_play == batch_draw)
+        outcome->at_fault = live_blocks(&pass);
+    player->calls_played += player->trace->calls;
     footprint->failed = pass.failed;
     footprint->end_blocks = pass.blocks;
     footprint->allocated = pass.allocated;
     footprint->end_bytes = pass.live;
-    allocator_close(&pass.allocator);
+    subject_close(&pass.subject);
     free(pass.slots);
 }
 
@@ -109,15 +156,9 @@ static const Slot *slot_filled(const Pass *pass, const Call *call)
     return call->kind < CALL_FREE ? &pass->slots[call->slot] : NULL;
 }
 
-static size_t slot_offset(const Pass *pass, const Slot *slot)
-{
-    return slot && slot->block ? allocator_offset(&pass->allocator, slot->block) : ARENA_OUTSIDE;
-}
-
 static size_t heap_size(const Pass *pass)
 {
-    return pass->options.exact ? allocator_high_water(&pass->allocator)
-                               : allocator_footprint(&pass->allocator);
+    return subject_size(&pass->subject, pass->calls);
 }
 
 /* The first pass finds the peak, so that the heap need be walked only once, in the second. */
@@ -128,7 +169,7 @@ static void batch_survey(Pass *pass, const Call *call, const Call *end)
         call_play(pass, call);
         size_t size = heap_size(pass);
         footprint->size_sum += (double)size;
-        if (call->kind >= CALL_FREE)
+        if (call->kind >= CALL_FREE && size <= footprint->peak)
             continue;
         if (pass->live > footprint->peak_live) {
             footprint->peak_live = pass->live;
@@ -147,7 +188,7 @@ static void batch_survey(Pass *pass, const Call *call, const Call *end)
 static size_t peak_split(Pass *pass)
 {
     uint64_t *parts = pass->footprint->parts;
-    Usage usage = allocator_usage(&pass->allocator);
+    Usage usage = subject_usage(&pass->subject, pass->blocks);
     parts[PART_OVERHEAD] = usage.headers;
     parts[PART_CACHED] = usage.cached;
     parts[PART_HOLES] = usage.holes;
@@ -175,6 +216,10 @@ static void batch_time(Pass *pass, const Call *call, const Call *end)
 void play_measure(Player *player, Outcome *outcome)
 {
     tape_play(player, outcome, &outcome->exact, batch_survey, NULL);
+    if (outcome->is_student) {
+        outcome->arena = outcome->exact;
+        return;
+    }
     tape_play(player, outcome, &outcome->arena, batch_survey, NULL);
     tape_play(player, outcome, &outcome->arena, batch_time, NULL);
     outcome->arena.peak += outcome->index;
@@ -188,6 +233,33 @@ static void slot_mark(Pass *pass, const Slot *slot, bool live)
         picture_mark(&pass->outcome->picture, offset, slot->size, live);
 }
 
+/* What lies between a student's blocks. The caller frees them. */
+static Ranges gaps(const Pass *pass)
+{
+    Ranges runs = live_blocks(pass);
+    size_t blocks = runs.count, start = 0;
+    runs.at[blocks] = (Range){heap_size(pass), 0};
+    runs.count = 0;
+    for (size_t i = 0; i <= blocks; i++) {
+        Range block = runs.at[i];
+        if (start < block.start)
+            runs.at[runs.count++] = (Range){start, block.start};
+        start = block.end;
+    }
+    return runs;
+}
+
+static void step_add(Pass *pass, const Slot *filled)
+{
+    bool is_student = pass->outcome->is_student;
+    size_t offset = slot_offset(pass, filled);
+    Range block = {offset, offset};
+    if (offset != ARENA_OUTSIDE)
+        block.end += is_student ? filled->size : subject_usable(&pass->subject, filled->block);
+    steps_add(pass->steps, heap_size(pass), offset == ARENA_OUTSIDE ? NULL : &block,
+              is_student ? gaps(pass) : in_address_order(subject_holes(&pass->subject)));
+}
+
 static void batch_draw(Pass *pass, const Call *call, const Call *end)
 {
     Picture *picture = &pass->outcome->picture;
@@ -198,8 +270,8 @@ static void batch_draw(Pass *pass, const Call *call, const Call *end)
         const Slot *filled = slot_filled(pass, call);
         slot_mark(pass, filled, true);
         if (pass->steps)
-            steps_add(pass->steps, &pass->allocator, filled ? filled->block : NULL);
-        if (filled && pass->calls == pass->footprint->peak_call)
+            step_add(pass, filled);
+        if (filled && pass->calls == pass->footprint->peak_call && !pass->outcome->is_student)
             peak_split(pass);
         if (call->kind == CALL_EXEC)
             picture_unmark_all(picture);

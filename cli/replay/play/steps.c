@@ -1,8 +1,8 @@
 #include "cli/replay/play/steps.h"
 
+#include "cli/replay/play/batch.h"
 #include "cli/report/errors.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -29,30 +29,12 @@ char *steps_close(Steps *steps)
     return steps->text;
 }
 
-static void hole_add(void *context, Hole hole)
-{
-    HoleRanges *holes = context;
-    if (holes->count == holes->capacity) {
-        holes->capacity = 2 * holes->capacity + 16;
-        holes->at = reallocarray(holes->at, holes->capacity, sizeof *holes->at);
-        if (!holes->at)
-            die("out of memory");
-    }
-    holes->at[holes->count++] = (Range){hole.start, hole.end};
-}
-
-static int lower_first(const void *one, const void *other)
-{
-    const Range *a = one, *b = other;
-    return (a->start > b->start) - (a->start < b->start);
-}
-
 static bool is_same(Range one, Range other)
 {
     return one.start == other.start && one.end == other.end;
 }
 
-static void holes_change_write(FILE *out, const HoleRanges *old, const HoleRanges *now)
+static void holes_change_write(FILE *out, const Ranges *old, const Ranges *now)
 {
     size_t first = 0, old_end = old->count, now_end = now->count;
     while (first < old_end && first < now_end && is_same(old->at[first], now->at[first]))
@@ -62,23 +44,16 @@ static void holes_change_write(FILE *out, const HoleRanges *old, const HoleRange
         old_end--, now_end--;
     fprintf(out, ",%zu,%zu", first, old_end - first);
     for (size_t i = first; i < now_end; i++)
-        fprintf(out, ",%zu,%zu", now->at[i].start << BLOCK_SHIFT, now->at[i].end << BLOCK_SHIFT);
+        fprintf(out, ",%zu,%zu", now->at[i].start, now->at[i].end);
 }
 
-void steps_add(Steps *steps, Allocator *allocator, void *block)
+void steps_add(Steps *steps, size_t heap_bytes, const Range *block, Ranges holes)
 {
-    size_t offset = block ? allocator_offset(allocator, block) : ARENA_OUTSIDE;
     entry_begin(steps);
-    fprintf(steps->out, "%zu,", allocator_high_water(allocator));
-    if (offset == ARENA_OUTSIDE)
-        fputs("null,0", steps->out);
+    if (block)
+        fprintf(steps->out, "%zu,%zu,%zu", heap_bytes, block->start, block->end - block->start);
     else
-        fprintf(steps->out, "%zu,%zu", offset, allocator_usable(allocator, block));
-
-    HoleRanges holes = {0};
-    holes_each(&allocator->heap.holes, 1, hole_add, &holes);
-    if (holes.count)
-        qsort(holes.at, holes.count, sizeof *holes.at, lower_first);
+        fprintf(steps->out, "%zu,null,0", heap_bytes);
     holes_change_write(steps->out, &steps->holes, &holes);
     fputc(']', steps->out);
     free(steps->holes.at);
@@ -93,20 +68,16 @@ char *steps_of_calls(Tape *tape, const Trace *trace)
         [CALL_EXEC] = "exec"};
     Steps steps;
     steps_open(&steps);
-    size_t number = 0;
-    bool readable = tape_rewind(tape);
-    while (readable && (readable = tape_advance(tape)) && tape->count) {
+    for (tape_rewind(tape); batch_load(tape);) {
         for (const Call *call = tape->batch; call < tape->batch + tape->count; call++) {
             entry_begin(&steps);
             fprintf(steps.out, "\"%s\",%" PRIu32 ",%" PRIu64, kinds[call->kind], call->slot,
                     call->size);
             if (trace->has_ids)
-                fprintf(steps.out, ",\"%" PRIu64 "\"]", trace->first_ids[number++]);
+                fprintf(steps.out, ",\"%" PRIu64 "\"]", call->id);
             else
                 fputs(",null]", steps.out);
         }
     }
-    if (!readable)
-        die("cannot read a temporary file: %s", strerror(errno));
     return steps_close(&steps);
 }

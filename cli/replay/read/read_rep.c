@@ -78,7 +78,6 @@ static bool free_read(Rep *rep, const char *at)
 
 static bool request_read(Rep *rep, const char *at, CallKind kind)
 {
-    Trace *trace = rep->reader->trace;
     uint64_t id;
     if (!word_take_number(&at, 10, &id))
         return refuse(rep, "the id must be a whole number below 2^64");
@@ -92,8 +91,6 @@ static bool request_read(Rep *rep, const char *at, CallKind kind)
         return refuse(rep, "text after the size");
     rep->has_last_size = true;
 
-    if (trace->calls < TRACE_SHORT_CALLS)
-        trace->first_ids[trace->calls] = id;
     if (kind == CALL_MALLOC)
         return reader_allocate(rep->reader, id, (Call){.kind = kind, .size = rep->last_size});
     if (rep->last_size == 0)

@@ -71,6 +71,7 @@ static bool emit(Reader *reader, uint64_t *tally, Call call)
         trace->requests[size_bucket(call.size)]++;
         trace->request_bytes[size_bucket(call.size)] += (double)call.size;
     }
+    call.line = reader->lines.number;
     return tape_append(reader->tape, call) || reader_fail_tape(reader);
 }
 
@@ -135,6 +136,7 @@ static bool block_add(Reader *reader, uint64_t *tally, uint64_t key, Call call)
     if (!name || !slot_take(reader, &name->slot))
         return false;
     call.slot = name->slot;
+    call.id = reader->trace->has_ids ? key : 0;
     return emit(reader, tally, call);
 }
 

@@ -8,10 +8,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { PACKED_MAX_BYTES = TAPE_BATCH * (2 + 2 * TRACE_NUMBER_MAX_BYTES) };
+enum { PACKED_MAX_BYTES = TAPE_BATCH * (2 + 4 * TRACE_NUMBER_MAX_BYTES) };
 
 /* /var/tmp comes before /tmp, which is often held in memory. Memory is the last resort. */
-static int temporary_open(void)
+int tape_temporary_file(void)
 {
     const char *directories[] = {getenv("TMPDIR"), "/var/tmp", "/tmp"};
     for (size_t i = 0; i < COUNT_OF(directories); i++) {
@@ -25,7 +25,7 @@ static int temporary_open(void)
 
 bool tape_open(Tape *tape)
 {
-    int descriptor = temporary_open();
+    int descriptor = tape_temporary_file();
     if (descriptor < 0)
         return false;
     tape->count = 0;
@@ -35,26 +35,36 @@ bool tape_open(Tape *tape)
     return tape->file != NULL;
 }
 
-static uint8_t *call_pack(uint8_t *out, const Call *call)
+/* A line is stored as its distance from the `last`. */
+static uint8_t *call_pack(uint8_t *out, const Call *call, uint64_t last)
 {
     *out++ = call->kind;
+    out = trace_number_put(out, call->line - last);
     if (call->kind == CALL_ALIGNED)
         *out++ = call->alignment_log2;
     if (call->kind <= CALL_FREE)
         out = trace_number_put(out, call->slot);
-    return call->kind < CALL_FREE ? trace_number_put(out, call->size) : out;
+    if (call->kind < CALL_FREE)
+        out = trace_number_put(out, call->size);
+    if (call->kind == CALL_MALLOC)
+        out = trace_number_put(out, call->id);
+    return out;
 }
 
-static const uint8_t *call_unpack(const uint8_t *in, const uint8_t *end, Call *call)
+static const uint8_t *call_unpack(const uint8_t *in, const uint8_t *end, Call *call, uint64_t last)
 {
     uint64_t slot = 0;
     *call = (Call){.kind = *in++};
+    trace_number_take(&in, end, &call->line);
+    call->line += last;
     if (call->kind == CALL_ALIGNED)
         call->alignment_log2 = *in++;
     if (call->kind <= CALL_FREE)
         trace_number_take(&in, end, &slot);
     if (call->kind < CALL_FREE)
         trace_number_take(&in, end, &call->size);
+    if (call->kind == CALL_MALLOC)
+        trace_number_take(&in, end, &call->id);
     call->slot = (uint32_t)slot;
     return in;
 }
@@ -63,7 +73,7 @@ static bool batch_write(Tape *tape)
 {
     uint8_t packed[PACKED_MAX_BYTES], *out = packed;
     for (size_t i = 0; i < tape->count; i++)
-        out = call_pack(out, &tape->batch[i]);
+        out = call_pack(out, &tape->batch[i], i ? tape->batch[i - 1].line : 0);
     tape->count = 0;
     size_t bytes = (size_t)(out - packed);
     return fwrite(&bytes, sizeof bytes, 1, tape->file) == 1 &&
@@ -81,24 +91,29 @@ bool tape_seal(Tape *tape)
     return (tape->count == 0 || batch_write(tape)) && fflush(tape->file) == 0;
 }
 
-bool tape_rewind(Tape *tape)
+void tape_rewind(Tape *tape)
 {
-    return fseek(tape->file, 0, SEEK_SET) == 0;
+    tape->position = 0;
 }
 
 bool tape_advance(Tape *tape)
 {
     uint8_t packed[PACKED_MAX_BYTES];
     size_t bytes;
+    int descriptor = fileno(tape->file);
     tape->count = 0;
-    if (fread(&bytes, sizeof bytes, 1, tape->file) != 1)
-        return !ferror(tape->file);
-    if (bytes > sizeof packed || fread(packed, 1, bytes, tape->file) != bytes) {
+    ssize_t got = pread(descriptor, &bytes, sizeof bytes, tape->position);
+    if (got <= 0)
+        return got == 0;
+    if (got != sizeof bytes || bytes > sizeof packed ||
+        pread(descriptor, packed, bytes, tape->position + got) != (ssize_t)bytes) {
         errno = EIO;
         return false;
     }
-    for (const uint8_t *in = packed; in < packed + bytes;)
-        in = call_unpack(in, packed + bytes, &tape->batch[tape->count++]);
+    tape->position += got + (off_t)bytes;
+    uint64_t line = 0;
+    for (const uint8_t *in = packed; in < packed + bytes; line = tape->batch[tape->count++].line)
+        in = call_unpack(in, packed + bytes, &tape->batch[tape->count], line);
     return true;
 }
 

@@ -40,7 +40,6 @@ typedef struct {
     Process process;                    /* all zeros unless the format is fitalloc's */
     bool shell_without_exit;            /* it ended as shells do, so there is no warning */
     bool has_ids;
-    uint64_t first_ids[TRACE_SHORT_CALLS]; /* by call, for those that request a block */
     uint32_t slots;
     Remark warnings[WARNING_KINDS];
     Remark error;

@@ -34,7 +34,7 @@ static bool is_winner(const Grid *grid, size_t cell)
 {
     const char *mark = strstr(grid->cells[cell], GRID_WINNER);
     size_t column = cell % grid->columns;
-    return mark && column > 0 && !is_prose(grid, column);
+    return mark && cell >= grid->columns && column > 0 && !is_prose(grid, column);
 }
 
 /* A winner's mark hangs in the gap after its column, so that the digits stay aligned. */

@@ -1,12 +1,49 @@
 /* A replay as JSON. docs/traces.md lists the keys. */
 #include "cli/replay/report/report.h"
 
+#include "cli/replay/report/fault_words.h"
 #include "cli/replay/report/ranking.h"
 #include "cli/replay/report/wording.h"
 #include "cli/report/json.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+
+static void write_moment(FILE *out, uint64_t call, uint64_t line)
+{
+    json_count_member(out, ", ", "call", call);
+    json_number_member(out, ", ", "line", line ? (double)line : NAN);
+}
+
+static void write_fault(FILE *out, const StudentFault *fault)
+{
+    json_key(out, ",\n     ", "fault");
+    if (!fault->found) {
+        fputs("null", out);
+        return;
+    }
+    char *sentence = fault_sentence(fault);
+    json_string_member(out, "{", "kind", fault_kind(fault->found));
+    write_moment(out, fault->number, fault->call.line);
+    json_string_member(out, ", ", "function", fault->function);
+    json_string_member(out, ",\n      ", "message", sentence);
+    free(sentence);
+    fputs(",\n      \"blocks\": [", out);
+    const char *before = "{";
+    for (Role role = 0; role < ROLES; role++) {
+        const FaultBlock *block = &fault->blocks[role];
+        if (!block->call)
+            continue;
+        json_string_member(out, before, "role", fault_role(role));
+        json_count_member(out, ", ", "id", block->name);
+        json_number_member(out, ", ", "offset", (double)block->offset);
+        json_count_member(out, ", ", "bytes", block->size);
+        write_moment(out, block->call, block->line);
+        fputc('}', out);
+        before = ", {";
+    }
+    fputs("]}", out);
+}
 
 static void write_outcome(FILE *out, const Outcome *outcome, uint64_t calls, bool wins)
 {
@@ -15,19 +52,27 @@ static void write_outcome(FILE *out, const Outcome *outcome, uint64_t calls, boo
     json_count_member(out, ", ", "failed", arena->failed);
     json_count_member(out, ", ", "peak_live_bytes", arena->peak_live);
     json_count_member(out, ", ", "high_water_bytes", outcome->exact.peak);
-    json_number_member(out, ", ", "high_water_utilisation", footprint_utilisation(&outcome->exact));
+    json_number_member(out, ", ", "high_water_utilisation",
+                       outcome_utilisation(outcome, &outcome->exact));
     json_count_member(out, ", ", "high_water_failed", outcome->exact.failed);
     fprintf(out, ", \"wins\": %s", wins ? "true" : "false");
     json_count_member(out, ",\n     ", "peak_arena_bytes", arena->peak);
     json_count_member(out, ", ", "index_bytes", outcome->index);
-    json_number_member(out, ", ", "utilisation", footprint_utilisation(arena));
+    json_number_member(out, ", ", "utilisation", outcome_utilisation(outcome, arena));
     json_number_member(out, ", ", "ns_per_call", 1e9 * outcome_seconds_per_call(outcome, calls));
     fprintf(out, ",\n     \"at_peak\": {\"call\": %" PRIu64, arena->peak_call);
     static const char *const keys[PARTS] = {
         "live_bytes", "rounding_bytes", "headers_and_index_bytes", "cached_bytes", "holes_bytes"};
     for (int part = 0; part < PARTS; part++)
-        json_count_member(out, ", ", keys[part], arena->parts[part]);
-    fputs("}}", out);
+        json_number_member(out, ", ", keys[part],
+                           outcome_knows(outcome, part) ? (double)arena->parts[part] : NAN);
+    fputc('}', out);
+    json_number_member(out, ",\n     ", "header_bytes",
+                       outcome->is_student ? NAN : (double)outcome->shape.header);
+    json_number_member(out, ", ", "alignment",
+                       outcome->is_student ? NAN : (double)outcome->shape.alignment);
+    write_fault(out, &outcome->fault);
+    fputc('}', out);
 }
 
 static void write_warnings(FILE *out, const Replay *replay)

@@ -1,1 +1,2 @@
-replay_report_sources = files('grid.c', 'json.c', 'ranking.c', 'tables.c', 'text.c', 'wording.c')
+replay_report_sources = files(
+  'fault_words.c', 'grid.c', 'json.c', 'ranking.c', 'tables.c', 'text.c', 'wording.c')

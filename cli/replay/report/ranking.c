@@ -10,11 +10,12 @@ static bool is_better(const Footprint *one, const Footprint *other)
     return one->failed != other->failed ? one->failed < other->failed : one->peak < other->peak;
 }
 
+/* An allocator with a fault has no rank. The first outcome is a policy's, and so has one. */
 static const Footprint *best_of(const Replay *replay)
 {
     const Footprint *best = &replay->outcomes[0].exact;
     for (size_t i = 1; i < replay->count; i++)
-        if (is_better(&replay->outcomes[i].exact, best))
+        if (!replay->outcomes[i].fault.found && is_better(&replay->outcomes[i].exact, best))
             best = &replay->outcomes[i].exact;
     return best;
 }
@@ -22,7 +23,8 @@ static const Footprint *best_of(const Replay *replay)
 bool ranking_wins(const Replay *replay, size_t policy)
 {
     const Footprint *best = best_of(replay);
-    return best->peak && !is_better(best, &replay->outcomes[policy].exact);
+    const Outcome *outcome = &replay->outcomes[policy];
+    return best->peak && !outcome->fault.found && !is_better(best, &outcome->exact);
 }
 
 /* The best of those that are worse than `rank`, or NULL. */
@@ -31,7 +33,8 @@ static const Footprint *next_after(const Replay *replay, const Footprint *rank)
     const Footprint *next = NULL;
     for (size_t i = 0; i < replay->count; i++) {
         const Footprint *other = &replay->outcomes[i].exact;
-        if (is_better(rank, other) && (!next || is_better(other, next)))
+        if (!replay->outcomes[i].fault.found && is_better(rank, other) &&
+            (!next || is_better(other, next)))
             next = other;
     }
     return next;
@@ -44,7 +47,8 @@ static char *subject_and(const Replay *replay, const Footprint *rank, const char
     size_t listed = 0;
     for (size_t i = replay->count; i--;) {
         const Outcome *outcome = &replay->outcomes[i];
-        if (is_better(rank, &outcome->exact) || is_better(&outcome->exact, rank))
+        if (outcome->fault.found || is_better(rank, &outcome->exact) ||
+            is_better(&outcome->exact, rank))
             continue;
         char *rest = list;
         list = must_format("%s%s%s", outcome->policy,
@@ -106,7 +110,15 @@ static char *figures_of(const Footprint *rank)
                        rank->failed ? failed.text : "");
 }
 
-char *ranking_verdict(const Replay *replay)
+static size_t ranked_count(const Replay *replay)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < replay->count; i++)
+        count += !replay->outcomes[i].fault.found;
+    return count;
+}
+
+static char *ranking_sentence(const Replay *replay)
 {
     const Footprint *best = best_of(replay), *next = next_after(replay, best);
     if (!best->peak)
@@ -119,10 +131,24 @@ char *ranking_verdict(const Replay *replay)
         free(losers);
     } else {
         verdict = must_format("%s %s %s.", winners,
-                              replay->count > 1 ? "the same heap," : "a heap of", figures);
+                              ranked_count(replay) > 1 ? "the same heap," : "a heap of", figures);
     }
     free(winners);
     free(figures);
+    return verdict;
+}
+
+char *ranking_verdict(const Replay *replay)
+{
+    char *verdict = ranking_sentence(replay);
+    for (size_t i = 0; i < replay->count; i++) {
+        const Outcome *outcome = &replay->outcomes[i];
+        if (!outcome->fault.found)
+            continue;
+        char *before = verdict;
+        verdict = must_format("%s %s has a fault, and no rank.", before, outcome->policy);
+        free(before);
+    }
     return verdict;
 }
 
@@ -130,6 +156,8 @@ double ranking_mean(const Replay *replays, size_t count, size_t policy)
 {
     double sum = 0, counted = 0;
     for (size_t i = 0; i < count; i++) {
+        if (replays[i].outcomes[policy].fault.found)
+            return NAN;
         double utilisation = footprint_utilisation(&replays[i].outcomes[policy].exact);
         if (!isnan(utilisation)) {
             sum += utilisation;

@@ -6,10 +6,10 @@
 
 /* Of the policies that failed the fewest requests, none has a lower mark. Several may win. */
 bool ranking_wins(const Replay *replay, size_t policy);
-/* One sentence, which quotes nothing from the trace. The caller frees it. */
+/* It quotes nothing from the trace, but does name students' files. The caller frees it. */
 char *ranking_verdict(const Replay *replay);
 
-/* Over several traces. The mean utilisation leaves out those that need no heap, and may be NaN. */
+/* Over several traces. The mean leaves out those that need no heap; after a fault it is NaN. */
 double ranking_mean(const Replay *replays, size_t count, size_t policy);
 size_t ranking_win_count(const Replay *replays, size_t count, size_t policy);
 

@@ -20,6 +20,16 @@ static void utilisation_add(Grid *grid, double utilisation, bool failed, bool wi
                        .text);
 }
 
+static void exact_add(Grid *grid, const Replay *replay, size_t policy, bool marks_failed)
+{
+    const Outcome *outcome = &replay->outcomes[policy];
+    if (outcome->fault.found)
+        grid_add(grid, "fault");
+    else
+        utilisation_add(grid, footprint_utilisation(&outcome->exact),
+                        marks_failed && outcome->exact.failed, ranking_wins(replay, policy));
+}
+
 static void means_add(Grid *grid, const Replay *replays, size_t count)
 {
     double highest = 0;
@@ -46,11 +56,8 @@ Grid table_of_traces(const Replay *replays, size_t count)
         grid_add(&grid, replays->outcomes[policy].policy);
     for (const Replay *replay = replays; replay < replays + count; replay++) {
         grid_add(&grid, replay->path);
-        for (size_t policy = 0; policy < replay->count; policy++) {
-            const Footprint *exact = &replay->outcomes[policy].exact;
-            utilisation_add(&grid, footprint_utilisation(exact), exact->failed,
-                            ranking_wins(replay, policy));
-        }
+        for (size_t policy = 0; policy < replay->count; policy++)
+            exact_add(&grid, replay, policy, true);
     }
     means_add(&grid, replays, count);
     return grid;
@@ -69,7 +76,7 @@ Grid table_of_high_water(const Replay *replay)
         grid_add(&grid, replay->outcomes[i].policy);
         grid_add(&grid, wording_bytes(exact->peak_live).text);
         grid_add(&grid, wording_bytes(exact->peak).text);
-        utilisation_add(&grid, footprint_utilisation(exact), false, ranking_wins(replay, i));
+        exact_add(&grid, replay, i, false);
         if (any_failed)
             grid_add(&grid, label_count(exact->failed).text);
     }
@@ -87,7 +94,7 @@ Grid table_of_arenas(const Replay *replay)
         grid_add(&grid, outcome->policy);
         grid_add(&grid, label_bytes((double)outcome->arena.peak_live).text);
         grid_add(&grid, label_bytes((double)outcome->arena.peak).text);
-        grid_add(&grid, wording_percent(footprint_utilisation(&outcome->arena)).text);
+        grid_add(&grid, wording_percent(outcome_utilisation(outcome, &outcome->arena)).text);
         grid_add(&grid, isnan(seconds) ? "-" : label_seconds(seconds).text);
         grid_add(&grid, label_count(outcome->arena.failed).text);
     }
@@ -104,7 +111,9 @@ Grid table_of_parts(const Replay *replay)
         const Footprint *arena = &replay->outcomes[i].arena;
         grid_add(&grid, replay->outcomes[i].policy);
         for (int part = 0; part < PARTS; part++)
-            grid_add(&grid, label_bytes((double)arena->parts[part]).text);
+            grid_add(&grid, outcome_knows(&replay->outcomes[i], part)
+                                ? label_bytes((double)arena->parts[part]).text
+                                : "-");
         grid_add(&grid, label_count(arena->peak_call).text);
     }
     return grid;

@@ -1,6 +1,7 @@
 /* A replay for the terminal. */
 #include "cli/replay/report/report.h"
 
+#include "cli/replay/report/fault_words.h"
 #include "cli/replay/report/ranking.h"
 #include "cli/replay/report/tables.h"
 #include "cli/replay/report/wording.h"
@@ -16,6 +17,15 @@ static void paragraph_write(FILE *out, Grid grid)
     grid_write_text(out, grid);
 }
 
+static void fault_write(FILE *out, const Outcome *outcome)
+{
+    char *sentence = fault_sentence(&outcome->fault);
+    char *line = must_format("Fault in %s: %s", outcome->policy, sentence);
+    fprintf(out, "%s\n", wording_printable(line));
+    free(line);
+    free(sentence);
+}
+
 static void heading_write(FILE *out, const Replay *replay)
 {
     char *command = wording_command(&replay->trace.process), *verdict = ranking_verdict(replay);
@@ -24,7 +34,14 @@ static void heading_write(FILE *out, const Replay *replay)
     wording_describe(out, &replay->trace);
     if (*command)
         fprintf(out, "\nCommand: %s", command);
-    fprintf(out, "\nVerdict: %s\n", verdict);
+    fprintf(out, "\nVerdict: %s\n", wording_printable(verdict));
+    for (size_t i = 0; i < replay->count; i++)
+        if (replay->outcomes[i].fault.found)
+            fault_write(out, &replay->outcomes[i]);
+    if (wording_is_shaped(replay)) {
+        wording_shape(out, replay);
+        fputc('\n', out);
+    }
     free(path);
     free(command);
     free(verdict);

@@ -59,6 +59,37 @@ void wording_live_at_end(FILE *out, const Replay *replay)
     fprintf(out, ", %s.", wording_bytes(footprint->end_bytes).text);
 }
 
+static bool is_shaped(const Outcome *outcome)
+{
+    return !outcome->is_student && !shape_is_library(outcome->shape);
+}
+
+bool wording_is_shaped(const Replay *replay)
+{
+    for (size_t i = 0; i < replay->count; i++)
+        if (is_shaped(&replay->outcomes[i]))
+            return true;
+    return false;
+}
+
+void wording_shape(FILE *out, const Replay *replay)
+{
+    const Outcome *outcome = replay->outcomes;
+    while (!is_shaped(outcome))
+        outcome++;
+    fprintf(out,
+            "For the high-water mark, blocks have a header of %zu bytes and are aligned to %zu",
+            outcome->shape.header, outcome->shape.alignment);
+    const char *before = ", but not under ";
+    for (outcome = replay->outcomes; outcome < replay->outcomes + replay->count; outcome++) {
+        if (outcome->is_student || is_shaped(outcome))
+            continue;
+        fprintf(out, "%s%s", before, outcome->policy);
+        before = " or ";
+    }
+    fputc('.', out);
+}
+
 bool wording_moments_differ(const Replay *replay)
 {
     for (size_t i = 0; i < replay->count; i++)

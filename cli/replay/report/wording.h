@@ -15,6 +15,9 @@ const char *wording_part(int part);
 /* Each is one line, and quotes nothing from the trace. */
 void wording_describe(FILE *out, const Trace *trace);
 void wording_live_at_end(FILE *out, const Replay *replay);
+/* Whether --header or --alignment changed some policy's blocks, and the line to say so. */
+bool wording_is_shaped(const Replay *replay);
+void wording_shape(FILE *out, const Replay *replay);
 /* Whether some policy's arena peaks without the most live bytes in it, and the line to say so. */
 bool wording_moments_differ(const Replay *replay);
 void wording_moments(FILE *out, const Replay *replay);

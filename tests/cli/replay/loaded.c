@@ -43,7 +43,8 @@ static void tape_spell(Loaded *loaded, Tape *tape)
     const Trace *trace = &loaded->trace;
     bool *live = calloc(trace->slots + 1, 1);
     FILE *out = fmemopen(loaded->calls, sizeof loaded->calls - 1, "w");
-    require(live && out && tape_rewind(tape), "the tape rewinds");
+    require(live && out, "there is memory");
+    tape_rewind(tape);
     uint64_t calls = 0, entries = 0;
     while (tape_advance(tape) && tape->count > 0) {
         for (size_t i = 0; i < tape->count; i++) {

@@ -31,9 +31,16 @@ test('replay-high-water',
   executable('test_high_water', 'test_high_water.c', dependencies: [cmocka_dep, policies_dep]))
 
 if runs_natively
-  foreach name, suite : {'replay': [], 'record': [], 'page': ['long']}
+  # The tests compile the other two themselves; these targets are for lint.
+  students = {}
+  foreach name : ['faulty', 'first_fit', 'bump']
+    students += {name: shared_module(name, 'students' / name + '.c',
+      include_directories: student_include, build_by_default: name == 'faulty')}
+  endforeach
+  foreach name, suite : {'replay': [], 'students': [], 'record': [], 'page': ['long']}
     test('replay-' + name, find_program('test_@0@.sh'.format(name)),
-      env: command_environment, depends: [fitalloc_exe, libfitalloc], suite: suite, timeout: 300)
+      env: command_environment + {'FAULTY_STUDENT': students['faulty'].full_path()},
+      depends: [fitalloc_exe, libfitalloc, students['faulty']], suite: suite, timeout: 300)
   endforeach
 endif
 

@@ -12,7 +12,8 @@ awk 'BEGIN { for (i = 0; i < 2048; i++) print "a", i, 1024; for (i = 0; i < 1024
 expect 0 "$FITALLOC" replay --html page.html "$name"
 probe_page page.html "$samples/page_probe.js"
 
-holds seen.json '.title == "fitalloc replay" and .scripts == 2 and .references == 0 and .heaps == 6'
+holds seen.json '.title == "fitalloc replay" and .scripts == 2 and .references == 0'
+holds seen.json ".heaps == $(wc -w <<<"${POLICIES:?}")"
 jq -r .heading seen.json >text
 is text "$name"
 holds seen.json '.labels | contains(["address (", "calls", "size (", "request size", "requests"])'
@@ -34,6 +35,20 @@ holds seen.json 'map(.says) == [
     ["leaves a hole of 3,200 B", "leaves a hole of 3,200 B"]]'
 holds seen.json '.[0].runs == ["a hole of 1,600 B, from 1,600", "a hole of 1,600 B, from 3,216",
     "block 11: 16 B, from 3,200", "block 13: 16 B, from 4,816", "block 14: 1,600 B, from 0"]'
+
+# A student's fault: the page opens at that call, and shows the blocks. The file's name stays text.
+student='<img src=x onerror="document.title=1">.so'
+cp "${FAULTY_STUDENT:?}" "$student"
+printf 'a 7 64\na 8 48\na 9 24\nf 7\nf 8\n' >fault.rep
+MISTAKE=overlap expect 1 "$FITALLOC" replay --html page.html -p first --with "$student" fault.rep
+cp page.html steps.html
+probe_page page.html "$samples/page_probe.js"
+holds seen.json '.title == "fitalloc replay" and .references == 0 and .heaps == 2'
+holds seen.json '.bars | contains(["the heap: 144 B at offset 0", "a live block: 64 B at offset 0",
+    "block 9: 24 B at offset 96", "block 8: 48 B at offset 64"])'
+probe_page steps.html "$samples/steps_probe.js"
+holds seen.json '.[0].call == "Call 3 of 5: block 9 = malloc(24)" and
+    map(.says[1]) == ["has its fault in this call", "has stopped at its fault", "has stopped at its fault"]'
 
 # Blocks that the library would map are drawn, and get room although they take two calls of many.
 expect 0 "$FITALLOC" replay --html page.html - < <(

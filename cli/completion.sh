@@ -25,6 +25,7 @@ _fitalloc_value() {
     case $1 in
     P) _fitalloc_offer -W "$(_fitalloc_policies)" ;;
     FILE) _fitalloc_files ;;
+    WHERE) _fitalloc_offer -W 'mixed below tight' ;;
     LIST)
         local chosen=${current%"${current##*,}"}
         current=${current##*,}
@@ -82,7 +83,7 @@ _fitalloc() {
         _fitalloc_files
     elif ((i < COMP_CWORD)) && [[ ${COMP_WORDS[i]} == -- ]]; then
         _fitalloc_command $((i + 1))
-    elif [[ $subcommand == profile ]]; then
+    elif [[ $subcommand == profile || $subcommand == check ]]; then
         _fitalloc_files
     else
         _fitalloc_command "$i"

@@ -1,4 +1,5 @@
 /* The fitalloc command: picks the subcommand. */
+#include "cli/check/check.h"
 #include "cli/compare/compare.h"
 #include "cli/measure/run/measure.h"
 #include "cli/profile/profile.h"
@@ -20,6 +21,7 @@ static const Subcommand subcommands[] = {
     {"run", run_main, "run a command on fitalloc"},
     {"compare", compare_main, "measure a command under every policy and other allocators"},
     {"profile", profile_main, "show the call sites that hold a program's memory"},
+    {"check", check_main, "find the line that overruns a block or uses it after free"},
     {"record", record_main, "run a command and record its allocator calls"},
     {"replay", replay_main, "run recorded calls through the policies, and show the waste"},
     {NULL, NULL, NULL},
@@ -39,6 +41,7 @@ static int print_help(void)
          "  fitalloc compare -- python3 app.py\n"
          "  fitalloc run --policy best --stats -- python3 app.py\n"
          "  fitalloc profile --html flame.html -- ./server\n"
+         "  fitalloc check -- make test\n"
          "  fitalloc record -o app.trace -- python3 app.py\n"
          "  fitalloc replay --html heap.html app.trace");
     return EXIT_SUCCESS;

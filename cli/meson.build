@@ -33,12 +33,15 @@ cli_common_dep = declare_dependency(
   dependencies: cli_common_deps)
 
 subdir('symbols')
+subdir('run')
+subdir('check')
 subdir('profile')
 subdir('replay')
 
 # All but the reader of symbols, so that the tests can link a command that has none.
 subcommands = static_library('subcommands',
-  'run/run.c', 'main.c', compare_sources, observe_shared_sources, profile_sources, replay_sources,
+  'main.c', run_sources, check_sources,
+  compare_sources, observe_shared_sources, profile_sources, replay_sources,
   dependencies: cli_common_dep)
 fitalloc_exe = executable('fitalloc',
   link_whole: subcommands,

@@ -1,4 +1,5 @@
 /* The functions of fitalloc.h. */
+#include "preload/guard/slots.h"
 #include "preload/include/fitalloc.h"
 #include "preload/observe/report.h"
 #include "preload/observe/stats/stats.h"
@@ -24,7 +25,7 @@ int fitalloc_serves_malloc(void)
     if (LOAD(answer) == UNKNOWN) {
         void *block = malloc(1);
         if (block)
-            STORE(answer, allocator_usable(process_start(), block) ? YES : NO);
+            STORE(answer, slots_hold(block) || allocator_usable(process_start(), block) ? YES : NO);
         free(block);
     }
     return LOAD(answer) != NO;

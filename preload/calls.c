@@ -1,6 +1,7 @@
 #include "preload/calls.h"
 
 #include "preload/foreign.h"
+#include "preload/guard/guard.h"
 #include "preload/observe/watch.h"
 
 #include <errno.h>
@@ -15,26 +16,27 @@ static void *or_no_memory(void *block)
 static Allocator *start_and_tick(void)
 {
     Allocator *allocator = process_start();
-    if (local_tick_due(process_state == PROCESS_WATCHED))
+    if (local_tick_due(process_state == PROCESS_WATCHED)) {
         allocator_tick(allocator);
+        if (guard_is_on())
+            guard_tick();
+    }
     return allocator;
 }
 
 static NOINLINE void *serve_in_full(size_t size, size_t alignment, bool zeroed)
 {
     Allocator *allocator = start_and_tick();
-    return or_no_memory(
-        process_state == PROCESS_WATCHED
-            ? watch_allocate(allocator, size, alignment, zeroed, __builtin_return_address(0))
-            : allocator_serve(allocator, size, alignment, zeroed));
+    void *caller = __builtin_return_address(0);
+    return or_no_memory(process_state == PROCESS_WATCHED
+                            ? watch_allocate(allocator, size, alignment, zeroed, caller)
+                            : guard_serve(allocator, size, alignment, zeroed, caller));
 }
 
 void *call_serve(size_t size, size_t alignment, bool zeroed)
 {
-    if (UNLIKELY(process_state != PROCESS_PLAIN))
+    if (UNLIKELY(process_state != PROCESS_PLAIN) || local_tick_due(false))
         return serve_in_full(size, alignment, zeroed);
-    if (local_tick_due(false))
-        allocator_tick(&process_allocator);
     return or_no_memory(allocator_serve(&process_allocator, size, alignment, zeroed));
 }
 
@@ -49,7 +51,9 @@ static NOINLINE void release_in_full(void *block)
 /* Apart, so that release_by_policy keeps nothing but the block across the policy's call. */
 static NOINLINE void release_outside_arena(void *block)
 {
-    if (!allocator_free_outside(&process_allocator, block))
+    if (slots_hold(block))
+        guard_release(block, __builtin_return_address(0));
+    else if (!allocator_free_outside(&process_allocator, block))
         foreign_free(block);
 }
 
@@ -71,12 +75,21 @@ void call_release(void *block)
         release_by_policy(block);
 }
 
+static NOINLINE void *reallocate_in_full(void *block, size_t size)
+{
+    Allocator *allocator = start_and_tick();
+    void *caller = __builtin_return_address(0);
+    void *moved = process_state == PROCESS_WATCHED
+                      ? watch_reallocate(allocator, block, size, caller)
+                      : guard_resize(allocator, block, size, caller);
+    return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
+}
+
 void *call_reallocate(void *block, size_t size)
 {
-    local_count_down();
-    Allocator *allocator = start_and_tick();
-    void *moved = process_state == PROCESS_WATCHED
-                      ? watch_reallocate(allocator, block, size, __builtin_return_address(0))
-                      : allocator_reallocate(allocator, block, size);
-    return or_no_memory(moved == ALLOCATOR_FOREIGN ? foreign_reallocate(block, size) : moved);
+    if (local_count_down() || UNLIKELY(process_state != PROCESS_PLAIN))
+        return reallocate_in_full(block, size);
+    void *moved = allocator_reallocate(&process_allocator, block, size);
+    return UNLIKELY(moved == ALLOCATOR_FOREIGN) ? reallocate_in_full(block, size)
+                                                : or_no_memory(moved);
 }

@@ -35,10 +35,8 @@ INLINE void note_served(Observer *observer, void *block, size_t size, size_t rep
 /* What no bin of the pool's can serve, and every request under the other policies. */
 static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
 {
-    if (local_tick_due(true)) {
-        allocator_tick(&process_allocator);
-        return detour.allocate(size, in_full);
-    }
+    if (local_tick_due(true))
+        return in_full(size);
     Thread *thread = local.thread;
     if (UNLIKELY(!thread) || (is_sampling && sampler_stops_at(&observer_of(thread)->sampler, size)))
         return in_full(size);
@@ -151,23 +149,13 @@ static void *allocate_in_full(size_t size, Allocate *in_full)
     return in_full(size);
 }
 
-/* A heap that has earned a budget looks at the clock often, so that has a short way back. */
-static void *allocate_after_tick(size_t size, Allocate *in_full)
-{
-    if (UNLIKELY(process_state != PROCESS_PLAIN))
-        return in_full(size);
-    allocator_tick(&process_allocator);
-    void *block = cache_allocate(cache_current(), size);
-    return LIKELY(block) ? block : in_full(size);
-}
-
 static void release_in_full(void *block, size_t class)
 {
     (void)class;
     call_release(block);
 }
 
-Detour detour = {allocate_after_tick, allocate_in_full, release_in_full, call_reallocate};
+Detour detour = {allocate_in_full, allocate_in_full, release_in_full, call_reallocate};
 
 void detour_watch(const Policy *policy, bool counting, bool sampling)
 {

@@ -1,5 +1,6 @@
 #include "preload/foreign.h"
 
+#include "preload/guard/guard.h"
 #include "preload/loaded.h"
 #include "src/os/message.h"
 
@@ -47,6 +48,8 @@ void *foreign_reallocate(void *block, size_t size)
 size_t foreign_usable(void *block)
 {
     static void *known;
+    if (slots_hold(block))
+        return guard_usable(block, __builtin_return_address(0));
     size_t (*function)(void *) = glibc_function(&known, "malloc_usable_size", block);
     return function(block);
 }

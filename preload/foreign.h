@@ -9,6 +9,7 @@
 
 void foreign_free(void *block);
 void *foreign_reallocate(void *block, size_t size);
+/* Of a guarded block too. */
 size_t foreign_usable(void *block);
 
 #endif

@@ -5,6 +5,7 @@
  * They go through the exported functions. Some libraries call sdallocx whenever it exists, also in
  * a program whose malloc is its own or Valgrind's.
  */
+#include "preload/guard/guard.h"
 #include "preload/process.h"
 
 #include <malloc.h>
@@ -95,7 +96,9 @@ void sdallocx(void *block, size_t size, int flags)
     free(block);
 }
 
+/* A guarded block has no byte to spare. */
 size_t nallocx(size_t size, int flags)
 {
-    return allocator_good_size(process_start(), size, alignment_of(flags));
+    size_t good = allocator_good_size(process_start(), size, alignment_of(flags));
+    return good && size && guard_is_on() ? size : good;
 }

@@ -2,6 +2,7 @@
 preload_args = engine_args + ['-fexceptions', '-fno-plt']
 preload_settings = {'include_directories': root_include, 'gnu_symbol_visibility': 'hidden'}
 
+subdir('guard')
 subdir('observe')
 
 public_include = include_directories('include')
@@ -12,7 +13,7 @@ install_headers('include/fitalloc.h')
 preload_common = static_library('preload-common',
   'api.c', 'background.c', 'calls.c', 'detour.c', 'foreign.c', 'fork.c', 'info.c', 'jemalloc.c',
   'loaded.c', 'malloc.c', 'process.c',
-  observe_sources, trace_writer_sources,
+  observe_sources, trace_writer_sources, guard_sources,
   c_args: preload_args,
   kwargs: preload_settings,
   pic: true)

@@ -3,6 +3,7 @@
 #include "preload/background.h"
 #include "preload/detour.h"
 #include "preload/fork.h"
+#include "preload/guard/guard.h"
 #include "preload/observe/watch.h"
 #include "src/text/settings.h"
 
@@ -105,6 +106,7 @@ __attribute__((constructor(101))) static void on_load(void)
 {
     fork_guard(process_start());
     watch_start();
+    guard_start(&process_allocator, setting);
     background_start();
 }
 
@@ -113,4 +115,5 @@ __attribute__((destructor(101))) static void on_unload(void)
 {
     if (process_state == PROCESS_WATCHED)
         watch_finish();
+    guard_finish();
 }

@@ -6,8 +6,10 @@
 #include "cli/measure/launch/program.h"
 #include "cli/options.h"
 #include "cli/report/errors.h"
+#include "cli/report/label.h"
 #include "cli/report/output.h"
 #include "policies/policy.h"
+#include "preload/guard/setting.h"
 #include "preload/observe/output/path.h"
 #include "preload/observe/signal_name.h"
 
@@ -35,15 +37,11 @@ static const char record_examples[] = "  fitalloc record -o app.trace -- python3
                                       "  fitalloc record -o make-%p.trace -- make\n";
 
 static const struct option record_options[] = {
-    {"output", required_argument, NULL, 'o'},
-    {"policy", required_argument, NULL, 'p'},
-    {"stats", optional_argument, NULL, 's'},
-    {"limit", required_argument, NULL, 'l'},
-    {"profile", required_argument, NULL, 'P'},
-    {"rate", required_argument, NULL, 'R'},
-    {"signal", required_argument, NULL, 'S'},
-    {"help", no_argument, NULL, 'h'},
-    {0},
+    {"output", required_argument, NULL, 'o'},  {"policy", required_argument, NULL, 'p'},
+    {"stats", optional_argument, NULL, 's'},   {"limit", required_argument, NULL, 'l'},
+    {"profile", required_argument, NULL, 'P'}, {"rate", required_argument, NULL, 'R'},
+    {"signal", required_argument, NULL, 'S'},  {"guard", required_argument, NULL, 'G'},
+    {"help", no_argument, NULL, 'h'},          {0},
 };
 static const struct option *const run_options = record_options + 1;
 
@@ -60,6 +58,8 @@ static void print_help(const char *usage, const char *examples)
            "      --profile FILE  write a heap profile at exit, for 'fitalloc profile FILE'\n"
            "      --rate SIZE     mean bytes between its samples (default 512K)\n"
            "      --signal NAME   on this signal, such as USR2, write statistics and profile\n"
+           "      --guard N       put one block in N between guard pages, and report its\n"
+           "                      overrun or use after free; 100000 suits production\n"
            "  -h, --help          show this\n"
            "\n"
            "Examples:\n%s",
@@ -150,6 +150,9 @@ static int launch(int argc, char **argv, bool is_recording)
         } else if (letter == 'R') {
             option_size(argv[0], "--rate", optarg);
             set_variable("FITALLOC_PROFILE_RATE", optarg);
+        } else if (letter == 'G') {
+            size_t rate = option_count(argv[0], "--guard", optarg, 0, GUARD_RATE_MAX);
+            set_variable("FITALLOC_GUARD", label_format("%zu", rate).text);
         } else if (letter == 'S') {
             if (!signal_named(optarg))
                 die_usage(argv[0],

@@ -81,7 +81,7 @@ GuardSite *choice_admit(size_t size, size_t alignment, uintptr_t caller)
 /* In a check, a site's first blocks lie above, so that a small test ends the same way each time. */
 bool choice_lies_below(const GuardSite *site)
 {
-    uint64_t turn = mean == RATE_CHECK ? LOAD(site->taken) : bits_mix(os_nanoseconds());
+    uint64_t turn = mean == RATE_CHECK ? LOAD(site->taken) : bits_mix(sampler.random);
     return turn % BELOW_ONE_IN == BELOW_ONE_IN - 1;
 }
 

@@ -25,9 +25,8 @@ static struct {
 
 void event_record(Event *event, uintptr_t caller)
 {
-    const Stack *stack = unwind_stack(caller);
-    size_t depth = stack ? size_min(stack->depth, EVENT_FRAMES) : 1;
-    memcpy(event->frames, stack ? stack->frames : &caller, depth * sizeof caller);
+    bool is_cut;
+    size_t depth = unwind_frames(caller, event->frames, EVENT_FRAMES, &is_cut);
     event->thread = (uint32_t)os_call(SYS_gettid, 0, 0, 0, 0, 0, 0);
     event->depth = (uint32_t)depth;
 }

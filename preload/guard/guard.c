@@ -57,19 +57,14 @@ static Place read_place(const char *text)
 }
 
 /* False when memory ends. The slots come last, as they turn the guard on. */
-static bool open_parts(size_t rate, bool has_unwinder)
+static bool open_parts(size_t rate)
 {
-    if (!has_unwinder) {
-        if (!stacks_open())
-            return false;
-        load_unwinder();
-    }
     if (is_check)
         return choice_open(RATE_CHECK) && slots_open(CHECKED_CLASS_BYTES, CHECKED_SLACK_BYTES);
     return choice_open(rate) && slots_open(SAMPLED_CLASS_BYTES, SAMPLED_SLACK_BYTES);
 }
 
-void guard_start(Allocator *allocator, const char *(*setting)(const char *name), bool has_unwinder)
+void guard_start(Allocator *allocator, const char *(*setting)(const char *name))
 {
     const char *ledger = setting(LEDGER_VARIABLE);
     size_t rate = read_rate(setting("FITALLOC_GUARD"));
@@ -79,7 +74,8 @@ void guard_start(Allocator *allocator, const char *(*setting)(const char *name),
     heap = allocator;
     is_check = ledger;
     place = read_place(setting("FITALLOC_GUARD_PLACE"));
-    if (!open_parts(rate, has_unwinder))
+    load_unwinder();
+    if (!open_parts(rate))
         message_print("no memory for the guard's slots; guarding nothing", NULL);
     else if (ledger && !ledger_open(ledger))
         message_print("cannot reach 'fitalloc check' through \"", ledger,

@@ -11,11 +11,8 @@
 /* The allocation that this thread is in may be guarded. */
 extern HIDDEN THREAD_LOCAL bool guard_is_offered;
 
-/*
- * From a constructor, as it loads the unwinder unless the profiler has. It reads the variables
- * through `setting`, which returns NULL for one that is not set.
- */
-void guard_start(Allocator *allocator, const char *(*setting)(const char *name), bool has_unwinder);
+/* From a constructor, as it calls the loader. `setting` is NULL for a variable that is not set. */
+void guard_start(Allocator *allocator, const char *(*setting)(const char *name));
 /* At exit, a check looks at the slack of the blocks that were never freed. */
 void guard_finish(void);
 

@@ -1,6 +1,7 @@
 #include "preload/guard/handler.h"
 
 #include "preload/guard/finding.h"
+#include "src/os/file.h"
 
 #include <signal.h>
 #include <string.h>
@@ -122,10 +123,12 @@ static bool is_same(const struct sigaction *a, const struct sigaction *b)
 
 void handler_arm(void)
 {
-    static bool is_busy;
+    /* The id of the process while one of its threads is here. The child of a fork has another. */
+    static uint32_t owner;
     static struct sigaction now, wanted, replaced;
+    uint32_t self = os_process_id();
     /* Pairs with the release below. */
-    if (__atomic_exchange_n(&is_busy, true, __ATOMIC_ACQUIRE))
+    if (__atomic_exchange_n(&owner, self, __ATOMIC_ACQUIRE) == self)
         return;
     if (!finding_is_made() && sigaction(SIGSEGV, NULL, &now) == 0) {
         wanted = in_front_of(now);
@@ -136,5 +139,5 @@ void handler_arm(void)
             wanted = in_front_of(replaced);
         }
     }
-    PUBLISH(is_busy, false);
+    PUBLISH(owner, 0);
 }

@@ -7,7 +7,7 @@
 #ifndef FITALLOC_GUARD_HANDLER_H
 #define FITALLOC_GUARD_HANDLER_H
 
-/* One system call, unless the program has changed the handler. */
+/* It only looks, unless the program has changed the handler. */
 void handler_arm(void);
 
 #endif

@@ -65,7 +65,7 @@ const Slot *slots_find_damaged(void);
 
 INLINE bool slots_hold(const void *address)
 {
-    return UNLIKELY((size_t)address >= slots_range.start && (size_t)address < slots_range.end);
+    return UNLIKELY((size_t)address < slots_range.end && (size_t)address >= slots_range.start);
 }
 
 #endif

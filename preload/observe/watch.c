@@ -1,5 +1,6 @@
 #include "preload/observe/watch.h"
 
+#include "preload/guard/guard.h"
 #include "preload/observe/profile/profile.h"
 #include "preload/observe/profile/samples.h"
 #include "preload/observe/report.h"
@@ -146,7 +147,7 @@ INLINE Sample take_sample(const void *block)
 void *watch_allocate(Allocator *allocator, size_t size, size_t alignment, bool zeroed, void *caller)
 {
     trace_enter();
-    void *block = allocator_serve(allocator, size, alignment, zeroed);
+    void *block = guard_serve(allocator, size, alignment, zeroed, caller);
     if (trace_lock) {
         trace_allocate(block, size, alignment, zeroed);
         trace_leave();
@@ -160,7 +161,7 @@ void *watch_reallocate(Allocator *allocator, void *block, size_t size, void *cal
     size_t old_size = counted_size(allocator, block);
     Sample sample = take_sample(block);
     trace_enter();
-    void *moved = allocator_reallocate(allocator, block, size);
+    void *moved = guard_resize(allocator, block, size, caller);
     if (trace_lock) {
         if (moved != ALLOCATOR_FOREIGN)
             trace_reallocate(block, moved, size);
@@ -190,7 +191,7 @@ static NOINLINE bool free_in_full(Allocator *allocator, void *block)
     note_free(allocator, observer, block);
     observer_leave(observer, &spare);
     trace_enter();
-    bool ours = allocator_free(allocator, block);
+    bool ours = guard_free(allocator, block, __builtin_return_address(0));
     if (trace_lock) {
         if (ours)
             trace_free(block);
@@ -204,5 +205,5 @@ bool watch_free(Allocator *allocator, void *block)
     if (UNLIKELY(trace_lock || !local.thread))
         return free_in_full(allocator, block);
     note_free(allocator, observer_of(local.thread), block);
-    return allocator_free(allocator, block);
+    return guard_free(allocator, block, __builtin_return_address(0));
 }

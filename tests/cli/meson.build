@@ -42,5 +42,6 @@ if runs_natively
   endforeach
 endif
 
+subdir('check')
 subdir('replay')
 subdir('profile')

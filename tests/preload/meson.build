@@ -116,3 +116,4 @@ if runs_natively
 endif
 
 subdir('observe')
+subdir('guard')

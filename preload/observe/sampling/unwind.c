@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+enum { DEPTH_MAX = 128 };
+
 #ifdef REGISTERS_UNKNOWN
 const char *unwind_load(void)
 {
@@ -14,14 +16,17 @@ const char *unwind_load(void)
     return "this processor is neither x86-64 nor aarch64";
 }
 
-const Stack *unwind_stack(uintptr_t caller)
+size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, bool *is_cut)
 {
-    return stacks_intern(&caller, 1, true);
+    (void)most;
+    frames[0] = caller;
+    *is_cut = true;
+    return 1;
 }
 #else
 
 /* The steps include the library's own frames, and end a walk that goes in circles. */
-enum { DEPTH_MAX = 128, STEPS_MAX = DEPTH_MAX + 32, PAGE_BYTES_MIN = 4096 };
+enum { STEPS_MAX = DEPTH_MAX + 32, PAGE_BYTES_MIN = 4096 };
 
 static bool is_loaded;
 /* NULL when the library is linked into the program. */
@@ -138,20 +143,21 @@ static Step step_out(Walk *walk)
     return STEP_TAKEN;
 }
 
-NOINLINE const Stack *unwind_stack(uintptr_t caller)
+NOINLINE size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, bool *is_cut)
 {
+    frames[0] = caller;
+    *is_cut = true;
     /* Pairs with the release in unwind_load. */
     if (!ACQUIRE(is_loaded))
-        return stacks_intern(&caller, 1, true);
-    uintptr_t frames[DEPTH_MAX];
+        return 1;
     size_t depth = 0;
     Walk walk = {.is_interrupted = true};
     registers_take(&walk.registers);
-    walk.readable_page = align_down((uintptr_t)&frames[DEPTH_MAX - 1], PAGE_BYTES_MIN);
+    walk.readable_page = align_down((uintptr_t)__builtin_frame_address(0), PAGE_BYTES_MIN);
 
     Step step = STEP_TAKEN;
     bool has_met_caller = false;
-    for (int steps = 0; step == STEP_TAKEN && depth < DEPTH_MAX && steps < STEPS_MAX; steps++) {
+    for (int steps = 0; step == STEP_TAKEN && depth < most && steps < STEPS_MAX; steps++) {
         uintptr_t instruction = instruction_of(&walk);
         if (!walk.module || !module_holds(walk.module, instruction))
             walk.module = modules_find(instruction);
@@ -161,8 +167,8 @@ NOINLINE const Stack *unwind_stack(uintptr_t caller)
             frames[depth++] = instruction + 1 + walk.module->shift;
         step = step_out(&walk);
     }
-    return depth ? stacks_intern(frames, depth, step != STEP_OUTERMOST)
-                 : stacks_intern(&caller, 1, true);
+    *is_cut = !depth || step != STEP_OUTERMOST;
+    return size_max(depth, 1);
 }
 
 const char *unwind_load(void)
@@ -174,8 +180,16 @@ const char *unwind_load(void)
     if (!module || !stack_cache_open())
         return "there is no memory for it";
     own_module = module->bias == modules_oldest()->bias ? NULL : module;
-    /* Pairs with the acquire in unwind_stack. */
+    /* Pairs with the acquire in unwind_frames. */
     PUBLISH(is_loaded, true);
     return NULL;
 }
 #endif
+
+const Stack *unwind_stack(uintptr_t caller)
+{
+    uintptr_t frames[DEPTH_MAX];
+    bool is_cut;
+    size_t depth = unwind_frames(caller, frames, DEPTH_MAX, &is_cut);
+    return stacks_intern(frames, depth, is_cut);
+}

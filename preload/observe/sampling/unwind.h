@@ -19,5 +19,7 @@ const char *unwind_load(void);
  * the whole stack while there is no unwinder. modules_find_shown names the addresses.
  */
 const Stack *unwind_stack(uintptr_t caller);
+/* The same without a lasting copy. Stores from 1 to `most` frames, and returns how many. */
+size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, bool *is_cut);
 
 #endif

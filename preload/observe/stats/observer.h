@@ -4,6 +4,7 @@
 
 #include "policies/allocator.h"
 #include "policies/pool/fast.h"
+#include "preload/guard/guard.h"
 #include "preload/observe/sampling/sampler.h"
 #include "preload/observe/stats/counters.h"
 
@@ -24,7 +25,9 @@ INLINE Observer *observer_of(Thread *thread)
 INLINE size_t observer_usable(Allocator *allocator, void *block)
 {
     size_t class = pool_live_class(block);
-    return class ? class_sizes[class] : allocator_usable(allocator, block);
+    if (class)
+        return class_sizes[class];
+    return slots_hold(block) ? guard_counted_size(block) : allocator_usable(allocator, block);
 }
 
 /* Counts a call that gave a block. `replaced` is the usable size that realloc gave up, or 0. */

@@ -31,6 +31,13 @@ has err worst
 expect 0 "$FITALLOC" run --limit 16M -- "$SUBJECT" touch 4
 expect 1 "$FITALLOC" run --limit 16M -- "$SUBJECT" touch 32
 
+expect 0 "$FITALLOC" run --guard ' +5000' -- printenv FITALLOC_GUARD
+is out 5000
+for rate in -1 1.5 often 1000000001; do
+    expect 2 "$FITALLOC" run --guard "$rate" -- true
+    has err "not '$rate'"
+done
+
 # A trace lands where it was asked for, wherever the command goes and whatever the directory's name.
 mkdir -p '100%pure/elsewhere'
 expect 0 env -C '100%pure' "$FITALLOC" record -o trace --policy best -- \

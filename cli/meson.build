@@ -45,6 +45,7 @@ subcommands = static_library('subcommands',
   dependencies: cli_common_dep)
 fitalloc_exe = executable('fitalloc',
   link_whole: subcommands,
+  link_args: driver_link_args,
   dependencies: [cli_common_dep, symbols_dep],
   install: true)
 

@@ -17,7 +17,8 @@ void json_string(FILE *out, const char *text)
         uint32_t code = utf8_next(&text);
         if (code == '"' || code == '\\')
             fprintf(out, "\\%c", (int)code);
-        else if (code < ' ' || code == '<' || code == UTF8_REPLACEMENT)
+        else if (code < ' ' || (code >= 0x7f && code < 0xa0) || code == '<' ||
+                 code == UTF8_REPLACEMENT)
             fprintf(out, "\\u%04x", code);
         else
             fwrite(start, 1, (size_t)(text - start), out);

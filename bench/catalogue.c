@@ -55,7 +55,7 @@ FIGURES(returned, KEPT, WAITED, PEAK);
 FIGURES(refilled, GROWTH, {"trimmed_mib", "RSS after trim, MiB"});
 FIGURES(stall, {"longest_ms", "longest call, ms"}, KEPT);
 FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, MiB"},
-        {"p99_9_ms", "client's p99.9, ms"});
+        {"p99_9_ms", "client's p99.9, ms"}, {"cpu_s", "server's CPU time, s"});
 
 #define SCRIPT "bench/programs/"
 #define INPUT "perl " SCRIPT "inputs.pl "
@@ -101,7 +101,7 @@ FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, M
      .method = METHOD_PRINTED, .figures = (figures_), __VA_ARGS__}
 #define SERVER(name_, needs_) \
     {.group = &group_services, .name = name_ "-bursts", .needs = (needs_), .pace = PACE_LONG, \
-     .command = "bench/fitalloc-service " name_ " 3", .method = METHOD_PRINTED, .figures = served}
+     .command = "bench/fitalloc-service " name_, .method = METHOD_SERVED, .figures = served}
 #define POLICY_CHECK .entrants = FOR_POLICIES, .pace = PACE_ONCE
 #define SLEEPER .pace = PACE_SIDE_BY_SIDE
 
@@ -121,35 +121,35 @@ const Workload workloads[] = {
     PROGRAM("redis", "redis-server redis-cli perl", "bash " SCRIPT "redis.sh",
             .prepare = INPUT "redis"),
 
-    /* Each takes about a third of a second on a fast allocator. The first nine have live sets of
+    /* Most take about a sixth of a second on a fast allocator. The first nine have live sets of
      * about 9 KB, 1.4 MB and 80 MB. */
-    BOUND("stack-l1", OWN "stack 1 128 14000000"),
-    BOUND("stack-cache", OWN "stack 1 20000 8000000"),
+    BOUND("stack-l1", OWN "stack 1 128 7000000"),
+    BOUND("stack-cache", OWN "stack 1 20000 4000000"),
     BOUND("stack-ram", OWN "stack 1 1200000 2000000"),
-    BOUND("queue-l1", OWN "queue 1 128 13000000"),
-    BOUND("queue-cache", OWN "queue 1 20000 9000000"),
+    BOUND("queue-l1", OWN "queue 1 128 6500000"),
+    BOUND("queue-cache", OWN "queue 1 20000 4500000"),
     BOUND("queue-ram", OWN "queue 1 1200000 3600000"),
-    BOUND("random-l1", OWN "random 1 128 12000000"),
-    BOUND("random-cache", OWN "random 1 20000 5000000"),
+    BOUND("random-l1", OWN "random 1 128 6000000"),
+    BOUND("random-cache", OWN "random 1 20000 2500000"),
     BOUND("random-ram", OWN "random 1 1200000 1600000"),
-    BOUND("mixed", OWN "mixed 1 100000 1200000"),
-    BOUND("buffers", OWN "buffers 1 64 2000"),
-    BOUND("realloc", OWN "realloc 1 2000 1400000"),
-    BOUND("append", OWN "append 1 500 6000000"),
-    BOUND("calloc", OWN "calloc 1 20000 1100000"),
+    BOUND("mixed", OWN "mixed 1 100000 600000"),
+    BOUND("buffers", OWN "buffers 1 64 1000"),
+    BOUND("realloc", OWN "realloc 1 2000 700000"),
+    BOUND("append", OWN "append 1 500 3000000"),
+    BOUND("calloc", OWN "calloc 1 20000 550000"),
     BOUND("phases", OWN "phases 1 600000 3000000"),
     BOUND("trees", OWN "trees 1 500000 3200000"),
-    BOUND("cpp-cache", CONTAINERS "cache 50000 280000"),
-    BOUND("cpp-trees", CONTAINERS "trees 100000 900000"),
-    ON_THREADS("large", 1, "64 700000"),
-    ON_THREADS("large", 2, "64 1000000"),
-    ON_THREADS("messages", 2, "8000 1100000"),
-    ON_THREADS("messages", 16, "8000 1200000"),
-    THREADED("private", 64000, 2500000, 7000000, 15000000),
-    THREADED("server", 64000, 2400000, 5000000, 4000000),
-    THREADED("handoff", 32768, 11000000, 6000000, 6000000),
-    THREADED("churn", 16000, 3200000, 4000000, 3400000),
-    THREADED("sharing", 16, 1600000, 3000000, 3000000),
+    BOUND("cpp-cache", CONTAINERS "cache 50000 140000"),
+    BOUND("cpp-trees", CONTAINERS "trees 100000 450000"),
+    ON_THREADS("large", 1, "64 350000"),
+    ON_THREADS("large", 2, "64 500000"),
+    ON_THREADS("messages", 2, "8000 550000"),
+    ON_THREADS("messages", 16, "8000 600000"),
+    THREADED("private", 64000, 1250000, 3500000, 7500000),
+    THREADED("server", 64000, 1200000, 2500000, 2000000),
+    THREADED("handoff", 32768, 5500000, 3000000, 3000000),
+    THREADED("churn", 16000, 1600000, 2000000, 1700000),
+    THREADED("sharing", 16, 800000, 1500000, 1500000),
 
     SWEEP("pair", "1"),
     SWEEP("batch", MIB_24),

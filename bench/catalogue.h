@@ -11,6 +11,7 @@ typedef enum {
     METHOD_STARTUP, /* the same, from many runs with nothing preloaded but the allocator */
     METHOD_PRINTED, /* its own output, one "key value" a line */
     METHOD_STEADY,  /* the same, but one figure: a time in a steady state (workloads/steady.h) */
+    METHOD_SERVED,  /* service_run: the command, with "serve", "ready" or "load" after it */
     METHOD_COUNTED, /* callgrind: instructions per malloc and free pair */
 } Method;
 

@@ -12,7 +12,7 @@ bench_workload = executable('fitalloc-workload',
 
 bench_service = executable('fitalloc-service',
   files(
-    'servers/connection.c', 'servers/main.c', 'servers/mariadb.c', 'servers/process.c',
+    'servers/connection.c', 'servers/load.c', 'servers/main.c', 'servers/mariadb.c',
     'servers/python.c', 'servers/redis.c', 'workloads/workload.c'),
   include_directories: root_include,
   dependencies: thread_dep)

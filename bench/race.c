@@ -39,8 +39,8 @@ static Estimate row_estimate(const Results *results, const Row *row, size_t buil
 static double student_t(double freedom)
 {
     static const double few[] = {12.71, 12.71, 4.303, 3.182, 2.776};
-    if (freedom < 5)
-        return few[(size_t)freedom];
+    if (freedom < 4.5)
+        return few[lround(freedom)];
     return 1.96 + 2.372 / freedom + 2.823 / (freedom * freedom);
 }
 

@@ -1,7 +1,6 @@
 #include "bench/run/figures.h"
 
 #include "bench/run/workdir.h"
-#include "bench/timeline.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -35,10 +34,24 @@ static double dump_take(const char *name)
     return instructions;
 }
 
+/* In the order of the catalogue's list. */
+static void server_figures(const RunResult *run, double figures[FIGURES_MAX])
+{
+    double all[FIGURES_MAX];
+    series_figures_of(run, all);
+    *figures++ = all[FIGURE_MEAN_RSS] / MIB;
+    *figures++ = all[FIGURE_RSS] / MIB;
+    *figures++ = all[FIGURE_FINAL_RSS] / MIB;
+    *figures++ = value_after(run->output, "p99_9_ms");
+    *figures = all[FIGURE_CPU_TIME];
+}
+
 void figures_read(const Workload *workload, RunResult *run, double figures[FIGURES_MAX])
 {
     if (workload_is_timed(workload))
         series_figures_of(run, figures);
+    else if (workload->method == METHOD_SERVED)
+        server_figures(run, figures);
     else if (workload->method == METHOD_COUNTED)
         figures[0] =
             (dump_take("counts.2") - dump_take("counts.1")) / value_after(run->output, "pairs");
@@ -48,18 +61,4 @@ void figures_read(const Workload *workload, RunResult *run, double figures[FIGUR
     for (size_t f = 0; f < FIGURES_MAX; f++)
         if (isnan(figures[f]))
             result_fail(run, RUN_WRONG_OUTPUT, "a figure is missing from its output");
-}
-
-void figures_read_curve(const RunResult *run, RssCurve *curve)
-{
-    const char *next = text_after(run->output, TIMELINE_KEY);
-    curve->count = 0;
-    for (size_t i = 0; next && *next == ' '; i++) {
-        char *end;
-        double mebibytes = strtod(next, &end);
-        if (end == next)
-            break;
-        rss_add(curve, (double)i * TIMELINE_MS / 1000, mebibytes * MIB);
-        next = end;
-    }
 }

@@ -8,7 +8,4 @@
 /* Fails the run if one is missing. */
 void figures_read(const Workload *workload, RunResult *run, double figures[FIGURES_MAX]);
 
-/* Replaces `curve` with the RSS over time that a server's run prints. Others leave it empty. */
-void figures_read_curve(const RunResult *run, RssCurve *curve);
-
 #endif

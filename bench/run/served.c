@@ -3,6 +3,7 @@
 #include "bench/run/workdir.h"
 #include "bench/workloads/turn.h"
 #include "cli/measure/launch/preload.h"
+#include "cli/measure/run/service.h"
 #include "cli/report/errors.h"
 
 #include <errno.h>
@@ -155,6 +156,25 @@ RunResult bare_run(const char *const *argv, const Setup *setup)
 RunResult served_run(const char *const *argv, const Setup *setup)
 {
     return run_alone(argv, setup, true);
+}
+
+RunResult served_run_server(const char *const *argv, const Setup *setup)
+{
+    Launch launch;
+    const char *serve[] = {argv[0], argv[1], "serve", NULL};
+    const char *ready[] = {argv[0], argv[1], "ready", NULL};
+    const char *load[] = {argv[0], argv[1], "load", NULL};
+    launch_prepare(&launch, serve, setup, true, 0);
+    Service service = {
+        .server = launch.command,
+        .ready = ready,
+        .client = {.argv = load, .timeout = launch.command.timeout, .capture_stdout = true},
+    };
+    service.server.capture_stdout = false;
+    launch_enter(&launch);
+    RunResult result = service_run(&service, &launch.contender);
+    launch_leave(&launch);
+    return launch_finish(&launch, result);
 }
 
 void served_run_in_turns(const char *const *argv, bool stops_itself, const Setup *const *setups,

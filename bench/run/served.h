@@ -17,6 +17,9 @@ RunResult bare_run(const char *const *argv, const Setup *setup);
  * is linked to. */
 RunResult served_run(const char *const *argv, const Setup *setup);
 
+/* As served_run, for a server: `argv` is fitalloc-service and the server's name. */
+RunResult served_run_server(const char *const *argv, const Setup *setup);
+
 /* As served_run for each setup, but all together, in turns (see measure_in_turns). A command that
  * `stops_itself` ends its own turns. */
 void served_run_in_turns(const char *const *argv, bool stops_itself, const Setup *const *setups,

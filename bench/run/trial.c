@@ -115,6 +115,8 @@ static RunResult run_next(Trial *trial, size_t place)
 {
     if (trial->workload->pace == PACE_SIDE_BY_SIDE || is_in_turns(trial))
         return trial->finished[place];
+    if (trial->workload->method == METHOD_SERVED)
+        return served_run_server(trial->command.list, &trial->setups[place]);
     if (trial->workload->method == METHOD_STARTUP)
         return bare_run(trial->command.list, &trial->setups[place]);
     return served_run(trial->command.list, &trial->setups[place]);
@@ -152,10 +154,10 @@ static RunResult sample(void *context, const Contender *contender, size_t round,
     if (run.status == RUN_OK && trial->reference.output &&
         !has_same_output(&run, &trial->reference))
         result_fail(&run, RUN_WRONG_OUTPUT, "its output differs from that on glibc");
-    if (run.status == RUN_OK) {
-        figures_read_curve(&run, &trial->curves[place]);
+    if (run.status == RUN_OK)
         figures_read(trial->workload, &run, figures);
-    }
+    free(trial->curves[place].samples);
+    trial->curves[place] = run.rss;
     free(run.output);
     run.output = NULL;
     return run;

@@ -1,5 +1,4 @@
-/* A client's connection to the server's socket. It never allocates, so the client's times do not
- * depend on the allocator, which the client has loaded too. A failure ends the program. */
+/* A client's connection to the server's socket. A failure ends the program. */
 #ifndef FITALLOC_BENCH_SERVERS_CONNECTION_H
 #define FITALLOC_BENCH_SERVERS_CONNECTION_H
 

@@ -43,7 +43,7 @@ static void burst_share(Burst *burst, double *peak_mib)
     }
     pthread_barrier_wait(&burst->step);
     if (peak_mib != NULL)
-        *peak_mib = resident_mib(getpid());
+        *peak_mib = resident_mib();
     pthread_barrier_wait(&burst->step);
     slots_clear(&worker, blocks, count);
     table_unmap(blocks, room, sizeof *blocks);
@@ -82,7 +82,7 @@ static void return_watch(double peak_mib, size_t tick_ms, void (*carry_on)(void)
     uint64_t start = clock_ns();
     double kept_percent, waited_ms;
     for (;;) {
-        kept_percent = 100 * resident_mib(getpid()) / peak_mib;
+        kept_percent = 100 * resident_mib() / peak_mib;
         waited_ms = (double)(clock_ns() - start) / 1e6;
         if (kept_percent <= RETURNED_PERCENT || waited_ms >= WATCH_MS)
             break;
@@ -209,7 +209,7 @@ void run_purge_stall(Work work)
     other.worker = worker_start(22);
     size_t count = 1 + work.live * MIB / block_size(work);
     uint64_t **blocks = blocks_make(&own.worker, count, work.steps);
-    double peak_mib = resident_mib(getpid()), kept_percent = 100;
+    double peak_mib = resident_mib(), kept_percent = 100;
     pthread_t thread = thread_start(bystander, &other);
     for (size_t i = 0; i < count; i++) {
         if (i % KEEP_EVERY != 0)
@@ -219,7 +219,7 @@ void run_purge_stall(Work work)
          waited_ms < (kept_percent > SETTLED_PERCENT ? WATCH_MS : LEAST_WATCH_MS);
          waited_ms = (clock_ns() - start) / 1000000) {
         light_tick(&own);
-        kept_percent = 100 * resident_mib(getpid()) / peak_mib;
+        kept_percent = 100 * resident_mib() / peak_mib;
     }
     is_over = true;
     pthread_join(thread, NULL);

@@ -7,7 +7,7 @@
 
 static void footprint_print(void)
 {
-    printf("rss_mib %.2f\n", resident_mib(getpid()));
+    printf("rss_mib %.2f\n", resident_mib());
 }
 
 /* Each of work.live connections has a buffer of work.steps bytes, of which it uses a hundred, and
@@ -105,7 +105,7 @@ void run_survivors(Work work)
     enum { BLOCK_BYTES = 400, KEEP_EVERY = 20 };
     Worker worker = worker_start(27);
     uint64_t **blocks = memset(slots_map(work.live), 0, work.live * sizeof *blocks);
-    double before = resident_mib(getpid());
+    double before = resident_mib();
     turn_take();
     for (size_t i = 0; i < work.live; i++)
         blocks[i] = block_new(&worker, BLOCK_BYTES);
@@ -115,9 +115,9 @@ void run_survivors(Work work)
     }
     turn_end();
     sleep_ms(work.steps);
-    double asleep = resident_mib(getpid()) - before;
+    double asleep = resident_mib() - before;
     malloc_trim(0);
-    printf("asleep_mib %.2f\ntrimmed_mib %.2f\n", asleep, resident_mib(getpid()) - before);
+    printf("asleep_mib %.2f\ntrimmed_mib %.2f\n", asleep, resident_mib() - before);
     slots_clear(&worker, blocks, work.live);
     worker_retire(worker);
 }

@@ -39,7 +39,7 @@ void run_huge_pages(Work work)
     slots_fill_small(&worker, slots, work.live);
     double huge_mib =
         (double)number_after(text_of("/proc/self/smaps_rollup"), "AnonHugePages:") / KIB;
-    printf("huge_percent %.1f\n", 100 * huge_mib / resident_mib(getpid()));
+    printf("huge_percent %.1f\n", 100 * huge_mib / resident_mib());
     slots_clear(&worker, slots, work.live);
     worker_retire(worker);
 }
@@ -56,11 +56,10 @@ static void trim_then(Work work, void (*wait)(Work work))
     for (size_t i = 0; i < work.live; i += FREE_EVERY)
         slots_clear(&worker, &slots[i], 1);
     malloc_trim(0);
-    double trimmed_mib = resident_mib(getpid());
+    double trimmed_mib = resident_mib();
     turn_end();
     wait(work);
-    printf("growth_mib %.2f\ntrimmed_mib %.2f\n", resident_mib(getpid()) - trimmed_mib,
-           trimmed_mib);
+    printf("growth_mib %.2f\ntrimmed_mib %.2f\n", resident_mib() - trimmed_mib, trimmed_mib);
     slots_clear(&worker, slots, work.live);
     worker_retire(worker);
 }

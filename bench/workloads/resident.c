@@ -26,7 +26,7 @@ static Burst burst_run(Worker *worker, size_t mebibytes)
             bytes += size;
         }
     }
-    burst.peak_mib = resident_mib(getpid()) - (double)(count * sizeof *doomed) / MIB;
+    burst.peak_mib = resident_mib() - (double)(count * sizeof *doomed) / MIB;
     slots_clear(worker, doomed, count);
     table_unmap(doomed, capacity, sizeof *doomed);
     return burst;
@@ -34,7 +34,7 @@ static Burst burst_run(Worker *worker, size_t mebibytes)
 
 static double burst_percent_kept(const Burst *burst)
 {
-    return 100 * resident_mib(getpid()) / burst->peak_mib;
+    return 100 * resident_mib() / burst->peak_mib;
 }
 
 static void burst_finish(Worker worker, const Burst *burst)
@@ -80,7 +80,7 @@ static void growth_watch(size_t done, size_t total)
     enum { SAMPLES = 200 };
     if (done % (1 + total / SAMPLES) != 0 && done != total)
         return;
-    double resident = resident_mib(getpid());
+    double resident = resident_mib();
     if (resident > whole_peak)
         whole_peak = resident;
     if (done <= total / 4 || early_peak == 0)

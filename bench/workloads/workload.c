@@ -104,11 +104,10 @@ pthread_t thread_start(void *(*body)(void *argument), void *argument)
     return thread;
 }
 
-double resident_mib(pid_t process)
+double resident_mib(void)
 {
-    char path[32], text[128] = {0};
-    snprintf(path, sizeof path, "/proc/%d/statm", process);
-    int file = open(path, O_RDONLY);
+    char text[128] = {0};
+    int file = open("/proc/self/statm", O_RDONLY);
     if (file < 0 || read(file, text, sizeof text - 1) <= 0)
         workload_fail("cannot read the RSS from /proc");
     close(file);

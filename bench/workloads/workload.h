@@ -46,8 +46,8 @@ pthread_t thread_start(void *(*body)(void *argument), void *argument);
 uint64_t clock_ns(void);
 void sleep_ms(size_t milliseconds);
 
-/* A process's RSS. It reads without stdio, which would allocate. */
-double resident_mib(pid_t process);
+/* This process's RSS. It reads without stdio, which would allocate. */
+double resident_mib(void);
 
 /* The runner starts sleeping workloads side by side. Each does its busy part between these two
  * calls, which let one process through at a time. */

@@ -2,98 +2,78 @@
 
 #include "cli/compare/comparison.h"
 #include "cli/compare/input.h"
-#include "cli/compare/selection.h"
+#include "cli/compare/request.h"
 #include "cli/measure/launch/exec.h"
 #include "cli/measure/launch/library.h"
 #include "cli/measure/launch/program.h"
 #include "cli/measure/run/measure.h"
-#include "cli/options.h"
+#include "cli/measure/run/service.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
 #include "cli/report/progress.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-enum { DEFAULT_RUNS = 5, MOST_RUNS = 100000 };
-
-static const char help[] =
-    "Usage: fitalloc compare [OPTION...] [--] COMMAND [ARGUMENT...]\n"
-    "Measure a command's time and memory under each fitalloc policy, glibc, and\n"
-    "whichever of jemalloc, mimalloc and tcmalloc are installed. The command runs\n"
-    "many times, always with the same standard input, and its output is discarded.\n"
-    "\n"
-    "  -a, --allocators LIST  only these, with commas between them; glibc always runs\n"
-    "  -L, --library [NAME=]FILE\n"
-    "                         also the malloc in this shared library; may be repeated\n"
-    "  -n, --runs N           runs per allocator (default 5), after one warm-up run\n"
-    "  -t, --timeout SECONDS  end a run that takes longer, and show it as timed out\n"
-    "      --html FILE        also write a page with charts of time and memory\n"
-    "      --json             print JSON in place of the table\n"
-    "  -h, --help             show this\n"
-    "\n"
-    "Examples:\n"
-    "  fitalloc compare -- python3 app.py\n"
-    "  fitalloc compare -a pool,jemalloc -L ./libsnmallocshim.so -- ./load-test\n"
-    "  fitalloc compare --runs 9 --html report.html -- sqlite3 :memory: <load.sql";
-
-typedef struct {
-    Command command;
-    Selection selection;
-    size_t runs;
-    const char *html_path;
-    bool wants_json, wants_help;
-} Request;
-
-static double parse_timeout(const char *text)
-{
-    char *end;
-    double seconds = strtod(text, &end);
-    if ((*end && strcmp(end, "s") != 0) || !isfinite(seconds) || seconds <= 0)
-        die_usage("compare", "--timeout takes a number of seconds above 0, not '%s'", text);
-    return seconds;
-}
-
-static Request parse_request(int argc, char **argv)
-{
-    static const struct option options[] = {
-        {"runs", required_argument, NULL, 'n'},
-        {"timeout", required_argument, NULL, 't'},
-        {"html", required_argument, NULL, 'H'},
-        {"json", no_argument, NULL, 'J'},
-        {"allocators", required_argument, NULL, 'a'},
-        {"library", required_argument, NULL, 'L'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
-    };
-    Request request = {.command.samples_rss = true, .runs = DEFAULT_RUNS};
-    for (int letter; (letter = option_next(argc, argv, "a:L:n:t:h", options)) != -1;) {
-        if (letter == 'a')
-            selection_add_names(&request.selection, optarg);
-        else if (letter == 'L')
-            selection_add_library(&request.selection, optarg);
-        else if (letter == 'n')
-            request.runs = option_count(argv[0], "--runs", optarg, 1, MOST_RUNS);
-        else if (letter == 't')
-            request.command.timeout = parse_timeout(optarg);
-        else if (letter == 'H')
-            request.html_path = optarg;
-        else if (letter == 'J')
-            request.wants_json = true;
-        else
-            return (Request){.wants_help = true};
-    }
-    request.command.argv = option_command(argc, argv);
-    return request;
-}
 
 /* What the rounds share. */
 typedef struct {
     const Request *request;
-    const Contender *contenders;
+    const char *stdin_path;
+    Contender contenders[CONTENDERS_MAX]; /* glibc first */
+    size_t count;
+    RunResult finished[CONTENDERS_MAX]; /* the runs of a round that were made together */
+    bool has_strays;
     RssCurve *curves; /* by contender, then by round; empty unless there will be a page */
 } Rounds;
+
+static Command command_of(const Rounds *rounds)
+{
+    return (Command){.argv = rounds->request->argv,
+                     .stdin_path = rounds->stdin_path,
+                     .timeout = rounds->request->timeout,
+                     .check = CHECK_WORKERS,
+                     .samples_rss = true};
+}
+
+static RunResult run_server(const Rounds *rounds, const Contender *contender)
+{
+    enum { USUAL_READY_SECONDS = 30 };
+    const Request *request = rounds->request;
+    const char *ready[] = {"/bin/sh", "-c", "--", request->ready, NULL};
+    const char *client[] = {"/bin/sh", "-c", "--", request->client, NULL};
+    Service service = {
+        .server = {.argv = request->argv,
+                   .timeout = request->timeout > 0 ? request->timeout : USUAL_READY_SECONDS,
+                   .check = CHECK_WORKERS},
+        .ready = request->ready ? ready : NULL,
+        .client = {.argv = client, .stdin_path = rounds->stdin_path, .timeout = request->timeout},
+        .idle_seconds = request->idle_seconds,
+    };
+    return service_run(&service, contender);
+}
+
+static RunResult run_alone(const Rounds *rounds, const Contender *contender)
+{
+    Command command = command_of(rounds);
+    return rounds->request->client ? run_server(rounds, contender)
+                                   : measure_run(&command, contender);
+}
+
+static void run_together(void *context, const size_t *due, size_t count, size_t round, double done)
+{
+    Rounds *rounds = context;
+    progress_show(done, "round %zu of %zu: all in turns", round + 1, rounds->request->runs);
+    Command command = command_of(rounds);
+    command.turn = MEASURE_TURN_SECONDS;
+    Run *runs = must_calloc(CONTENDERS_MAX, sizeof *runs);
+    for (size_t i = 0; i < count; i++)
+        run_start(&runs[i], &command, &rounds->contenders[due[i]]);
+    measure_in_turns(runs, count);
+    for (size_t i = 0; i < count; i++) {
+        rounds->finished[due[i]] = run_finish(&runs[i]);
+        rounds->has_strays |= rounds->finished[due[i]].has_strays;
+    }
+    free(runs);
+}
 
 /* The other allocators are measured against glibc, and the fault is not theirs. */
 static _Noreturn void stop_for_glibc(const RunResult *run, const char *when)
@@ -110,13 +90,16 @@ static RunResult sample(void *context, const Contender *contender, size_t round,
 {
     Rounds *rounds = context;
     const Request *request = rounds->request;
-    progress_show(done, "round %zu of %zu: %s", round + 1, request->runs, contender->name);
-    RunResult run = measure_run(&request->command, contender);
+    size_t index = (size_t)(contender - rounds->contenders);
+    if (!request->is_together)
+        progress_show(done, "round %zu of %zu: %s", round + 1, request->runs, contender->name);
+    RunResult run = request->is_together ? rounds->finished[index] : run_alone(rounds, contender);
     if (run.status != RUN_OK && contender->kind == CONTENDER_GLIBC)
-        stop_for_glibc(&run, "on glibc when it is repeated");
+        stop_for_glibc(&run, request->is_together ? "on glibc beside copies of itself"
+                                                  : "on glibc when it is repeated");
     series_figures_of(&run, figures);
     if (request->html_path)
-        rounds->curves[(size_t)(contender - rounds->contenders) * request->runs + round] = run.rss;
+        rounds->curves[index * request->runs + round] = run.rss;
     else
         free(run.rss.samples);
     run.rss = (RssCurve){0};
@@ -160,28 +143,57 @@ static int report(const Request *request, const Comparison *comparison)
     return is_good ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static int compare(const Request *request, const Contender *contenders, size_t count)
+/* Otherwise the first contender alone would pay for filling the page cache. */
+static void warm_up(Rounds *rounds)
 {
-    /* Otherwise the first contender alone would pay for filling the page cache. */
+    Contender *glibc = &rounds->contenders[0];
     progress_show(0, "warming up");
-    RunResult warm_up = measure_run(&request->command, &contenders[0]);
-    free(warm_up.rss.samples);
-    if (warm_up.status != RUN_OK)
-        stop_for_glibc(&warm_up, "on glibc");
+    RunResult run = run_alone(rounds, glibc);
+    free(run.rss.samples);
+    /* Some process is linked with jemalloc, say, and gets glibc's malloc only if libc comes first.
+     * That is not done always, as libc then overrides the functions of other libraries too. */
+    if (run.saw_contender && (run.status == RUN_OK || run.status == RUN_NOT_LOADED)) {
+        glibc->library = contenders_libc();
+        run = run_alone(rounds, glibc);
+        free(run.rss.samples);
+    }
+    if (run.status != RUN_OK)
+        stop_for_glibc(&run, "on glibc");
+    if (rounds->request->is_together && run.cpu_seconds < run.seconds / 2)
+        complain("warning: the command waits for %.0f%% of its time, and its waits go on during "
+                 "the others' turns, so --together makes its times too short",
+                 100 * (1 - run.cpu_seconds / run.seconds));
+}
 
-    Comparison comparison = {.argv = request->command.argv, .runs = request->runs, .count = count};
-    Rounds rounds = {request, contenders, must_calloc(count * request->runs, sizeof(RssCurve))};
+static int compare(Rounds *rounds)
+{
+    const Request *request = rounds->request;
+    size_t count = rounds->count;
+    warm_up(rounds);
+    Comparison comparison = {.argv = request->argv,
+                             .ready = request->ready,
+                             .client = request->client,
+                             .idle_seconds = request->idle_seconds,
+                             .is_together = request->is_together,
+                             .runs = request->runs,
+                             .count = count};
+    rounds->curves = must_calloc(count * request->runs, sizeof(RssCurve));
     for (size_t i = 0; i < count; i++)
-        comparison.series[i] = (Series){.contender = &contenders[i], .runs_wanted = request->runs};
-    series_measure(comparison.series, count, sample, &rounds);
+        comparison.series[i] =
+            (Series){.contender = &rounds->contenders[i], .runs_wanted = request->runs};
+    series_measure_together(comparison.series, count, request->is_together ? run_together : NULL,
+                            sample, rounds);
     progress_clear();
+    if (rounds->has_strays)
+        complain("warning: a process left the command's process group, and ran on during the "
+                 "others' turns, so these times are wrong; leave out --together");
     for (size_t i = 0; i < count; i++)
-        comparison.curves[i] = median_curve(rounds.curves + i * request->runs, request->runs);
+        comparison.curves[i] = median_curve(rounds->curves + i * request->runs, request->runs);
 
     int status = report(request, &comparison);
     for (size_t i = 0; i < count * request->runs; i++)
-        free(rounds.curves[i].samples);
-    free(rounds.curves);
+        free(rounds->curves[i].samples);
+    free(rounds->curves);
     for (size_t i = 0; i < count; i++)
         free(comparison.series[i].times);
     return status;
@@ -189,9 +201,9 @@ static int compare(const Request *request, const Contender *contenders, size_t c
 
 int compare_main(int argc, char **argv)
 {
-    Request request = parse_request(argc, argv);
+    Request request = request_parse(argc, argv);
     if (request.wants_help) {
-        puts(help);
+        puts(request_help);
         return EXIT_SUCCESS;
     }
     if (request.html_path)
@@ -199,11 +211,11 @@ int compare_main(int argc, char **argv)
     const char *library = library_find();
     if (!library)
         return EXIT_FAILURE;
-    Contender contenders[CONTENDERS_MAX];
-    size_t count = selection_resolve(&request.selection, library, contenders);
-    Program program = program_examine(request.command.argv);
+    Rounds rounds = {.request = &request};
+    rounds.count = selection_resolve(&request.selection, library, rounds.contenders);
+    Program program = program_examine(request.argv);
     if (program.obstacle)
         die("%s %s, so preloading cannot change its allocator", program.path, program.obstacle);
-    request.command.stdin_path = input_keep();
-    return compare(&request, contenders, count);
+    rounds.stdin_path = input_keep();
+    return compare(&rounds);
 }

@@ -57,9 +57,11 @@ static void write_rss_chart(FILE *out, const Comparison *comparison)
             lines[count++] = (RssLine){contender->name, contender->kind, comparison->curves[i]};
     }
     rss_chart_write(out, "RSS against time", lines, count);
-    fputs("<p class=\"note\">Each line is the run of median time, and follows the largest process. "
-          "Point at a line or its name to pick it out.</p>\n",
-          out);
+    fprintf(out,
+            "<p class=\"note\">Each line is the run of median time, and follows %s. "
+            "Point at a line or its name to pick it out.</p>\n",
+            comparison->client ? "the server with its workers, from the client's start"
+                               : "the largest process");
 }
 
 static void write_row(FILE *out, const Comparison *comparison, const Series *series)
@@ -68,10 +70,10 @@ static void write_row(FILE *out, const Comparison *comparison, const Series *ser
     if (series->failure.status == RUN_OK) {
         Label cells[COMPARISON_COLUMNS];
         comparison_cells(comparison, series, cells);
-        for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
+        for (size_t i = 0; i < comparison_columns(comparison); i++)
             fprintf(out, "<td>%s</td>", cells[i].text);
     } else {
-        fprintf(out, "<td class=\"problem\" colspan=\"%d\">", COMPARISON_COLUMNS);
+        fprintf(out, "<td class=\"problem\" colspan=\"%zu\">", comparison_columns(comparison));
         html_text(out, series->failure.problem);
         fputs("</td>", out);
     }
@@ -87,6 +89,10 @@ void comparison_write_html(FILE *out, const Comparison *comparison)
                "th,td{padding:.25em .4em}td:not(.problem){white-space:nowrap}\n");
     fputs("<pre id=\"command\">", out);
     html_text(out, command);
+    if (comparison->client) {
+        fputs("\nclient: ", out);
+        html_text(out, comparison->client);
+    }
     fputs("</pre>\n<pre id=\"verdicts\">", out);
     comparison_write_verdicts(out, comparison);
     fputs("</pre>\n", out);
@@ -94,8 +100,8 @@ void comparison_write_html(FILE *out, const Comparison *comparison)
     write_rss_chart(out, comparison);
 
     fputs("<table>\n<tr><th>allocator</th>", out);
-    for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
-        fprintf(out, "<th>%s</th>", comparison_headings[i]);
+    for (size_t i = 0; i < comparison_columns(comparison); i++)
+        fprintf(out, "<th>%s</th>", comparison_heading(comparison, i));
     fputs("</tr>\n", out);
     for (size_t i = 0; i < comparison->count; i++)
         write_row(out, comparison, &comparison->series[i]);

@@ -16,7 +16,7 @@ static void write_summary(FILE *out, const char *key, const Series *series, Summ
     fputc('}', out);
 }
 
-static void write_series(FILE *out, const Series *series)
+static void write_series(FILE *out, const Comparison *comparison, const Series *series)
 {
     static const char *const kinds[] = {
         [CONTENDER_GLIBC] = "glibc", [CONTENDER_POLICY] = "policy", [CONTENDER_PEER] = "peer"};
@@ -35,6 +35,8 @@ static void write_series(FILE *out, const Series *series)
     write_summary(out, "cpu_seconds", series, series->figures[FIGURE_CPU_TIME]);
     write_summary(out, "peak_rss_bytes", series, series->figures[FIGURE_RSS]);
     write_summary(out, "mean_rss_bytes", series, series->figures[FIGURE_MEAN_RSS]);
+    if (comparison->client)
+        write_summary(out, "final_rss_bytes", series, series->figures[FIGURE_FINAL_RSS]);
     fputc('}', out);
 }
 
@@ -55,15 +57,23 @@ void comparison_write_json(FILE *out, const Comparison *comparison)
 {
     json_key(out, "{\n  ", "command");
     json_strings(out, comparison->argv);
+    fprintf(out, ",\n  \"together\": %s", comparison->is_together ? "true" : "false");
+    if (comparison->client) {
+        json_string_member(out, ",\n  ", "ready", comparison->ready);
+        json_string_member(out, ", ", "client", comparison->client);
+        json_number_member(out, ", ", "idle_seconds", comparison->idle_seconds);
+    }
     fprintf(out, ",\n  \"runs\": %zu,\n  \"results\": [", comparison->runs);
     for (size_t i = 0; i < comparison->count; i++) {
         fputs(i ? ",\n" : "\n", out);
-        write_series(out, &comparison->series[i]);
+        write_series(out, comparison, &comparison->series[i]);
     }
     fputs("\n  ]", out);
     write_verdict(out, "fastest", comparison_verdict(comparison, FIGURE_TIME, false));
     write_verdict(out, "smallest", comparison_verdict(comparison, FIGURE_RSS, false));
     write_verdict(out, "fastest_policy", comparison_verdict(comparison, FIGURE_TIME, true));
     write_verdict(out, "smallest_policy", comparison_verdict(comparison, FIGURE_RSS, true));
+    if (comparison->client)
+        write_verdict(out, "smallest_mean", comparison_verdict(comparison, FIGURE_MEAN_RSS, false));
     fputs("\n}\n", out);
 }

@@ -3,9 +3,19 @@
 
 #include <string.h>
 
-const char *const comparison_headings[COMPARISON_COLUMNS] = {
-    "time", "spread", "vs glibc", "peak RSS", "spread", "vs glibc", "mean RSS", "CPU time",
-};
+size_t comparison_columns(const Comparison *comparison)
+{
+    return comparison->client ? COMPARISON_COLUMNS : COMPARISON_COLUMNS - 1;
+}
+
+const char *comparison_heading(const Comparison *comparison, size_t column)
+{
+    static const char *const headings[COMPARISON_COLUMNS] = {
+        "time",     "spread",   "vs glibc", "peak RSS",  "spread",
+        "vs glibc", "mean RSS", "CPU time", "final RSS",
+    };
+    return comparison->client && column == 0 ? "client" : headings[column];
+}
 
 static Label spread_cell(const Series *series, Summary value)
 {
@@ -29,19 +39,24 @@ void comparison_cells(const Comparison *comparison, const Series *series,
     *cells++ = spread_cell(series, series->figures[FIGURE_RSS]);
     *cells++ = ratio_cell(series->figures[FIGURE_RSS], glibc->figures[FIGURE_RSS]);
     *cells++ = label_bytes(series->figures[FIGURE_MEAN_RSS].median);
-    *cells = label_seconds(series->figures[FIGURE_CPU_TIME].median);
+    *cells++ = label_seconds(series->figures[FIGURE_CPU_TIME].median);
+    *cells = label_bytes(series->figures[FIGURE_FINAL_RSS].median);
 }
 
 void comparison_write_method(FILE *out, const Comparison *comparison)
 {
+    bool is_together = comparison->is_together;
     if (comparison->runs == 1)
-        fputs("One run each.\n", out);
+        fprintf(out, "One run each%s.\n", is_together ? ", in turns" : "");
     else
-        fprintf(out, "Medians of %zu interleaved runs each. The spread is half their range.\n",
-                comparison->runs);
+        fprintf(out, "Medians of %zu %s. The spread is half their range.\n", comparison->runs,
+                is_together ? "runs each, in turns" : "interleaved runs each");
+    if (comparison->client)
+        fputs("RSS and CPU time are the server's with its workers. Shared pages count once.\n",
+              out);
 }
 
-static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 10, 7, 9, 10, 9};
+static const int column_widths[COMPARISON_COLUMNS] = {8, 7, 9, 10, 7, 9, 10, 9, 10};
 
 static int name_width(const Comparison *comparison)
 {
@@ -60,7 +75,7 @@ static void write_row(FILE *out, const Comparison *comparison, const Series *ser
     }
     Label cells[COMPARISON_COLUMNS];
     comparison_cells(comparison, series, cells);
-    for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
+    for (size_t i = 0; i < comparison_columns(comparison); i++)
         fprintf(out, " %*s", column_widths[i] - 1, cells[i].text);
     fputc('\n', out);
 }
@@ -68,8 +83,8 @@ static void write_row(FILE *out, const Comparison *comparison, const Series *ser
 void comparison_write_text(FILE *out, const Comparison *comparison)
 {
     fprintf(out, "%-*s", name_width(comparison), "allocator");
-    for (size_t i = 0; i < COMPARISON_COLUMNS; i++)
-        fprintf(out, "%*s", column_widths[i], comparison_headings[i]);
+    for (size_t i = 0; i < comparison_columns(comparison); i++)
+        fprintf(out, "%*s", column_widths[i], comparison_heading(comparison, i));
     fputc('\n', out);
     for (size_t i = 0; i < comparison->count; i++) {
         const Series *series = &comparison->series[i];

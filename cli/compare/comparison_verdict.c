@@ -67,10 +67,8 @@ static void write_verdict(FILE *out, const char *label, const Comparison *compar
                           const Verdict *verdict, size_t figure)
 {
     fprintf(out, "%-*s", LABEL_WIDTH, label);
-    if (verdict->beaten_count == 0) {
-        fputs(verdict->tied_count ? "none, the differences are within the noise\n"
-                                  : "none, too few ran to the end\n",
-              out);
+    if (verdict->beaten_count == 0 && verdict->tied_count > 0) {
+        fputs("none, the differences are within the noise\n", out);
         return;
     }
     fputs(verdict->leader->contender->name, out);
@@ -85,20 +83,31 @@ static void write_figure(FILE *out, const Comparison *comparison, size_t figure,
 {
     Verdict all = comparison_verdict(comparison, figure, false);
     Verdict policies = comparison_verdict(comparison, figure, true);
-    write_verdict(out, label, comparison, &all, figure);
-    if (policies.leader && policies.leader != all.leader && all.beaten_count > 0)
+    if (all.beaten_count + all.tied_count == 0)
+        fprintf(out, "%-*snone, too few ran to the end\n", LABEL_WIDTH, label);
+    else
+        write_verdict(out, label, comparison, &all, figure);
+    if (policy_label && policies.leader && policies.leader != all.leader && all.beaten_count > 0)
         write_verdict(out, policy_label, comparison, &policies, figure);
 }
 
 void comparison_write_verdicts(FILE *out, const Comparison *comparison)
 {
-    if (!comparison_verdict(comparison, FIGURE_TIME, false).leader) {
+    Verdict fastest = comparison_verdict(comparison, FIGURE_TIME, false);
+    if (!fastest.leader) {
         fputs("The command did not succeed under any allocator.\n", out);
+    } else if (comparison->count == 1) {
+        fputs("Only glibc was asked for, so there is nothing to rank.\n", out);
     } else if (comparison->runs < LEAST_RUNS_FOR_VERDICT) {
         fprintf(out, "It takes --runs %d or more to tell a difference from noise.\n",
                 LEAST_RUNS_FOR_VERDICT);
     } else {
         write_figure(out, comparison, FIGURE_TIME, "Fastest:", "Fastest policy:");
         write_figure(out, comparison, FIGURE_RSS, "Smallest:", "Smallest policy:");
+        if (comparison->client)
+            write_figure(out, comparison, FIGURE_MEAN_RSS, "Smallest mean:", NULL);
+        else if (fastest.tied_count > 0 && !comparison->is_together)
+            fputs("--together has far less noise, if copies of the command can run at once.\n",
+                  out);
     }
 }

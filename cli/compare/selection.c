@@ -96,13 +96,15 @@ static void mark_named(const Selection *selection, const Contender *found, size_
 {
     char *names = must_format("%s", selection->names), *rest = names;
     for (const char *name; (name = strsep(&rest, ", "));) {
+        if (!*name) /* which policy_find would take for the default */
+            continue;
         const Policy *policy =
             strcasecmp(name, "fitalloc") == 0 ? POLICY_DEFAULT : policy_find(name);
         size_t index = index_of(found, count, policy ? policy->name : name);
         if (index < count)
             is_wanted[index] = true;
-        else if (*name && index_of(selection->libraries, selection->library_count, name) ==
-                              selection->library_count)
+        else if (index_of(selection->libraries, selection->library_count, name) ==
+                 selection->library_count)
             refuse_name(name);
     }
     free(names);

@@ -19,7 +19,7 @@ test('bench-workloads', find_program('workloads.sh'),
 
 foreach name, suite : {
   'options': 'bench', 'report': 'bench', 'second-build': 'bench', 'failures': 'bench',
-  'settings': 'bench', 'side-by-side': 'bench',
+  'settings': 'bench', 'side-by-side': 'bench', 'sweep': 'bench', 'race': 'bench',
   'programs': 'long', 'servers': 'long', 'counts': 'long',
 }
   test('bench-' + name, find_program('runner.sh'),

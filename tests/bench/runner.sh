@@ -80,6 +80,30 @@ case_settings() {
     says 0 '### Targets.*### Real programs \(huge pages: off\).* a\\\|b \|.*\| .lua. \|' cat out.md
 }
 
+case_sweep() {
+    needs jq
+    says 0 'sweep-replace-9k +ns a block.*over that of twin.*over that of glibc' \
+        once --only sweep-replace-9k --allocators pool --heat-map out.svg --markdown out.md \
+        --add "twin=$(dirname "$bench")/../preload/libfitalloc.so"
+    holds '.in_turns and .headline.sweep.peer == "twin" and (.workloads | length == 1)'
+    holds '.workloads[0].results | all(.ns_per_block.median > 0)'
+    says 0 '<svg.*over that of twin.*>9k<.*>replace<.*<rect.*</svg>' cat out.svg
+    says 0 'nanoseconds a block.*sweep-replace-9k' cat out.md
+}
+
+# Under --alone no two runs overlap, or the second would find the lock taken.
+case_race() {
+    needs jq
+    local library
+    library=$(dirname "$bench")/../preload/libfitalloc.so
+    fake_lua 'mkdir lock && sleep 0.02 && rmdir lock'
+    says 0 "best's time over that of best@old.*lua +[0-9.]+ +[0-9.]+ to +[0-9.]+ +(faster|slower|the same)" \
+        "$bench" --race "$library" --allocators best --only lua --quick --alone --json out.json
+    holds '.workloads[0] | (.results | map_values(.runs)) == {glibc: 1, best: 3, "best@old": 3}'
+    holds '(.in_turns | not) and (.races.programs["best@old"] | .low <= .time_ratio and .time_ratio <= .high)'
+    says 2 'needs a policy' "$bench" --race "$library" --allocators glibc
+}
+
 case_side_by_side() {
     needs jq
     says 0 'trickle +% of peak RSS left' once --only trickle --allocators glibc --add "hoard=$wasteful"
@@ -88,10 +112,10 @@ case_side_by_side() {
 
 case_servers() {
     needs jq redis-server /usr/bin/python3 /usr/sbin/mariadbd
-    says 0 'mariadb under bursts: mean RSS' once --only '*-bursts' --allocators pool --rss-svg rss-
+    says 0 'mariadb under bursts: mean RSS' once --only '*-bursts' --allocators 'pool,pool@background' --rss-svg rss-
     holds '[.workloads[].results[] | select(.peak_mib.median > .mean_mib.median
         and .mean_mib.median > 15 and .p99_9_ms.median > 0 and (.rss_over_time | length) > 100)]
-        | length == 6'
+        | length == 9'
     says 0 '<svg.*glibc.*pool.*</svg>' cat rss-redis-bursts.svg
 }
 

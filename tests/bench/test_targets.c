@@ -1,10 +1,11 @@
 /* Means and judgements, from results small enough to work out by hand. */
+#include "bench/race.h"
 #include "bench/targets.h"
 #include "tests/check.h"
 
 #include <math.h>
 
-enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, CONTROL, STATS, COUNT };
+enum { POOL = 1, FIRST, JEMALLOC, MIMALLOC, CONTROL, STATS, OLD, COUNT };
 
 static const Allocator allocators[COUNT] = {
     {.contender = {"glibc", CONTENDER_GLIBC, NULL}},
@@ -14,6 +15,7 @@ static const Allocator allocators[COUNT] = {
     {.contender = {"mimalloc", CONTENDER_PEER, NULL}},
     {.contender = {CONTROL_NAME, CONTENDER_POLICY, NULL}, .role = ROLE_CONTROL},
     {.contender = {"pool@stats", CONTENDER_POLICY, NULL}, .role = ROLE_OBSERVED},
+    {.contender = {"pool@old", CONTENDER_POLICY, NULL}},
 };
 static Benchmark benchmark;
 static Results *results; /* the setting that rows are added to, and that is checked */
@@ -166,6 +168,56 @@ TEST(single_figures_meet_their_bounds)
     check("release-unasked", "pool", NAN, "not measured");
 }
 
+TEST(the_sweep_counts_cliffs_against_the_peer_with_the_best_mean)
+{
+    check("sweep-cells-glibc", "pool", NAN, "not measured");
+    ROW("sweep-pair-32", 10, 12, 0, 4, 100);
+    ROW("sweep-batch-9k", 10, 20, 0, 5, 1);
+    ROW("sweep-remote-16m", 100, 9, 0, 8, 100);
+    assert_string_equal(check("sweep-cells-peer", "pool", 2, "missed").workload, "sweep-batch-9k");
+    check("sweep-cells-glibc", "pool", 1, "missed");
+    check("sweep-headline", "pool", cbrt(12.0 * 20 * 9 / (4 * 5 * 8)), "missed");
+}
+
+TEST(the_matrix_is_judged_at_its_worst_length)
+{
+    ROW("matrix-1000", 2, 1);
+    ROW("matrix-4000", 2, 8);
+    ROW("matrix-8000", 4, 5);
+    assert_string_equal(check("matrix", "pool", 4, "missed").workload, "matrix-4000");
+    ROW("matrix-65536", 4, 0);
+    check("matrix", "pool", NAN, "not measured");
+}
+
+/* Adds a row on which the logarithms of pool's time over pool@old's are these. */
+static Race race_add(const char *name, size_t rounds, const double *logs)
+{
+    static double times[WORKLOADS_MAX][4], ones[] = {1, 1, 1, 1};
+    ROW(name, 1);
+    Row *row = &results->rows[results->row_count - 1];
+    row->cells[POOL] = (Series){.runs = rounds, .times = times[results->row_count]};
+    row->cells[OLD] = (Series){.runs = rounds, .times = ones};
+    for (size_t i = 0; i < rounds; i++)
+        row->cells[POOL].times[i] = exp(logs[i]);
+    return race_on_row(results, row, OLD);
+}
+
+TEST(a_race_has_students_interval)
+{
+    assert_true(race_is_entered(results, OLD));
+    assert_false(race_is_entered(results, POOL) || race_is_entered(results, CONTROL));
+    Race race = race_add("lua", 3, (double[]){-0.11, -0.10, -0.09});
+    assert_true(fabs(log(race.ratio) + 0.1) < 1e-9);
+    assert_true(fabs(log(race.high / race.ratio) - 4.303 * 0.01 / sqrt(3)) < 1e-9);
+    assert_string_equal(race_verdict(race), "faster");
+    assert_string_equal(race_verdict(race_add("jq", 3, (double[]){0.09, 0.10, 0.11})), "slower");
+    /* Two equal variances of two degrees of freedom each have four together. */
+    race = race_on_group(results, &group_programs, OLD);
+    assert_true(fabs(log(race.high) - 2.776 * 0.01 / sqrt(6)) < 1e-6);
+    assert_string_equal(race_verdict(race), "the same");
+    assert_null(race_verdict(race_add("z3", 1, (double[]){0.5})));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -177,6 +229,10 @@ int main(void)
         cmocka_unit_test_setup(the_control_gives_each_ratio_its_noise, results_reset),
         cmocka_unit_test_setup(a_mean_on_one_thread_leaves_out_threaded_programs, results_reset),
         cmocka_unit_test_setup(services_are_judged_beside_glibc_and_the_peers, results_reset),
+        cmocka_unit_test_setup(the_sweep_counts_cliffs_against_the_peer_with_the_best_mean,
+                               results_reset),
+        cmocka_unit_test_setup(the_matrix_is_judged_at_its_worst_length, results_reset),
+        cmocka_unit_test_setup(a_race_has_students_interval, results_reset),
         cmocka_unit_test_setup(single_figures_meet_their_bounds, results_reset),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

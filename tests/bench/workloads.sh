@@ -61,8 +61,27 @@ figure million_calls_per_s 'x > 0' "$workload" contention 2 100 50
 figure first_calls_ms 'x > 0' "$workload" many-threads 1 50 1
 figure large_heap_us 'x > 0' "$workload" mallinfo 1 1000 2
 
+figure rss_mib 'x > 1' "$workload" sparse-grown 1 20 1048576
+says 1 "$noticed" env LD_PRELOAD="$faulty" "$workload" sparse-grown 1 20 1000
+figure rss_mib 'x > 20' hoarding "$workload" busy-threads 4 128 20000
+figure peak_mib 'x > 32 && x < 48' "$workload" burst-mixed 1 32 1024
+figure asleep_mib 'x > 7 && x < 11' "$workload" survivors 1 20000 1
+figure two_threads_ms 'x > 0' "$workload" two-threads 1 100 1000
+
+for pattern in pair batch replace calloc align64 align4k realloc remote; do
+    figure ns_per_block 'x > 0' "$workload" "sweep-$pattern" 1 65536 1000
+done
+for pattern in batch replace realloc; do
+    says 1 "$noticed" env LD_PRELOAD="$faulty" "$workload" "sweep-$pattern" 1 65536 100
+done
+figure ns_per_element 'x > 0' "$workload" matrix 1 50 1000
+says 1 "$noticed" env LD_PRELOAD="$faulty" "$workload" matrix 1 50 1000
+figure ms_per_round 'x > 0' "$workload" burst-repeat 1 10 72000
+figure us_per_request 'x > 0' "$workload" trim-each 2 2 1
+
 # The wasteful allocator counts a lock for each malloc, which is every second call.
 figure locks_per_thousand 'x == 500' hoarding "$workload" locks-shared 2 16 40
+figure locks_per_thousand 'x == 500' hoarding "$workload" locks-large 2 16 4
 says 77 '^$' "$workload" locks-private 2 16 40
 
 says 2 'names: stack' "$workload" heap 1 1 1

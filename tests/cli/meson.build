@@ -35,11 +35,15 @@ if runs_natively
   }
   foreach name, folder : {
     'usage': '.', 'completion': '.', 'run': 'run', 'compare': 'compare', 'page': 'compare',
+    'together': 'compare', 'server': 'compare',
   }
     test('cli-' + name, find_program(folder / 'test_@0@.sh'.format(name)),
       env: command_environment, depends: [fitalloc_exe, libfitalloc, subjects],
       suite: name == 'page' ? ['long'] : [], timeout: 120)
   endforeach
+  test('cli-server-stubborn', find_program('compare/test_server.sh'), args: 'long',
+    env: command_environment, depends: [fitalloc_exe, libfitalloc, subjects],
+    suite: 'long', timeout: 120)
 endif
 
 subdir('check')

@@ -28,7 +28,7 @@ refused 2 "unknown subcommand 'walk'" walk
 refused 2 "unknown option '--fast'" run --fast
 refused 2 "unknown option '--output'" run --output file
 refused 2 "option '--policy' needs a value" run --policy --
-refused 2 "unknown policy 'next'" run --policy next
+refused 2 "unknown policy 'buddy'" run --policy buddy
 has err boundary-tag
 refused 2 "not 'lots'" run --limit lots
 refused 2 "not '0'" profile --rate 0 --
@@ -50,8 +50,13 @@ done
 for timeout in 0 -1 nan inf 5m; do
     refused 2 "not '$timeout'" compare --timeout "$timeout"
 done
+for seconds in -1 s nan; do
+    refused 2 "not '$seconds'" compare --client true --idle "$seconds"
+done
+refused 2 "also needs --client" compare --ready true
+refused 2 "--together cannot go with --client" compare --together --client true
 
-refused 2 "unknown allocator 'next'" compare --allocators pool,next
+refused 2 "unknown allocator 'buddy'" compare --allocators pool,buddy
 has err boundary-tag
 refused 2 "with --library" compare --allocators ./libmine.so
 refused 1 "cannot read the library missing.so: No such file" compare --library missing.so

@@ -16,6 +16,7 @@ const char *result_status_name(RunStatus status)
         [RUN_TIMED_OUT] = "timed-out",
         [RUN_NOT_STARTED] = "not-started",
         [RUN_NOT_LOADED] = "not-loaded",
+        [RUN_NOT_READY] = "not-ready",
         [RUN_WRONG_OUTPUT] = "wrong-output",
     };
     return names[status];
@@ -28,6 +29,13 @@ void result_fail(RunResult *run, RunStatus status, const char *format, ...)
     vsnprintf(run->problem, sizeof run->problem, format, args);
     va_end(args);
     run->status = status;
+}
+
+void result_blame(RunResult *run, RunStatus status, const char *subject)
+{
+    RunResult before = *run;
+    result_fail(run, status, "%s%s %s", subject, before.status == RUN_KILLED ? " was" : "",
+                before.problem);
 }
 
 /* The last line with anything on it, made safe for a terminal. */
@@ -70,6 +78,10 @@ RunResult result_from_report(const StopwatchReport *report, const char *program,
     bool is_refused = loader_refused(library, errors, errors_size);
     const char *said = last_line(errors, errors_size), *colon = *said ? ": " : "";
     int status = report->wait_status;
+    /* Of a command that was told to end, only a crash counts. */
+    if (report->was_stopped &&
+        (!WIFSIGNALED(status) || WTERMSIG(status) == SIGTERM || WTERMSIG(status) == SIGKILL))
+        status = 0;
     if (report->start_error) {
         run.code = report->start_error;
         result_fail(&run, RUN_NOT_STARTED, "cannot run %s: %s", program, strerror(run.code));

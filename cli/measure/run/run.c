@@ -21,8 +21,6 @@
 
 enum { STDERR_BYTES_KEPT = 1 << 20 };
 static const double first_pause_seconds = 0.002, longest_pause_seconds = 0.5;
-/* Enough samples for a chart, unless they would take more than a fiftieth of a processor. */
-enum { RSS_SAMPLES_PER_RUN = 200, PAUSE_PER_COST = 50 };
 
 static bool is_initialised;
 
@@ -74,12 +72,18 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
     Label turn = label_format("%.17g", command->turn);
     Label policy = label_format("FITALLOC_POLICY=%s", contender_policy(contender).text);
     const char *head[] = {
-        STOPWATCH_NAME,      timeout.text,
-        turn.text,           contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
+        STOPWATCH_NAME,
+        timeout.text,
+        turn.text,
+        command->is_server ? "1" : "0",
+        contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
         "FITALLOC_STATS", /* inherited, these four would slow the policies alone */
-        "FITALLOC_TRACE",    "FITALLOC_PROFILE",
-        "FITALLOC_SIGNAL",   preload.preload,
-        preload.search_path, NULL,
+        "FITALLOC_TRACE",
+        "FITALLOC_PROFILE",
+        "FITALLOC_SIGNAL",
+        preload.preload,
+        preload.search_path,
+        NULL,
     };
     size_t words = COUNT_OF(head) + list_length(command->environment) + list_length(command->argv);
     const char **argv = must_calloc(words + 1, sizeof *argv);
@@ -138,14 +142,42 @@ static void drop_old_errors(int fd)
                   status.st_size - STDERR_BYTES_KEPT);
 }
 
-/* Adds a sample, and returns the pause before the next. */
-static double sample_rss(RssCurve *curve, pid_t pid, double elapsed)
+Processes run_processes(const Run *run)
 {
-    double before = clock_seconds(CLOCK_THREAD_CPUTIME_ID), bytes = rss_of_largest(pid);
-    double cost = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - before;
+    if (!run->command->is_server)
+        return processes_from(run->pid);
+    /* The stopwatch is the parent of a server's orphans too, but is not one of them. */
+    Processes processes = processes_from(run->stopwatch);
+    processes.pids[0] = processes.pids[--processes.count];
+    return processes;
+}
+
+void run_check(Run *run)
+{
+    if (run->command->check == CHECK_OWN_PROCESS)
+        preload_check_sample(&run->check, (Processes){&run->pid, 1});
+    if (run->command->check != CHECK_WORKERS)
+        return;
+    Processes processes = run_processes(run);
+    preload_check_sample(&run->check, processes);
+    for (size_t i = 0; i < processes.count; i++) {
+        pid_t group = getpgid(processes.pids[i]);
+        run->has_strays |= group > 0 && group != run->pid;
+    }
+    free(processes.pids);
+}
+
+/* A process that has just become the largest is checked as often as a new command. */
+static void sample_rss(Run *run, double elapsed)
+{
+    pid_t before = run->largest;
+    Processes processes = run_processes(run);
+    double bytes = rss_of_largest(processes, &run->largest);
+    free(processes.pids);
     if (bytes > 0)
-        rss_add(curve, elapsed, bytes);
-    return fmax(elapsed / RSS_SAMPLES_PER_RUN, cost * PAUSE_PER_COST);
+        rss_add(&run->curve, elapsed, bytes);
+    if (run->largest != before)
+        run->next_check = run->largest_since = elapsed;
 }
 
 /* Holds the last sample to the end. A run too short for any sample has only its peak to show. */
@@ -169,7 +201,8 @@ void run_start(Run *run, const Command *command, const Contender *contender)
                  .program = program_examine(command->argv),
                  .next_check = first_pause_seconds};
     /* A program linked with jemalloc, say, gets glibc's malloc only if libc comes first. */
-    bool needs_libc_first = !contender->library && run->program.links_contender;
+    bool needs_libc_first =
+        !contender->library && run->program.links_contender && command->check != CHECK_NOTHING;
     run->library = needs_libc_first ? contenders_libc() : contender->library;
 
     const char *input = command->stdin_path ? command->stdin_path : "/dev/null";
@@ -212,22 +245,34 @@ bool run_take_turn(Run *run)
 
 double run_look(Run *run, double elapsed)
 {
+    double before = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
+    bool takes_sample = run->command->samples_rss && elapsed >= run->next_sample;
+    if (takes_sample)
+        sample_rss(run, elapsed);
     if (elapsed >= run->next_check) {
-        preload_check_sample(&run->check);
+        run_check(run);
         drop_old_errors(run->errors_fd);
-        run->next_check = elapsed + fmin(elapsed, longest_pause_seconds);
+        double age = fmax(elapsed - run->largest_since, first_pause_seconds);
+        run->next_check = elapsed + fmin(age, longest_pause_seconds);
     }
-    if (!run->command->samples_rss)
-        return run->next_check - elapsed;
-    if (elapsed >= run->next_sample)
-        run->next_sample = elapsed + sample_rss(&run->curve, run->pid, elapsed);
-    return fmin(run->next_check, run->next_sample) - elapsed;
+    double cost = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - before;
+    if (takes_sample)
+        run->next_sample = elapsed + rss_pause(elapsed, cost);
+    return fmin(run->next_check, run->command->samples_rss ? run->next_sample : INFINITY) - elapsed;
+}
+
+void run_stop(Run *run)
+{
+    if (run->report.has_ended)
+        return;
+    kill(run->stopwatch, SIGTERM);
+    receive(run, &run->report, sizeof run->report);
 }
 
 RunResult run_finish(Run *run)
 {
     const Command *command = run->command;
-    const char *obstacle = preload_check_end(&run->check);
+    char *obstacle = preload_check_end(&run->check);
     TEMP_FAILURE_RETRY(waitpid(run->stopwatch, NULL, 0));
 
     size_t errors_size;
@@ -236,13 +281,16 @@ RunResult run_finish(Run *run)
                                           run->library, errors, errors_size);
     free(errors);
     if (result.status == RUN_OK && obstacle)
-        result_fail(&result, RUN_NOT_LOADED, "not loaded: the program %s", obstacle);
-    if (result.status == RUN_OK && run->program.obstacle)
+        result_fail(&result, RUN_NOT_LOADED, "not loaded: %s", obstacle);
+    free(obstacle);
+    if (result.status == RUN_OK && run->program.obstacle && command->check != CHECK_NOTHING)
         result_fail(&result, RUN_NOT_LOADED, "not loaded: %s %s", run->program.path,
                     run->program.obstacle);
     if (command->samples_rss)
         finish_curve(&run->curve, &result);
     result.rss = run->curve;
+    result.saw_contender = run->check.saw_contender;
+    result.has_strays = run->has_strays;
     if (command->capture_stdout)
         result.output = read_tail(run->output_fd, SIZE_MAX, &result.output_size);
     close(run->output_fd);

@@ -7,14 +7,19 @@
 #include "cli/measure/run/result.h"
 #include "cli/measure/watch/preload_check.h"
 
+/* Which of a command's processes must be on the allocator. */
+typedef enum { CHECK_OWN_PROCESS, CHECK_WORKERS, CHECK_NOTHING } Check;
+
 typedef struct {
     const char *const *argv;        /* ends in NULL; argv[0] is looked up in PATH */
     const char *const *environment; /* "NAME=value" sets, "NAME" unsets; ends in NULL; optional */
     const char *stdin_path;         /* opened afresh for each run; NULL for no input */
     double timeout;                 /* in seconds; 0 for none */
     double turn;                    /* in seconds; 0 to run without a break */
-    bool capture_stdout;            /* otherwise it is discarded */
-    bool samples_rss;               /* fills RunResult.rss */
+    Check check;
+    bool is_server;      /* see stopwatch.h */
+    bool capture_stdout; /* otherwise it is discarded */
+    bool samples_rss;    /* fills RunResult.rss */
 } Command;
 
 typedef struct {
@@ -26,7 +31,9 @@ typedef struct {
     StopwatchReport report; /* the latest */
     PreloadCheck check;
     RssCurve curve;
-    double next_check, next_sample; /* in seconds of the run */
+    pid_t largest;                                 /* at the last sample of RSS */
+    double largest_since, next_check, next_sample; /* in seconds of the run */
+    bool has_strays;
 } Run;
 
 /* Becomes the stopwatch, if that is how this process was started. */
@@ -42,6 +49,15 @@ bool run_take_turn(Run *run);
 /* Checks the allocator and samples RSS, if either is due. They fall due ever more rarely, so as not
  * to disturb the command. Returns the seconds until the next. */
 double run_look(Run *run, double elapsed);
+
+/* Checks the allocator now. */
+void run_check(Run *run);
+
+/* The command's processes. The caller frees the list. */
+Processes run_processes(const Run *run);
+
+/* Ends the command, if it has not ended, and waits for that. It is no fault of the command's. */
+void run_stop(Run *run);
 
 /* Call it once the command has ended. */
 RunResult run_finish(Run *run);

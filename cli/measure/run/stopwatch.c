@@ -2,6 +2,7 @@
 
 #include "cli/measure/clock.h"
 #include "cli/measure/launch/exec.h"
+#include "cli/measure/watch/processes.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -62,7 +63,7 @@ static double now(void)
     return clock_seconds(CLOCK_MONOTONIC);
 }
 
-/* Waits for one of waitid's `events`, the deadline or the measuring program's death. Leaves the
+/* Waits for one of waitid's `events`, the deadline or SIGTERM. Leaves the
  * command unreaped, so that its process group's number cannot be reused yet. */
 static State await_event(pid_t pid, int events, double deadline)
 {
@@ -88,15 +89,14 @@ static State await_event(pid_t pid, int events, double deadline)
 static State stop(pid_t pid)
 {
     static const double patience_seconds = 0.001;
-    clockid_t cpu;
-    bool has_clock = clock_getcpuclockid(pid, &cpu) == 0;
     kill(-pid, SIGSTOP);
-    for (double used = has_clock ? clock_seconds(cpu) : 0;;) {
+    for (double used = process_cpu_seconds(pid);;) {
         State state = await_event(pid, WEXITED | WSTOPPED, now() + patience_seconds);
         double before = used;
         if (state != COMMAND_RUNS)
             return state;
-        if (!has_clock || (used = clock_seconds(cpu)) == before)
+        used = process_cpu_seconds(pid);
+        if (used == before)
             return COMMAND_STOPPED;
     }
 }
@@ -120,15 +120,48 @@ static State take_turns(pid_t pid, double turn, double timeout, StopwatchReport 
     return COMMAND_ABANDONED;
 }
 
+/* The group is signalled as one, so that a process cannot slip through by forking. */
+static void descendants_signal(pid_t group, int number)
+{
+    Processes processes = processes_from(getpid());
+    kill(-group, number);
+    for (size_t i = 1; i < processes.count; i++) {
+        if (getpgid(processes.pids[i]) != group)
+            kill(processes.pids[i], number);
+    }
+    free(processes.pids);
+}
+
+/* A wrapper script need not pass a signal on, so every process gets it. */
+static void server_end(pid_t pid, StopwatchReport *report)
+{
+    enum { GRACE_SECONDS = 10, TICK_MICROSECONDS = 2000 };
+    double deadline = now() + GRACE_SECONDS;
+    descendants_signal(pid, SIGTERM);
+    int status;
+    for (pid_t ended; (ended = waitpid(-1, &status, WNOHANG)) >= 0;) {
+        if (ended == pid)
+            report->wait_status = status;
+        if (ended > 0)
+            continue;
+        if (now() > deadline)
+            descendants_signal(pid, SIGKILL);
+        usleep(TICK_MICROSECONDS);
+    }
+    getrusage(RUSAGE_CHILDREN, &report->usage);
+}
+
 void stopwatch_main(char **argv)
 {
     double timeout = strtod(argv[1], NULL), turn = strtod(argv[2], NULL);
     timeout = timeout > 0 ? timeout : INFINITY;
-    char **command = apply_environment(argv + 3);
+    char **command = apply_environment(argv + 4);
+    bool is_server = strcmp(argv[3], "1") == 0;
     sigset_t all, inherited;
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, &inherited);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
+    prctl(PR_SET_CHILD_SUBREAPER, is_server);
     setsid();
     fcntl(STOPWATCH_FD, F_SETFD, FD_CLOEXEC);
 
@@ -147,10 +180,15 @@ void stopwatch_main(char **argv)
             state = await_event(pid, WEXITED, begin + timeout);
             report.seconds = now() - begin;
         }
-        report.timed_out = state != COMMAND_ENDED;
-        /* Also after a clean end: what it left running would slow the next run. */
-        kill(-pid, SIGKILL);
-        wait4(pid, &report.wait_status, 0, &report.usage);
+        report.was_stopped = state == COMMAND_ABANDONED;
+        report.timed_out = state != COMMAND_ENDED && !report.was_stopped;
+        if (is_server) {
+            server_end(pid, &report);
+        } else {
+            /* Also after a clean end: what it left running would slow the next run. */
+            kill(-pid, SIGKILL);
+            wait4(pid, &report.wait_status, 0, &report.usage);
+        }
     }
     report.has_ended = true;
     send_or_exit(STOPWATCH_FD, &report, sizeof report);

@@ -9,8 +9,9 @@
 #include <sys/resource.h>
 #include <sys/types.h>
 
-/* Its arguments: STOPWATCH_NAME TIMEOUT TURN [NAME=value | NAME]... -- COMMAND...
- * Both times are in seconds, and 0 for none. */
+/* Its arguments: STOPWATCH_NAME TIMEOUT TURN IS_SERVER [NAME=value | NAME]... -- COMMAND...
+ * Both times are in seconds, and 0 for none. SIGTERM makes it end the command: a server by SIGTERM,
+ * and only then by SIGKILL. It adopts a server's orphans, so that none outlives the run. */
 #define STOPWATCH_NAME "fitalloc-stopwatch"
 
 /* A socket. The stopwatch sends the command's pid_t once exec is over, and a report when the
@@ -23,7 +24,7 @@ typedef struct {
     double seconds;  /* for which the command has been let run */
     int start_error; /* an errno value, or 0 */
     int wait_status;
-    bool timed_out;
+    bool timed_out, was_stopped;
     struct rusage usage;
 } StopwatchReport;
 

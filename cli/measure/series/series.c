@@ -115,4 +115,5 @@ void series_figures_of(const RunResult *run, double figures[FIGURES_MAX])
     figures[FIGURE_RSS] = run->peak_rss_bytes;
     figures[FIGURE_CPU_TIME] = run->cpu_seconds;
     figures[FIGURE_MEAN_RSS] = rss_mean(&run->rss);
+    figures[FIGURE_FINAL_RSS] = run->rss.count ? run->rss.samples[run->rss.count - 1].bytes : 0;
 }

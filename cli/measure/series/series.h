@@ -7,7 +7,7 @@
 #include "cli/measure/series/summary.h"
 
 /* The figures of a timed run. A sampler may put others in their places. */
-enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURE_MEAN_RSS, FIGURES_MAX = 4 };
+enum { FIGURE_TIME, FIGURE_RSS, FIGURE_CPU_TIME, FIGURE_MEAN_RSS, FIGURE_FINAL_RSS, FIGURES_MAX };
 
 typedef struct {
     const Contender *contender;

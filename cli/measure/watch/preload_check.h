@@ -1,22 +1,33 @@
 /* Looks at a running command, to see that it is on the allocator that it was given. A wrapper
- * script may have dropped LD_PRELOAD, or executed a program that preloading cannot reach. */
+ * script may have dropped LD_PRELOAD, or started a program that preloading cannot reach. */
 #ifndef FITALLOC_CLI_PRELOAD_CHECK_H
 #define FITALLOC_CLI_PRELOAD_CHECK_H
 
-#include <stdbool.h>
-#include <sys/types.h>
+#include "cli/measure/watch/processes.h"
 
+/* A process, as of the last sample that could tell. */
 typedef struct {
     pid_t pid;
+    Label name;
+    double weight; /* by which it was picked */
+    bool is_wrong;
+    int executable; /* or -1 */
+} Suspect;
+
+/* The command's own process, and those that do its work. The rest are not judged, since a script
+ * may well run some small static tool on the side. */
+enum { SUSPECT_OWN, SUSPECT_LARGEST, SUSPECT_BUSIEST, SUSPECTS };
+
+typedef struct {
     char *library_name; /* NULL when glibc's malloc should serve with nothing preloaded */
-    bool is_wrong;      /* at the last sample that could tell */
-    int executable;     /* as of the last sample, or -1 */
+    Suspect suspects[SUSPECTS];
+    bool saw_contender; /* mapped in any process at all, though nothing was preloaded */
 } PreloadCheck;
 
 PreloadCheck preload_check_begin(pid_t pid, const char *library);
-/* Costs tens of microseconds. */
-void preload_check_sample(PreloadCheck *check);
-/* NULL, or how a sentence about the command goes on: "is statically linked". */
-const char *preload_check_end(PreloadCheck *check);
+/* Costs tens of microseconds a process. */
+void preload_check_sample(PreloadCheck *check, Processes processes);
+/* NULL, or what is wrong, which the caller frees: "the program is statically linked". */
+char *preload_check_end(PreloadCheck *check);
 
 #endif

@@ -3,52 +3,70 @@
 #include "cli/report/errors.h"
 #include "cli/report/label.h"
 
-#include <dirent.h>
 #include <math.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <string.h>
 
-/* Unlike smaps, statm does not take the lock on the process's mappings. */
-static double own_rss(pid_t pid)
+double rss_of_largest(Processes processes, pid_t *largest)
 {
-    unsigned long pages = 0;
-    FILE *statm = fopen(label_format("/proc/%d/statm", pid).text, "re");
-    if (!statm)
-        return 0;
-    if (fscanf(statm, "%*u %lu", &pages) != 1)
-        pages = 0;
-    fclose(statm);
-    return (double)pages * getpagesize();
-}
-
-static double largest_child(pid_t pid, const char *thread)
-{
-    double largest = 0;
-    FILE *children = fopen(label_format("/proc/%d/task/%s/children", pid, thread).text, "re");
-    if (!children)
-        return 0;
-    for (pid_t child; fscanf(children, "%d", &child) == 1;)
-        largest = fmax(largest, rss_of_largest(child));
-    fclose(children);
-    return largest;
-}
-
-double rss_of_largest(pid_t pid)
-{
-    double largest = own_rss(pid);
-    DIR *threads = opendir(label_format("/proc/%d/task", pid).text);
-    if (!threads)
-        return largest;
-    for (struct dirent *thread; (thread = readdir(threads));) {
-        if (thread->d_name[0] == '.')
-            continue;
-        /* A main thread that has left by pthread_exit shows no memory. */
-        if (largest == 0)
-            largest = own_rss(atoi(thread->d_name));
-        largest = fmax(largest, largest_child(pid, thread->d_name));
+    double most = 0;
+    for (size_t i = 0; i < processes.count; i++) {
+        double bytes = process_rss(processes.pids[i]);
+        if (bytes > most) {
+            most = bytes;
+            *largest = processes.pids[i];
+        }
     }
-    closedir(threads);
-    return largest;
+    return most;
+}
+
+enum { PART_ANONYMOUS, PART_SHARED_MEMORY, PART_FILE, PART_PEAK, PARTS };
+
+/* Replaces each of `bytes` whose key the process's file has. */
+static void parts_read(pid_t pid, const char *file, const char *const keys[PARTS],
+                       double bytes[PARTS])
+{
+    FILE *in = fopen(label_format("/proc/%d/%s", pid, file).text, "re");
+    if (!in)
+        return;
+    for (char line[256]; fgets(line, sizeof line, in);) {
+        for (size_t i = 0; i < PARTS && keys[i]; i++) {
+            if (strncmp(line, keys[i], strlen(keys[i])) == 0)
+                bytes[i] = strtod(line + strlen(keys[i]), NULL) * KIB;
+        }
+    }
+    fclose(in);
+}
+
+/* The proportional set size divides each page among the processes that map it. Programs and
+ * libraries are also mapped by strangers, so they count for at least what one process has of them.
+ * A lone process is spared the reading, which walks its page tables under a lock. */
+double rss_of_all(Processes processes, double *peak)
+{
+    static const char *const whole[PARTS] = {"RssAnon:", "RssShmem:", "RssFile:", "VmHWM:"};
+    static const char *const shares[PARTS] = {"Pss_Anon:", "Pss_Shmem:", "Pss_File:"};
+    double own = 0, file_shares = 0, most_file = 0;
+    for (size_t i = 0; i < processes.count; i++) {
+        double bytes[PARTS] = {0};
+        parts_read(processes.pids[i], "status", whole, bytes);
+        if (bytes[PART_PEAK] == 0) /* its main thread has left */
+            bytes[PART_ANONYMOUS] = process_rss(processes.pids[i]);
+        most_file = fmax(most_file, bytes[PART_FILE]);
+        *peak = fmax(*peak, bytes[PART_PEAK]);
+        if (processes.count > 1)
+            parts_read(processes.pids[i], "smaps_rollup", shares, bytes);
+        own += bytes[PART_ANONYMOUS] + bytes[PART_SHARED_MEMORY];
+        file_shares += bytes[PART_FILE];
+    }
+    double total = own + fmax(file_shares, most_file);
+    *peak = fmax(*peak, total);
+    return total;
+}
+
+double rss_pause(double elapsed, double cost)
+{
+    enum { SAMPLES_PER_RUN = 200, PAUSE_PER_COST = 50 };
+    return fmax(elapsed / SAMPLES_PER_RUN, cost * PAUSE_PER_COST);
 }
 
 void rss_add(RssCurve *curve, double seconds, double bytes)

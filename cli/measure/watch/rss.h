@@ -2,8 +2,7 @@
 #ifndef FITALLOC_CLI_RSS_H
 #define FITALLOC_CLI_RSS_H
 
-#include <stddef.h>
-#include <sys/types.h>
+#include "cli/measure/watch/processes.h"
 
 typedef struct {
     double seconds; /* since the command started */
@@ -16,9 +15,17 @@ typedef struct {
     size_t count;
 } RssCurve;
 
-/* Of the largest among a process and its descendants, which is how the kernel counts a peak.
- * Zero once they have all ended. */
-double rss_of_largest(pid_t pid);
+/* Of the largest among the processes, which is how the kernel counts a peak. Zero once they have
+ * all ended. */
+double rss_of_largest(Processes processes, pid_t *largest);
+
+/* Of all the processes together, where a page that they share counts once. Raises `peak` to that,
+ * and to the most that any one of them has held. */
+double rss_of_all(Processes processes, double *peak);
+
+/* The seconds to leave after a sample that cost `cost` seconds: enough samples for a chart, unless
+ * they would take more than a fiftieth of a processor. */
+double rss_pause(double elapsed, double cost);
 
 void rss_add(RssCurve *curve, double seconds, double bytes);
 

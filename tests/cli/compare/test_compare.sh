@@ -41,7 +41,8 @@ has out "best           killed by signal 9"
 has out "worst          timed out after 3 s"
 has out "Smallest:        quick, with"
 expect 1 "$FITALLOC" compare --json "${troubled[@]}"
-holds out '.results[1:4] | map([.status, .exit_status, .signal, .seconds]) ==
+holds out '.results | map(select(.name | IN("first", "best", "worst")) |
+    [.status, .exit_status, .signal, .seconds]) ==
     [["failed", 3, null, null], ["killed", null, 9, null], ["timed-out", null, null, null]]'
 holds out '.smallest == {name: "quick", within_noise_of: []}'
 holds out '.fastest.name | IN("first", "best", "worst") | not'
@@ -59,6 +60,21 @@ expect 0 "$FITALLOC" compare -n 1 --json -a 'Boundary_Tag, fitalloc' -a best-fit
 holds out '[.results[].name] == ["glibc", "best", "boundary-tag", "pool", "_odd__one", "jemalloc"]'
 tail -n 2 owners | xargs -d '\n' realpath >last
 is last "$work/lib<odd> one.so.1"$'\n'"$(realpath "$PEER")"
+
+expect 0 "$FITALLOC" compare -n 1 --json -a first -- true
+holds out '[.results[].name] == ["glibc", "first"]'
+
+# A script's child does the work. Linked with jemalloc, it still gets glibc's malloc in glibc's row.
+expect 0 "$FITALLOC" compare -n 1 -a glibc -- \
+    sh -c '"$0" touch 8 300; "$0" owner >owner' "${LINKED_SUBJECT:?}"
+has owner /libc.so
+expect 1 "$FITALLOC" compare -n 1 -a pool -- sh -c 'env -u LD_PRELOAD "$0" touch 8 300; true' "$SUBJECT"
+has out "not loaded: its process subject ran without the library"
+expect 1 "$FITALLOC" compare -n 1 -- sh -c '"$0" spin 300; true' "${STATIC_SUBJECT:?}"
+has err "its process static_subject is statically linked"
+# A small helper beside it is not judged.
+expect 0 "$FITALLOC" compare -n 1 -a pool -- \
+    sh -c '"$1" sleep 200 & "$0" touch 32 200; wait' "$SUBJECT" "$STATIC_SUBJECT"
 
 # Memory that is held for a part of the run lifts the mean above the floor, but not to the peak.
 expect 0 "$FITALLOC" compare -n 1 -a glibc --json -- sh -c '"$0" touch 64 300; sleep 0.3' "$SUBJECT"

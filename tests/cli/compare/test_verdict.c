@@ -48,6 +48,17 @@ TEST(noise_is_called_noise)
     assert_verdict(2, (double[]){10, 12, 8, 9}, 0, "It takes --runs 3 or more");
 }
 
+TEST(a_close_race_suggests_turns)
+{
+    assert_verdict(5, (double[]){10, 12, 8, 9}, 3, "\n--together has far less noise");
+}
+
+TEST(a_lone_policy_is_named)
+{
+    assert_verdict(5, (double[]){10, 12, 0, 9}, 0.1,
+                   "Fastest policy:  best, with 20% more time than glibc\n");
+}
+
 TEST(a_failure_never_wins)
 {
     assert_verdict(5, (double[]){0, 12, 0, 13}, 0.1, "Fastest:         best\n");
@@ -76,9 +87,13 @@ TEST(more_runs_outvote_an_outlier)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_clear_leader_is_named),      cmocka_unit_test(noise_is_called_noise),
-        cmocka_unit_test(a_failure_never_wins),         cmocka_unit_test(medians_and_spreads),
+        cmocka_unit_test(a_clear_leader_is_named),
+        cmocka_unit_test(noise_is_called_noise),
+        cmocka_unit_test(a_failure_never_wins),
+        cmocka_unit_test(medians_and_spreads),
         cmocka_unit_test(more_runs_outvote_an_outlier),
+        cmocka_unit_test(a_close_race_suggests_turns),
+        cmocka_unit_test(a_lone_policy_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

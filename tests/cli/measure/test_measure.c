@@ -1,5 +1,6 @@
 /* Measuring real processes. Arguments: the subject, a static one, one with its own malloc, and
  * one linked with the stand-in peer, then that peer. */
+#include "cli/measure/clock.h"
 #include "cli/measure/launch/elf_file.h"
 #include "cli/measure/run/measure.h"
 #include "cli/measure/series/series.h"
@@ -8,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -171,6 +173,66 @@ TEST(rounds_rotate_and_drop_a_contender_that_fails)
         free(series[i].times);
 }
 
+static void note_round(void *context, const size_t *due, size_t count, size_t round, double done)
+{
+    (void)due, (void)done;
+    ((size_t *)context)[round] = count;
+}
+
+/* The machine is twice as slow in each round as in the last, and b takes thrice a's time. */
+static RunResult slowing_run(void *context, const Contender *contender, size_t round, double done,
+                             double figures[FIGURES_MAX])
+{
+    (void)context, (void)done;
+    figures[FIGURE_TIME] = (contender->name[0] == 'b' ? 3 : 1) << round;
+    return (RunResult){0};
+}
+
+TEST(the_machines_speed_is_divided_out_of_runs_made_together)
+{
+    const Contender named[] = {{.name = "a"}, {.name = "b"}, {.name = "c"}};
+    Series series[COUNT_OF(named)];
+    for (size_t i = 0; i < COUNT_OF(named); i++)
+        series[i] = (Series){.contender = &named[i], .runs_wanted = i < 2 ? 3 : 1};
+    size_t due[3];
+    series_measure_together(series, COUNT_OF(series), note_round, slowing_run, due);
+    assert_true(due[0] == 3 && due[1] == 2 && due[2] == 2);
+    for (size_t i = 0; i < COUNT_OF(series); i++) {
+        Summary time = series[i].figures[FIGURE_TIME];
+        double expected = i == 1 ? 6 : 2;
+        assert_true(fabs(time.least - expected) < 1e-9 && fabs(time.most - expected) < 1e-9);
+        free(series[i].times);
+    }
+}
+
+TEST(a_command_runs_only_in_its_turns)
+{
+    Command command = {.argv = WORDS(subject, "spin", "100"), .turn = MEASURE_TURN_SECONDS};
+    Run runs[2];
+    double begin = clock_seconds(CLOCK_MONOTONIC);
+    for (size_t i = 0; i < COUNT_OF(runs); i++)
+        run_start(&runs[i], &command, &glibc);
+    measure_in_turns(runs, COUNT_OF(runs));
+    double passed = clock_seconds(CLOCK_MONOTONIC) - begin;
+    RunResult one = run_finish(&runs[0]), other = run_finish(&runs[1]);
+    assert_true(one.status == RUN_OK && other.status == RUN_OK);
+    assert_true(one.seconds > 0.08 && other.seconds > 0.08);
+    assert_true(one.seconds + other.seconds <= passed);
+}
+
+TEST(a_command_can_end_its_own_turn)
+{
+    Command command = {.argv = WORDS("sh", "-c", "kill -STOP $$; kill -STOP $$; kill -STOP $$"),
+                       .turn = INFINITY};
+    Run run;
+    size_t turns = 1;
+    for (run_start(&run, &command, &glibc); !run_take_turn(&run);)
+        turns++;
+    assert_int_equal(run_finish(&run).status, RUN_OK);
+    /* The first stop may come before the stopwatch's own. */
+    assert_in_range(turns, 3, 4);
+}
+
 TEST(a_damaged_executable_is_examined_safely)
 {
     static char whole[MIB];
@@ -215,6 +277,9 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_timeout_ends_the_commands_children_too),
         cmocka_unit_test(a_run_on_another_allocator_does_not_count),
         cmocka_unit_test(rounds_rotate_and_drop_a_contender_that_fails),
+        cmocka_unit_test(the_machines_speed_is_divided_out_of_runs_made_together),
+        cmocka_unit_test(a_command_runs_only_in_its_turns),
+        cmocka_unit_test(a_command_can_end_its_own_turn),
         cmocka_unit_test(a_damaged_executable_is_examined_safely),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

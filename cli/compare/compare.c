@@ -201,9 +201,9 @@ static int compare(Rounds *rounds)
 
 int compare_main(int argc, char **argv)
 {
-    Request request = request_parse(argc, argv);
+    Request request = compare_request_parse(argc, argv);
     if (request.wants_help) {
-        puts(request_help);
+        puts(compare_help);
         return EXIT_SUCCESS;
     }
     if (request.html_path)

@@ -9,7 +9,7 @@
 
 enum { DEFAULT_RUNS = 5, MOST_RUNS = 100000 };
 
-const char request_help[] =
+const char compare_help[] =
     "Usage: fitalloc compare [OPTION...] [--] COMMAND [ARGUMENT...]\n"
     "Measure a command's time and memory under each fitalloc policy, glibc, and\n"
     "whichever of jemalloc, mimalloc and tcmalloc are installed. The command runs\n"
@@ -58,7 +58,7 @@ static void check_server_options(const Request *request)
         die_usage("compare", "a server runs by the clock, so --together cannot go with --client");
 }
 
-Request request_parse(int argc, char **argv)
+Request compare_request_parse(int argc, char **argv)
 {
     static const struct option options[] = {
         {"runs", required_argument, NULL, 'n'},

@@ -15,8 +15,8 @@ typedef struct {
 } Request;
 
 /* Ends the program on a mistake. */
-Request request_parse(int argc, char **argv);
+Request compare_request_parse(int argc, char **argv);
 
-extern const char request_help[];
+extern const char compare_help[];
 
 #endif

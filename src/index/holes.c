@@ -91,7 +91,7 @@ Hole holes_nearest(Holes *holes, Granule granule, End toward, Granule count)
     Hole hole = leaves_find(leaves, leaf, up ? -bit_at(granule) : bit_at(granule) - 1, count, up);
     if (hole.end || leaf == last)
         return hole;
-    if (holes->order == ORDER_LOWEST || holes->order == ORDER_HIGHEST)
+    if (holes->order != ORDER_LARGEST && holes->order != ORDER_SMALLEST)
         return max_tree_search_past(&holes->tree, leaves, leaf, count, up);
     while (!hole.end && leaf != last)
         hole = leaves_find(leaves, up ? ++leaf : --leaf, ALL_HOLES, count, up);

@@ -16,6 +16,7 @@
  *     order            search       keeps
  *     ORDER_LOWEST     lowest.h     a tree of upper bounds (max_tree.h) and hints (hints.h)
  *     ORDER_HIGHEST    highest.h    the same
+ *     ORDER_NEXT       next.h       the same tree, and a rover
  *     ORDER_LARGEST    largest.h    the same tree, and one hole outside it
  *     ORDER_SMALLEST   smallest.h   a tree of bits for each small size, and treaps (treap.h)
  *
@@ -31,12 +32,13 @@
 #include "src/index/highest.h"
 #include "src/index/largest.h"
 #include "src/index/lowest.h"
+#include "src/index/next.h"
 #include "src/index/smallest.h"
 
 #define GRANULES_MAX (LANE_VALUE_MAX - LEAF_GRANULES)
 
 /* Which of the holes_find calls the index can answer. */
-typedef enum { ORDER_LOWEST, ORDER_HIGHEST, ORDER_LARGEST, ORDER_SMALLEST } Order;
+typedef enum { ORDER_LOWEST, ORDER_HIGHEST, ORDER_NEXT, ORDER_LARGEST, ORDER_SMALLEST } Order;
 
 /* The end of a hole that a block is cut from. */
 typedef enum { END_LOW, END_HIGH } End;
@@ -44,7 +46,8 @@ typedef enum { END_LOW, END_HIGH } End;
 typedef struct {
     Hints hints;
     MaxTree tree;
-    Hole largest; /* the candidate of largest.h */
+    Hole largest;  /* the candidate of largest.h */
+    Granule rover; /* of next.h */
     Table leaves;
     Granule end;
     Granule count; /* of the holes */
@@ -126,6 +129,12 @@ INLINE Hole holes_find_highest(Holes *holes, Granule count)
     return highest_find(&holes->hints, &holes->tree, holes_leaves(holes), count);
 }
 
+INLINE Hole holes_find_next(Holes *holes, Granule count)
+{
+    ASSERT(order_can_find(holes, ORDER_NEXT, count));
+    return next_find(&holes->rover, &holes->tree, holes_leaves(holes), count);
+}
+
 INLINE Hole holes_find_largest(Holes *holes, Granule count)
 {
     ASSERT(order_can_find(holes, ORDER_LARGEST, count));
@@ -146,13 +155,15 @@ INLINE void order_add(Holes *holes, Order order, Hole hole)
         lowest_add(&holes->hints, &holes->tree, hole);
     else if (order == ORDER_HIGHEST)
         highest_add(&holes->hints, &holes->tree, hole);
+    else if (order == ORDER_NEXT)
+        next_add(&holes->rover, &holes->tree, hole);
     else if (order == ORDER_LARGEST)
         largest_add(&holes->largest, &holes->tree, hole);
     else
         smallest_add(&holes->smallest, hole);
 }
 
-/* Hints and upper bounds stay true when a hole goes, so two of the orders do nothing here. */
+/* Hints and upper bounds stay true when a hole goes, so three of the orders do nothing here. */
 INLINE void order_remove(Holes *holes, Order order, Hole hole)
 {
     ASSERT(order == holes->order && !holes_is_hole(holes, hole));
@@ -165,7 +176,7 @@ INLINE void order_remove(Holes *holes, Order order, Hole hole)
 /* Adds what a cut left of `whole`, which can be cheaper than adding a new hole. */
 INLINE void order_add_rest(Holes *holes, Order order, Hole rest, Hole whole)
 {
-    if (order == ORDER_LOWEST)
+    if (order == ORDER_LOWEST || order == ORDER_NEXT)
         lowest_add_rest(&holes->tree, rest, whole);
     else if (order == ORDER_HIGHEST)
         highest_add_rest(&holes->hints, &holes->tree, rest, whole);

@@ -13,9 +13,13 @@ static const char *check_in_tree(const Holes *holes, Hole hole)
         return NULL;
     if (holes->tree.levels[0][leaf_index(hole.start)] < lane_of(hole_size(hole)))
         return "a hole is larger than its leaf's bound";
+    if (hole.start < holes->rover && holes->rover < hole.end)
+        return "the rover lies inside a hole";
+    if (holes->order != ORDER_LOWEST && holes->order != ORDER_HIGHEST)
+        return NULL;
     Granule distance = holes->order == ORDER_HIGHEST ? highest_mirror(hole.start) : hole.start;
     for (Granule size = 1; size <= hints_within(hole_size(hole)); size++)
-        if (holes->order != ORDER_LARGEST && hints_get(&holes->hints, size) > distance)
+        if (hints_get(&holes->hints, size) > distance)
             return "a hint lies beyond a hole that fits";
     return NULL;
 }

@@ -95,18 +95,18 @@ Hole max_tree_search_highest(MaxTree *tree, const Leaf *leaves, Granule count)
 }
 
 /*
- * Climbs from a leaf that has no fit until a node has an entry further on that may have one, and
+ * Climbs from a leaf until a node has an entry further on that may have one, and
  * descends from that entry. If the entry proves stale, the climb goes on from there.
  *
  * Each entry that the search leaves is lowered, so that it misleads no later search. For a small
  * count it is set just below the count, which costs nothing to work out. There are too many larger
  * counts to step down through like that, so for those it is set to the true maximum.
+ * `lowered` is that value for the first leaf, or LANE_TOP to leave its entry alone.
  */
 INLINE Hole search_from_leaf(MaxTree *tree, const Leaf *leaves, size_t entry, Granule count,
-                             bool small, bool lowest)
+                             Lane lowered, bool small, bool lowest)
 {
     Lane wanted = lane_of(count);
-    Lane lowered = small ? wanted - 1 : lane_of(leaves_largest(leaves, entry, ALL_HOLES));
     for (unsigned level = 0;;) {
         Lane *entries = tree->levels[level];
         unsigned own = 1U << entry % LANE_COUNT;
@@ -145,12 +145,12 @@ INLINE Hole search_from_leaf(MaxTree *tree, const Leaf *leaves, size_t entry, Gr
 
 Hole max_tree_search_up(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count)
 {
-    return search_from_leaf(tree, leaves, leaf, count, true, true);
+    return search_from_leaf(tree, leaves, leaf, count, lane_of(count) - 1, true, true);
 }
 
 Hole max_tree_search_down(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count)
 {
-    return search_from_leaf(tree, leaves, leaf, count, true, false);
+    return search_from_leaf(tree, leaves, leaf, count, lane_of(count) - 1, true, false);
 }
 
 void max_tree_set(MaxTree *tree, size_t leaf, Granule size)
@@ -166,10 +166,7 @@ void max_tree_set(MaxTree *tree, size_t leaf, Granule size)
 
 Hole max_tree_search_past(MaxTree *tree, const Leaf *leaves, size_t leaf, Granule count, bool up)
 {
-    Hole hole = search_from_leaf(tree, leaves, leaf, count, count <= LANE_COUNT, up);
-    /* The search lowered the leaf's entry as if it had no fit, which may be untrue. */
-    max_tree_set(tree, leaf, leaves_largest(leaves, leaf, ALL_HOLES));
-    return hole;
+    return search_from_leaf(tree, leaves, leaf, count, LANE_TOP, count <= LANE_COUNT, up);
 }
 
 typedef struct {

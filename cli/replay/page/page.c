@@ -27,6 +27,7 @@ static const char *const terms[][2] = {
     {"rounding", "What live blocks have beyond the bytes that were asked for."},
     {"headers and index", "Boundary tags, unusable ends of slabs, and the record of the holes."},
     {"first, best, worst", "The lowest, the smallest or the largest hole that fits."},
+    {"next", "The first hole that fits, going round the heap from where the last search ended."},
     {"quick", "First fit, behind a list of freed blocks for each small size."},
     {"boundary-tag", "The highest hole that fits, cut from its top; each block has two tags."},
     {"pool", "Slabs of equal blocks for each size class, and first fit for large requests."},

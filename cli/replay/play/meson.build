@@ -1,1 +1,2 @@
-play_sources = files('picture.c', 'play.c', 'steps.c', 'subject.c')
+subject_sources = files('subject.c')
+play_sources = files('picture.c', 'play.c', 'steps.c') + subject_sources

@@ -8,6 +8,7 @@
 
 typedef struct {
     size_t count;
+    size_t rover; /* where next fit's last search ended */
     Range holes[8192];
 } HoleList;
 
@@ -23,9 +24,19 @@ static inline Range list_choose(const HoleList *list, Order order, size_t size)
     for (const Range *hole = list->holes; hole < list->holes + list->count; hole++)
         if (length_of(*hole) >= size &&
             (!chosen.end || order == ORDER_HIGHEST ||
+             (order == ORDER_NEXT && chosen.start < list->rover && hole->start >= list->rover) ||
              (order == ORDER_SMALLEST && length_of(*hole) < length_of(chosen)) ||
              (order == ORDER_LARGEST && length_of(*hole) > length_of(chosen))))
             chosen = *hole;
+    return chosen;
+}
+
+/* The same, for a search whose choice will be used. */
+static inline Range list_search(HoleList *list, Order order, size_t size)
+{
+    Range chosen = list_choose(list, order, size);
+    if (chosen.end)
+        list->rover = chosen.start;
     return chosen;
 }
 
@@ -48,6 +59,8 @@ static inline void list_free(HoleList *list, Range range)
         return;
     range.start -= length_of(list_remove(list, range.start - 1));
     range.end += length_of(list_remove(list, range.end));
+    if (range.start < list->rover && list->rover < range.end)
+        list->rover = range.start;
     size_t i = list->count++;
     for (; i && list->holes[i - 1].start > range.start; i--)
         list->holes[i] = list->holes[i - 1];

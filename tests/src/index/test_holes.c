@@ -3,7 +3,8 @@
 
 enum { BLOCKS = 1500, STEPS = 15000 };
 
-static const Order orders[] = {ORDER_LOWEST, ORDER_HIGHEST, ORDER_LARGEST, ORDER_SMALLEST};
+static const Order orders[] = {ORDER_LOWEST, ORDER_HIGHEST, ORDER_NEXT, ORDER_LARGEST,
+                               ORDER_SMALLEST};
 static Holes holes;
 static HoleList list;
 
@@ -14,6 +15,8 @@ static Hole find(Granule count)
         return holes_find_lowest(&holes, count);
     case ORDER_HIGHEST:
         return holes_find_highest(&holes, count);
+    case ORDER_NEXT:
+        return holes_find_next(&holes, count);
     case ORDER_LARGEST:
         return holes_find_largest(&holes, count);
     default:
@@ -30,7 +33,7 @@ static void extend(size_t count)
 
 static Range allocate(uint64_t *seed, Granule count)
 {
-    Range expected = list_choose(&list, holes.order, count);
+    Range expected = list_search(&list, holes.order, count);
     Hole hole = find(count);
     assert_int_equal(hole.start, expected.start);
     assert_int_equal(hole.end, expected.end);
@@ -91,7 +94,7 @@ static void run(Order order, unsigned size_bits)
     static Range blocks[BLOCKS];
     uint64_t seed = size_bits;
     memset(blocks, 0, sizeof blocks);
-    list.count = 0;
+    list.count = list.rover = 0;
     holes_open(&holes, order);
     for (int step = 0; step < STEPS; step++) {
         Range *block = &blocks[random_below(&seed, BLOCKS)];

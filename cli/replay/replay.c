@@ -114,8 +114,8 @@ static void pictures_draw(const Request *request, Player *player, Replay *replay
 {
     unsigned width, height;
     bool is_short = replay->trace.calls <= replay_steps_max(request->path_count);
-    /* Among many traces, one with steps pays for them with pictures of half the size. */
-    size_t shares = is_short ? 2 * request->path_count - 1 : request->path_count;
+    /* Among many traces, one with steps pays for them with pictures of a quarter of the size. */
+    size_t shares = is_short ? 4 * request->path_count - 3 : request->path_count;
     replay_picture_size(shares * replay->count, &width, &height);
     if (is_short)
         replay->calls = steps_of_calls(player->tape, player->trace);

@@ -46,7 +46,7 @@ void replay_picture_size(size_t pictures, unsigned *width, unsigned *height)
     *height = share(420000, pictures * *width, 16, 240);
 }
 
-/* A call costs about 200 bytes under six policies. */
+/* A call costs about 30 bytes for each policy. */
 unsigned replay_steps_max(size_t traces)
 {
     return share(1800, traces, 60, TRACE_SHORT_CALLS);

@@ -2,6 +2,8 @@
 
 #include "cli/report/errors.h"
 
+#include <stdlib.h>
+
 bool subject_takes_shape(const char *policy)
 {
     return policy_find(policy) != &policy_quick && policy_find(policy) != &policy_pool;
@@ -75,13 +77,25 @@ Ranges subject_holes(const Subject *subject)
     return holes;
 }
 
+/* The library would also count the rest of the arena's last step, which an exact heap never sees.
+ */
+static size_t exact_hole_bytes(const Subject *subject)
+{
+    Ranges holes = subject_holes(subject);
+    size_t bytes = 0;
+    for (size_t i = 0; i < holes.count; i++)
+        bytes += holes.at[i].end - holes.at[i].start;
+    free(holes.at);
+    return bytes;
+}
+
 Usage subject_usage(Subject *subject, uint64_t live_blocks)
 {
     Usage usage = allocator_usage(&subject->allocator);
     return (Usage){
         .headers = position_of(subject, usage.headers) + live_blocks * subject->header,
         .cached = usage.cached / subject->scale,
-        .holes = usage.holes / subject->scale,
+        .holes = subject->is_exact ? exact_hole_bytes(subject) : usage.holes,
         .index = usage.index,
     };
 }

@@ -1,4 +1,6 @@
-/* When statistics and profiles are written: at exit, on FITALLOC_SIGNAL, or at the program's call.
+/*
+ * When statistics and profiles are written: at exit, on FITALLOC_SIGNAL, at the program's call, and
+ * as the heap grows.
  */
 #ifndef FITALLOC_REPORT_H
 #define FITALLOC_REPORT_H
@@ -15,6 +17,10 @@ void report_open(Allocator *allocator, Reports wanted);
 /* From a constructor: a program may have wrapped sigaction with code that allocates. */
 void report_listen(void);
 
+/* From a profiled call that holds no lock: it has taken a sample, or has failed. */
+void report_sampled(void);
+void report_refused(size_t size);
+void report_forked(void);
 void report_at_exit(void);
 /* Returns 0 or an errno value. NULL stands for the place that FITALLOC_PROFILE names. */
 int report_profile(const char *pattern);

@@ -28,7 +28,7 @@ static int read_signal(const char *text)
     int number = signal_named(text);
     if (!number)
         message_print("FITALLOC_SIGNAL \"", text,
-                      "\" is not a signal that can be used, such as USR2; catching none", NULL);
+                      "\" is not a signal that can be used, such as RTMIN+3; catching none", NULL);
     return number;
 }
 
@@ -45,11 +45,10 @@ static Lock *trace_lock_create(void)
 
 Watching watch_open(Allocator *allocator, const char *(*setting)(const char *name))
 {
-    const char *stats = setting("FITALLOC_STATS"), *profile = setting("FITALLOC_PROFILE");
-    const char *trace = setting("FITALLOC_TRACE");
+    const char *stats = setting("FITALLOC_STATS"), *trace = setting("FITALLOC_TRACE");
     int signal = read_signal(setting("FITALLOC_SIGNAL"));
     is_counting = (stats || signal) && stats_open(stats ? stats : "1");
-    is_profiling = profile && profile_open(profile, setting("FITALLOC_PROFILE_RATE"));
+    is_profiling = profile_open(allocator, setting);
     if (trace && trace_open(trace))
         trace_lock = trace_lock_create();
     if (is_counting || is_profiling || signal)
@@ -83,6 +82,7 @@ static void trace_leave(void)
 
 void watch_forked(void)
 {
+    report_forked();
     if (!trace_lock)
         return;
     *trace_lock = (Lock){0};
@@ -130,12 +130,12 @@ INLINE void note_block(Allocator *allocator, void *block, size_t size, size_t ol
         counters_count(&observer->counters.calls.failures);
     if (is_counting && block)
         observer_count_block(observer, allocator, block, old_size);
-    if (is_profiling && block) {
-        if (sampler_stops_at(&observer->sampler, size))
-            profile_sample(&observer->sampler, block, size, (uintptr_t)caller);
-        else
-            sampler_pass(&observer->sampler, size);
-    }
+    if (is_profiling && !block)
+        report_refused(size);
+    else if (is_profiling && !sampler_stops_at(&observer->sampler, size))
+        sampler_pass(&observer->sampler, size);
+    else if (is_profiling && profile_sample(&observer->sampler, block, size, (uintptr_t)caller))
+        report_sampled();
     observer_leave(observer, &spare);
 }
 

@@ -1,5 +1,6 @@
 #include "preload/observe/output/kept_file.h"
 
+#include "preload/observe/output/at.h"
 #include "src/os/message.h"
 
 #include <errno.h>
@@ -16,10 +17,21 @@ FileId file_id_of(int descriptor)
                                           : (FileId){0};
 }
 
+FileId file_id_at(int directory, const char *name)
+{
+    struct stat status;
+    return at_status(directory, name, 0, &status) ? (FileId){true, status.st_dev, status.st_ino}
+                                                  : (FileId){0};
+}
+
+bool file_id_equals(FileId a, FileId b)
+{
+    return a.known && b.known && a.device == b.device && a.inode == b.inode;
+}
+
 bool file_id_is(FileId id, int descriptor)
 {
-    FileId now = file_id_of(descriptor);
-    return id.known && now.known && now.device == id.device && now.inode == id.inode;
+    return id.known && file_id_equals(id, file_id_of(descriptor));
 }
 
 static int copy_aside(int descriptor)
@@ -31,9 +43,9 @@ static int copy_aside(int descriptor)
 }
 
 /* Without blocking, as the path may have come to stand for a pipe with no reader. */
-static int open_aside(const char *path, int flags)
+static int open_aside(int directory, const char *name, int flags)
 {
-    int low = os_open(path, flags | O_NONBLOCK);
+    int low = at_open(directory, name, flags | O_NONBLOCK);
     if (low < 0)
         return low;
     int copy = copy_aside(low);
@@ -41,12 +53,17 @@ static int open_aside(const char *path, int flags)
     return copy;
 }
 
-int kept_file_open(KeptFile *file, const char *path, int flags)
+int kept_file_open_at(KeptFile *file, int directory, const char *name, int flags)
 {
-    strcpy(file->path, path);
-    file->descriptor = open_aside(path, flags);
+    file->descriptor = open_aside(directory, name, flags);
     file->id = file_id_of(file->descriptor);
     return file->descriptor;
+}
+
+int kept_file_open(KeptFile *file, const char *path, int flags)
+{
+    memmove(file->path, path, strlen(path) + 1);
+    return kept_file_open_at(file, AT_FDCWD, path, flags);
 }
 
 int kept_file_copy(KeptFile *file, int descriptor)
@@ -63,17 +80,19 @@ int kept_file_recover(KeptFile *file, int flags)
 {
     if (file_id_is(file->id, file->descriptor))
         return file->descriptor;
-    file->descriptor = open_aside(file->path, flags);
-    if (file->descriptor >= 0 && !file_id_is(file->id, file->descriptor)) {
-        os_close(file->descriptor);
-        file->descriptor = -ESTALE;
+    int opened = open_aside(AT_FDCWD, file->path, flags);
+    if (opened >= 0 && !file_id_is(file->id, opened)) {
+        os_close(opened);
+        opened = -ESTALE;
     }
-    return file->descriptor;
+    return file->descriptor = opened;
 }
 
+/* It is forgotten before it is closed, or the child of a fork in between would close it again. */
 void kept_file_close(KeptFile *file)
 {
-    if (file_id_is(file->id, file->descriptor))
-        os_close(file->descriptor);
+    bool is_open = file_id_is(file->id, file->descriptor);
     file->id = (FileId){0};
+    if (is_open)
+        os_close(file->descriptor);
 }

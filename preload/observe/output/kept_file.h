@@ -12,6 +12,9 @@ typedef struct {
 } FileId;
 
 FileId file_id_of(int descriptor);
+FileId file_id_at(int directory, const char *name);
+/* Both are false for no file. */
+bool file_id_equals(FileId a, FileId b);
 bool file_id_is(FileId id, int descriptor);
 
 typedef struct {
@@ -22,6 +25,8 @@ typedef struct {
 
 /* Each returns the descriptor, or -errno. */
 int kept_file_open(KeptFile *file, const char *path, int flags);
+/* Leaves `path` alone. */
+int kept_file_open_at(KeptFile *file, int directory, const char *name, int flags);
 int kept_file_copy(KeptFile *file, int descriptor);
 /* If the descriptor is no longer the file's, opens the path again with `flags`. */
 int kept_file_recover(KeptFile *file, int flags);

@@ -1,5 +1,7 @@
 #include "preload/observe/output/output.h"
 
+#include "preload/observe/output/at.h"
+#include "preload/observe/output/foothold.h"
 #include "preload/observe/output/path.h"
 #include "preload/observe/output/stderr.h"
 #include "src/os/message.h"
@@ -8,6 +10,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 enum { NO_DESCRIPTOR = -1, DESCRIPTOR_DIGITS_MAX = 9 };
@@ -15,10 +18,11 @@ enum { NO_DESCRIPTOR = -1, DESCRIPTOR_DIGITS_MAX = 9 };
 /* Not on the stack, which may be a small one that a signal has interrupted. */
 static struct {
     int descriptor, error;
-    bool must_close;
+    bool must_close, is_locked;
     size_t length;
     uint64_t room; /* until the limit on a file's size */
     char path[PATH_MAX];
+    Location location;        /* of `path` */
     char temporary[PATH_MAX]; /* empty when writing in place */
     char buffer[16 * KIB];
 } out;
@@ -119,17 +123,21 @@ static void begin_stream(Destination *destination, OutputTime time)
 static int open_temporary(void)
 {
     struct stat old;
-    bool exists = os_status_of_path(out.path, false, &old);
-    if (exists && !(S_ISREG(old.st_mode) && old.st_mode & S_IWUSR))
+    int directory = out.location.directory;
+    const char *name = out.location.name, *slash = strrchr(name, '/');
+    bool exists = at_status(directory, name, AT_SYMLINK_NOFOLLOW, &old);
+    if (exists &&
+        !(S_ISREG(old.st_mode) && old.st_mode & S_IWUSR && foothold_may_replace(old.st_uid)))
         return -EPERM;
     /* Hidden, so that a pattern which matches the finished files does not match it. */
-    const char *slash = strrchr(out.path, '/');
-    size_t directory = slash ? (size_t)(slash + 1 - out.path) : 0;
-    memcpy(out.temporary, out.path, directory);
-    out.temporary[directory] = '\0';
+    size_t length = slash ? (size_t)(slash + 1 - name) : 0;
+    memcpy(out.temporary, name, length);
+    out.temporary[length] = '\0';
     if (!path_append(out.temporary, ".fitalloc.%p.tmp"))
         return -ENAMETOOLONG;
-    int file = os_open(out.temporary, O_WRONLY | O_CREAT | O_EXCL);
+    /* A process of the same number may have been killed while it wrote. */
+    at_unlink(directory, out.temporary);
+    int file = at_open(directory, out.temporary, O_WRONLY | O_CREAT | O_EXCL);
     if (file >= 0 && exists)
         os_set_permissions(file, old.st_mode);
     return file;
@@ -138,13 +146,16 @@ static int open_temporary(void)
 static int open_in_place(OutputTime time)
 {
     /* A running program must not be stopped by a pipe that has no reader. */
-    int file = os_open(out.path,
+    int file = at_open(out.location.directory, out.location.name,
                        O_WRONLY | O_CREAT | O_APPEND | (time == OUTPUT_AT_EXIT ? 0 : O_NONBLOCK));
+    int reserved = file < 0 ? foothold_reserved(out.path) : -1;
+    file = reserved < 0 ? file : os_duplicate(reserved, 0);
     if (file < 0)
         return file;
     os_set_flags(file, O_APPEND);
     /* Processes that share a path take turns, so the file holds one whole report. */
     os_lock(file);
+    out.is_locked = true;
     /* A name such as /proc/1/fd/1 stands for a file that holds another program's output. */
     if (!after_prefix(out.path, "/proc/"))
         os_truncate(file, 0);
@@ -154,6 +165,8 @@ static int open_in_place(OutputTime time)
 static void begin_file(const char *pattern, const char *suffix, OutputTime time)
 {
     bool named = path_expand(out.path, pattern) && path_append(out.path, suffix);
+    out.location = foothold_locate(out.path);
+    out.is_locked = false;
     int file = named && time == OUTPUT_WHILE_RUNNING ? open_temporary() : -ENAMETOOLONG;
     if (file < 0)
         out.temporary[0] = '\0';
@@ -215,12 +228,15 @@ void output_number(uint64_t value, unsigned base, size_t width)
 int output_end(const char *variable)
 {
     flush();
+    /* Closing would leave the lock with any child that has been forked meanwhile. */
+    if (out.must_close && out.is_locked)
+        os_call(SYS_flock, out.descriptor, LOCK_UN, 0, 0, 0, 0);
     if (out.must_close && !os_close(out.descriptor) && !out.error)
         out.error = EIO;
     if (out.temporary[0] && !out.error)
-        out.error = -os_rename(out.temporary, out.path);
+        out.error = -at_rename(out.location.directory, out.temporary, out.location.name);
     if (out.temporary[0] && out.error)
-        os_unlink(out.temporary);
+        at_unlink(out.location.directory, out.temporary);
     if (out.error && variable && out.path[0]) {
         static Text what;
         what.length = 0;

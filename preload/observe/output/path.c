@@ -52,6 +52,14 @@ bool path_append(char out[PATH_MAX], const char *pattern)
     return true;
 }
 
+bool path_names_process(const char *pattern)
+{
+    for (const char *at = pattern; (at = strchr(at, '%')); at += at[1] == '%' ? 2 : 1)
+        if (at[1] == 'p')
+            return true;
+    return false;
+}
+
 bool path_expand(char out[PATH_MAX], const char *pattern)
 {
     out[0] = '\0';

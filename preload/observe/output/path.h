@@ -1,4 +1,4 @@
-/* The file names in the variables. Each is false if the result is too long. */
+/* The file names in the variables. Those that make one are false if the result is too long. */
 #ifndef FITALLOC_PATH_H
 #define FITALLOC_PATH_H
 
@@ -12,5 +12,8 @@ bool path_absolute(char out[PATH_MAX], const char *pattern);
 bool path_expand(char out[PATH_MAX], const char *pattern);
 /* The same, after what `out` already holds. */
 bool path_append(char out[PATH_MAX], const char *pattern);
+
+/* Whether it has a %p. */
+bool path_names_process(const char *pattern);
 
 #endif

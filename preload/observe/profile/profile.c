@@ -1,6 +1,7 @@
 #include "preload/observe/profile/profile.h"
 
-#include "preload/observe/profile/profile_format.h"
+#include "preload/observe/profile/files.h"
+#include "preload/observe/profile/interval.h"
 #include "preload/observe/profile/samples.h"
 #include "preload/observe/sampling/unwind.h"
 #include "src/os/message.h"
@@ -14,7 +15,6 @@
 #define MEAN_MAX (1024 * GIB)
 
 static size_t mean = MEAN_DEFAULT;
-static Destination destination;
 
 static void read_rate(const char *rate)
 {
@@ -26,21 +26,35 @@ static void read_rate(const char *rate)
                       "\" is not a size from 1 to 1T, such as 64K; using 512K", NULL);
 }
 
-bool profile_open(const char *setting, const char *rate)
+static uint64_t read_interval(const char *text)
 {
-    if (settings_name_matches(setting, "0"))
+    if (!text || settings_name_matches(text, "0"))
+        return 0;
+    uint64_t milliseconds = interval_milliseconds(text);
+    if (!milliseconds)
+        message_print(VARIABLE "_INTERVAL \"", text,
+                      "\" is not a number of seconds, such as 60 or 0.5; keeping no series", NULL);
+    return milliseconds;
+}
+
+bool profile_open(Allocator *allocator, const char *(*setting)(const char *name))
+{
+    const char *pattern = setting(VARIABLE), *rate = setting(VARIABLE "_RATE");
+    if (!pattern || settings_name_matches(pattern, "0"))
         return false;
-    if (!destination_open(&destination, setting)) {
-        message_print(VARIABLE " \"", setting,
+    if (!profile_files_open(allocator, pattern)) {
+        message_print(VARIABLE " \"", pattern,
                       "\" is not a file that can be written; taking no profile", NULL);
         return false;
     }
     if (rate)
         read_rate(rate);
-    if (samples_open(mean) && sites_open() && stacks_open())
-        return true;
-    message_print("no memory for " VARIABLE "; taking no profile", NULL);
-    return false;
+    if (!samples_open(mean) || !sites_open() || !stacks_open()) {
+        message_print("no memory for " VARIABLE "; taking no profile", NULL);
+        return false;
+    }
+    profile_files_start(mean, read_interval(setting(VARIABLE "_INTERVAL")));
+    return true;
 }
 
 void profile_load_unwinder(void)
@@ -53,36 +67,15 @@ void profile_load_unwinder(void)
     errno = saved;
 }
 
-void profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller)
+bool profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller)
 {
     if (!sampler_takes(sampler, size, mean))
-        return;
+        return false;
     const Stack *stack = unwind_stack(caller);
     Site *site = stack ? sites_find(stack, size) : NULL;
     if (!site)
-        return;
+        return false;
     site_count_allocation(site, size);
     samples_put(block, (Sample){site, size, sampler_weight(size, mean)});
-}
-
-static int write_one(Moment moment, const char *suffix, OutputTime time)
-{
-    output_begin(&destination, suffix, time);
-    profile_format(moment, mean);
-    return output_end(VARIABLE);
-}
-
-/* The peak comes first, so that whoever sees the profile appear can open both. */
-int profile_write(OutputTime time)
-{
-    int peak_error = destination_is_file(&destination) ? write_one(MOMENT_PEAK, ".peak", time) : 0;
-    int error = write_one(MOMENT_NOW, "", time);
-    return error ? error : peak_error;
-}
-
-int profile_write_to(const char *pattern)
-{
-    output_begin_at(pattern);
-    profile_format(MOMENT_NOW, mean);
-    return output_end(NULL);
+    return true;
 }

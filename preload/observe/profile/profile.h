@@ -2,20 +2,18 @@
 #ifndef FITALLOC_PROFILE_H
 #define FITALLOC_PROFILE_H
 
-#include "preload/observe/output/output.h"
+#include "policies/allocator.h"
 #include "preload/observe/sampling/sampler.h"
 
-/* `rate` may be NULL. False if the setting turns it off, or, after a line on stderr, cannot work.
- */
-bool profile_open(const char *setting, const char *rate);
+/* False if the variables turn it off, or, after a line on stderr, if it cannot work. */
+bool profile_open(Allocator *allocator, const char *(*setting)(const char *name));
 /* From a constructor. Until then a stack has one frame. */
 void profile_load_unwinder(void);
 
-/* For a new block that sampler_stops_at. `caller` is where malloc returns to. */
-void profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller);
-
-/* Each returns 0 or an errno value. The first writes the profile now and the one at the peak. */
-int profile_write(OutputTime time);
-int profile_write_to(const char *pattern);
+/*
+ * For a new block that sampler_stops_at. `caller` is where malloc returns to.
+ * True if it took a sample.
+ */
+bool profile_sample(Sampler *sampler, const void *block, size_t size, uintptr_t caller);
 
 #endif

@@ -29,15 +29,14 @@ static void put_figures(Tally live, Tally allocated)
 }
 
 /* Copies the figures first, so that the lines add up to the header while other threads go on. */
-static void put_header(Site *newest, Moment moment, size_t mean)
+static void put_header(Site *newest, bool is_peak, size_t mean)
 {
     Tally live = {0, 0}, allocated = {0, 0};
     for (Site *site = newest; site; site = site->older) {
-        site->shown_live = settled(moment == MOMENT_PEAK ? site_at_peak(site) : site_live(site));
+        site->shown_live = settled(is_peak ? site_at_peak(site) : site_live(site));
         site->shown_allocated =
-            moment == MOMENT_PEAK
-                ? site->shown_live
-                : settled((Tally){LOAD(site->allocated.blocks), LOAD(site->allocated.bytes)});
+            is_peak ? site->shown_live
+                    : settled((Tally){LOAD(site->allocated.blocks), LOAD(site->allocated.bytes)});
         add_tally(&live, site->shown_live);
         add_tally(&allocated, site->shown_allocated);
     }
@@ -88,14 +87,31 @@ static void put_module(const Module *module)
     output_text("]\n");
 }
 
-void profile_format(Moment moment, size_t mean)
+static void put_key(const char *key, uint64_t value)
+{
+    output_text(key);
+    output_number(value, 10, 0);
+}
+
+static void put_note(const ProcessNote *note)
+{
+    output_text(PROFILE_NOTE_FIELDS PROFILE_PROCESS_NOTE);
+#define PUT_KEY(key, field) put_key(" " key ":", note->field);
+    PROFILE_NOTE_KEYS(PUT_KEY)
+    output_text("]\n");
+}
+
+void profile_format(ProcessNote *note, size_t mean)
 {
     Site *newest = sites_newest();
-    put_header(newest, moment, mean);
+    put_header(newest, note->is_peak, mean);
     for (const Site *site = newest; site; site = site->older)
-        if (site->shown_live.blocks || site->shown_allocated.blocks)
+        if (site->shown_live.blocks || site->shown_allocated.blocks) {
             put_site(site);
+            note->inherited += site_is_inherited(site);
+        }
     output_text("\nMAPPED_LIBRARIES:\n");
     for (const Module *module = modules_oldest(); module; module = module_next(module))
         put_module(module);
+    put_note(note);
 }

@@ -13,6 +13,7 @@ enum { BUCKETS = 16384, BAND_BITS = 3, FIGURE_BITS = 44 };
 
 static Site **buckets;
 static Site *newest;
+static unsigned forks;
 
 /* The estimate of the live bytes, its greatest value, and how many times that has risen. */
 static _Alignas(CACHE_LINE) struct {
@@ -46,13 +47,14 @@ Site *sites_find(const Stack *stack, size_t size)
     unsigned band = band_of(size);
     Site **bucket = &buckets[bits_mix(stack->hash + band) % BUCKETS];
     for (Site *site = ACQUIRE(*bucket); site; site = site->next_in_bucket)
-        if (site->stack == stack && site->band == band)
+        if (site->stack == stack && site->band == band && site->forks == forks)
             return site;
     Site *site = bump_allocate(sizeof *site);
     if (!site)
         return NULL;
     site->stack = stack;
     site->band = band;
+    site->forks = forks;
     push(&newest, site, &site->older);
     push(bucket, site, &site->next_in_bucket);
     return site;
@@ -61,6 +63,30 @@ Site *sites_find(const Stack *stack, size_t size)
 Site *sites_newest(void)
 {
     return ACQUIRE(newest);
+}
+
+void sites_forked(bool begins_peak)
+{
+    forks++;
+    if (begins_peak) {
+        estimate.peak = estimate.live;
+        estimate.peaks++;
+    }
+}
+
+bool site_is_inherited(const Site *site)
+{
+    return site->forks != forks;
+}
+
+uint64_t sites_live_bytes(void)
+{
+    return LOAD(estimate.live);
+}
+
+uint64_t sites_peak_bytes(void)
+{
+    return LOAD(estimate.peak);
 }
 
 static uint64_t peak_tag(void)

@@ -25,6 +25,7 @@ typedef struct Site {
     struct Site *next_in_bucket, *older;
     const Stack *stack;
     unsigned band;
+    unsigned forks; /* how many lay between exec and the process that allocated here */
     Gauge blocks, bytes;
     Tally allocated;
     Tally shown_live, shown_allocated; /* a still copy, for the thread that writes a profile */
@@ -36,6 +37,14 @@ bool sites_open(void);
 Site *sites_find(const Stack *stack, size_t size);
 /* The others follow through `older`. */
 Site *sites_newest(void);
+
+/* In the child. Its samples get sites of their own, which are newer than those it inherits. */
+void sites_forked(bool begins_peak);
+bool site_is_inherited(const Site *site);
+
+/* Estimates for the whole heap. */
+uint64_t sites_live_bytes(void);
+uint64_t sites_peak_bytes(void);
 
 /* A sample of `size` bytes, which stands for `weight` bytes, has become live or has gone. */
 void site_gain(Site *site, size_t size, uint64_t weight);

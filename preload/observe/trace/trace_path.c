@@ -16,14 +16,6 @@ static bool exported;
 /* Not on the stack: a thread with very little of it may make the call that needs a path. */
 static char expanded[PATH_MAX];
 
-static bool names_pid(const char *pattern)
-{
-    for (const char *at = pattern; (at = strchr(at, '%')); at += at[1] == '%' ? 2 : 1)
-        if (at[1] == 'p')
-            return true;
-    return false;
-}
-
 static bool refuse(const char *pattern)
 {
     message_print("FITALLOC_TRACE: the path is too long, or its directory is gone: ", pattern,
@@ -71,7 +63,7 @@ __attribute__((constructor)) static void on_load(int argc, char **argv, char **e
 
 void trace_path_export(void)
 {
-    if (!names_pid(own_pattern))
+    if (!path_names_process(own_pattern))
         strcat(own_pattern, PID_SUFFIX);
     exported = true;
     environment_update(environ);

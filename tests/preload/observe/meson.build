@@ -3,7 +3,9 @@ profile_reader = declare_dependency(
   link_with: static_library('profile-reader', 'profile_reader.c', include_directories: root_include),
   dependencies: [harness, math_dep])
 
-foreach source : ['statistics.c', 'profile.c', 'profile_cpp.cpp', 'signal.c', 'unwinder.c']
+foreach source : [
+  'statistics.c', 'profile.c', 'profile_cpp.cpp', 'profile_files.c', 'signal.c', 'unwinder.c',
+]
   topic = source.split('.')[0]
   # The cases name the functions of a stack through the dynamic symbols. Lazy binding would take
   # more stack than the calls that are measured.

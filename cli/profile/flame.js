@@ -118,6 +118,8 @@
     inverted.onchange();
   }
 
-  const views = [data.peak, data.exit, data.growth].filter((view) => view);
+  const views = [data, ...data.processes]
+    .flatMap((each) => [each.peak, each.exit, each.growth, each.allocated])
+    .filter((view) => view);
   document.querySelectorAll("section").forEach((section, i) => attach(section, views[i]));
 })();

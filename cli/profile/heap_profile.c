@@ -99,10 +99,9 @@ static bool take_pair(Reader *reader, Counts *counts)
 }
 
 /* Up to and including the @. */
-static bool take_counts(Reader *reader, Counts *live)
+static bool take_counts(Reader *reader, Counts *live, Counts *ever)
 {
-    Counts ever;
-    return take_pair(reader, live) && take_word(reader, "[") && take_pair(reader, &ever) &&
+    return take_pair(reader, live) && take_word(reader, "[") && take_pair(reader, ever) &&
            take_word(reader, "]") && take_word(reader, "@");
 }
 
@@ -162,7 +161,7 @@ static bool read_header(Reader *reader, Counts *total)
     uint64_t *rate = &reader->profile->rate;
     *rate = 1;
     /* tcmalloc's profiler records every block, and writes "heapprofile". */
-    if (take_counts(reader, total) &&
+    if (take_counts(reader, total, &(Counts){0}) &&
         (take_word(reader, "heapprofile") ||
          (take_word(reader, "heap_v2/") && take_number(reader, 10, rate))) &&
         !*reader->at)
@@ -181,16 +180,16 @@ static Amount estimate(Counts sampled, uint64_t rate)
 static bool read_record(Reader *reader, Counts *sum)
 {
     HeapProfile *profile = reader->profile;
-    Counts live;
-    if (!take_counts(reader, &live) || (live.bytes > 0 && live.blocks == 0))
+    Counts live, ever;
+    if (!take_counts(reader, &live, &ever) || (live.bytes > 0 && live.blocks == 0) ||
+        (ever.bytes > 0 && ever.blocks == 0))
         return false;
-    if (live.blocks == 0)
-        return true;
     sum->blocks += live.blocks;
     sum->bytes += live.bytes;
     profile->records = must_grow(profile->records, profile->record_count, sizeof(ProfileRecord));
     ProfileRecord *record = &profile->records[profile->record_count++];
-    *record = (ProfileRecord){.live = estimate(live, profile->rate)};
+    *record = (ProfileRecord){.live = estimate(live, profile->rate),
+                              .allocated = estimate(ever, profile->rate)};
     amount_add(&profile->total, record->live, 1);
     while (*reader->at) {
         record->addresses = must_grow(record->addresses, record->depth, sizeof(uint64_t));
@@ -208,11 +207,38 @@ static bool skip_field(Reader *reader)
     return length > 0;
 }
 
+static bool read_build_id(Reader *reader)
+{
+    HeapProfile *profile = reader->profile;
+    size_t length = strspn(reader->at, "0123456789abcdef");
+    ProfileMapping *module =
+        profile->mapping_count ? &profile->mappings[profile->mapping_count - 1] : NULL;
+    if (!module || module->build_id || reader->at[length] != ']')
+        return false;
+    module->build_id = must_format("%.*s", (int)length, reader->at);
+    return true;
+}
+
+/* A key that a later release has added is passed by. */
+static bool read_process_note(Reader *reader)
+{
+    ProcessNote *note = &reader->profile->note;
+    while (!take_word(reader, "]")) {
+        uint64_t unknown, *value = &unknown;
+#define MATCH_KEY(key, field) value = starts_with(reader->at, key ":") ? &note->field : value;
+        PROFILE_NOTE_KEYS(MATCH_KEY)
+        reader->at += strcspn(reader->at, ":");
+        if (!take_word(reader, ":") || !take_number(reader, 10, value))
+            return false;
+    }
+    return note->inherited <= reader->profile->record_count;
+}
+
 /* START-END PERMISSIONS OFFSET DEVICE INODE [PATH] */
 static bool read_mapping(Reader *reader)
 {
     HeapProfile *profile = reader->profile;
-    ProfileMapping mapping;
+    ProfileMapping mapping = {0};
     uint64_t inode;
     if (!take_number(reader, 16, &mapping.start) || !take_word(reader, "-") ||
         !take_number(reader, 16, &mapping.end) || !skip_field(reader) ||
@@ -222,6 +248,10 @@ static bool read_mapping(Reader *reader)
     /* Without its line end, a name is known to be whole only if it is one such as [stack]. */
     if (!reader->terminated && reader->line[strlen(reader->line) - 1] != ']')
         return false;
+    if (!mapping.end && take_word(reader, PROFILE_BUILD_ID_NOTE))
+        return read_build_id(reader);
+    if (!mapping.end && take_word(reader, PROFILE_PROCESS_NOTE))
+        return read_process_note(reader);
     if (*reader->at) {
         mapping.path = must_format("%s", reader->at + strspn(reader->at, " \t"));
         profile->mappings = must_grow(profile->mappings, profile->mapping_count, sizeof mapping);
@@ -260,16 +290,20 @@ static bool read_all(Reader *reader)
 bool heap_profile_read(HeapProfile *profile, const char *path)
 {
     *profile = (HeapProfile){0};
-    Reader reader = {.profile = profile, .file = fopen(path, "re")};
+    bool is_stdin = strcmp(path, "-") == 0;
+    Reader reader = {.profile = profile, .file = is_stdin ? stdin : fopen(path, "re")};
     struct stat status;
     if (!reader.file) {
         complain("cannot read %s: %s", path, strerror(errno));
         return false;
     }
-    profile->path = must_format("%s", path);
-    profile->written = fstat(fileno(reader.file), &status) == 0 ? status.st_mtime : time(NULL);
+    profile->path = must_format("%s", is_stdin ? "standard input" : path);
+    profile->written = fstat(fileno(reader.file), &status) == 0 && S_ISREG(status.st_mode)
+                           ? (double)status.st_mtim.tv_sec + (double)status.st_mtim.tv_nsec / 1e9
+                           : NAN;
     bool is_good = read_all(&reader);
-    fclose(reader.file);
+    if (!is_stdin)
+        fclose(reader.file);
     if (!is_good)
         heap_profile_free(profile);
     return is_good;
@@ -279,8 +313,10 @@ void heap_profile_free(HeapProfile *profile)
 {
     for (size_t i = 0; i < profile->record_count; i++)
         free(profile->records[i].addresses);
-    for (size_t i = 0; i < profile->mapping_count; i++)
+    for (size_t i = 0; i < profile->mapping_count; i++) {
         free(profile->mappings[i].path);
+        free(profile->mappings[i].build_id);
+    }
     free(profile->records);
     free(profile->mappings);
     free(profile->path);

@@ -3,16 +3,14 @@
  *   heap profile: BLOCKS: BYTES [BLOCKS: BYTES] @ heap_v2/RATE
  *   BLOCKS: BYTES [BLOCKS: BYTES] @ ADDRESS...      live, then ever allocated; innermost call first
  *   MAPPED_LIBRARIES:
- *   the lines of /proc/self/maps
+ *   lines as in /proc/self/maps, some of which are the notes of profile_format.h
  */
 #ifndef FITALLOC_CLI_HEAP_PROFILE_H
 #define FITALLOC_CLI_HEAP_PROFILE_H
 
-#include "src/base.h"
+#include "preload/observe/profile/profile_format.h"
 
-#include <time.h>
-
-/* Live memory. The bytes and blocks are estimates for the whole heap, made from the samples. */
+/* The bytes and blocks are estimates for the whole heap, made from the samples. */
 typedef struct {
     double bytes, blocks, samples;
 } Amount;
@@ -25,7 +23,7 @@ static inline void amount_add(Amount *sum, Amount more, double sign)
 }
 
 typedef struct {
-    Amount live;
+    Amount live, allocated;
     uint64_t *addresses; /* return addresses */
     size_t depth;
 } ProfileRecord;
@@ -33,20 +31,22 @@ typedef struct {
 typedef struct {
     uint64_t start, end, offset;
     char *path;
+    char *build_id; /* in hexadecimal; or NULL */
 } ProfileMapping;
 
 typedef struct {
     char *path;
-    time_t written;
-    uint64_t rate; /* the mean bytes between samples; 1 if every block was recorded */
-    Amount total;
+    double written;   /* in seconds since 1970; NAN for a pipe */
+    ProcessNote note; /* all zero if the file has none */
+    uint64_t rate;    /* the mean bytes between samples; 1 if every block was recorded */
+    Amount total;     /* of what is live */
     ProfileRecord *records;
     size_t record_count;
     ProfileMapping *mappings; /* those that have a name, in the file's order */
     size_t mapping_count;
 } HeapProfile;
 
-/* False after a message. The profile is then empty. */
+/* The path "-" is standard input. False after a message. The profile is then empty. */
 bool heap_profile_read(HeapProfile *profile, const char *path);
 void heap_profile_free(HeapProfile *profile);
 

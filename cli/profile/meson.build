@@ -4,7 +4,8 @@ flame_script = flame_script.replace('\\', '\\\\').replace('"', '\\"').replace('\
 profile_sources = [
   naming_sources,
   files(
-    'capture.c', 'heap_profile.c', 'pair.c', 'profile.c', 'record_frames.c',
-    'report_html.c', 'report_json.c', 'report_text.c', 'view.c'),
+    'capture.c', 'circumstances.c', 'heap_profile.c', 'profile.c', 'record_frames.c',
+    'report_html.c', 'report_json.c', 'report_notes.c', 'report_text.c', 'service.c', 'spool.c',
+    'view.c', 'wrappers.c'),
   configure_file(output: 'flame_script.h', configuration: {'FLAME_SCRIPT': '"' + flame_script + '"'}),
 ]

@@ -1,12 +1,16 @@
 #include "cli/profile/profile.h"
 
+#include "cli/measure/clock.h"
 #include "cli/measure/launch/exec.h"
 #include "cli/options.h"
 #include "cli/profile/capture.h"
 #include "cli/profile/report.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
+#include "preload/observe/profile/interval.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,33 +21,79 @@ static const char help[] =
     "Usage: fitalloc profile [OPTION...] -- COMMAND [ARGUMENT...]\n"
     "       fitalloc profile [OPTION...] PROFILE\n"
     "       fitalloc profile [OPTION...] EARLIER LATER\n"
+    "       fitalloc profile [OPTION...] --sum PROFILE...\n"
     "Show the call sites that hold most memory at the peak and at exit, for a command\n"
-    "or from a saved profile. Given two profiles, show what grew.\n"
+    "and all that it starts, or from a saved profile. Given two profiles, show what\n"
+    "grew. A PROFILE of - is standard input.\n"
     "\n"
     "  -n, --top N         call sites in a table (default 10)\n"
     "  -d, --depth N       levels of callers under each (default 3)\n"
+    "      --skip FUNCTION put a wrapper's memory down to its callers; takes * and ?,\n"
+    "                      and may be repeated. xmalloc and its like are known\n"
+    "      --allocated     also show all that was ever allocated, freed or not\n"
+    "      --each          also show each process by itself\n"
+    "      --sum           add up the saved profiles of a service's processes\n"
+    "      --sysroot DIR   find programs, libraries and debug files under DIR\n"
     "      --html FILE     also write a page with flame graphs\n"
     "      --json          print JSON in place of the tables; a command's own output\n"
     "                      then goes to standard error\n"
     "  -h, --help          show this\n"
     "With a command:\n"
     "  -o, --output FILE   keep the profiles, as FILE and FILE.peak\n"
+    "  -i, --interval SECONDS\n"
+    "                      take a profile this often, and show what grew; -o keeps\n"
+    "                      them as FILE.0001.heap and so on\n"
     "  -r, --rate SIZE     mean bytes between samples (default 512K); 1 takes all\n"
     "  -p, --policy P      run on this policy\n"
     "\n"
     "Examples:\n"
     "  fitalloc profile --html heap.html -- ./server load.txt\n"
+    "  fitalloc profile --interval 60 -o web -- nginx -g 'daemon off;'\n"
     "  fitalloc profile monday.heap friday.heap";
 
 typedef struct {
     Capture capture; /* has no command if there are paths */
-    const char *paths[2];
+    const char **paths;
     size_t path_count;
-    const char *html_path;
+    const char *html_path, *sysroot;
+    Wrappers wrappers;
     const char *command_option; /* one that was given, of those that need a command */
     size_t most_sites, most_callers;
-    bool wants_json, wants_help;
+    bool wants_allocated, wants_each, wants_sum, wants_json, wants_help;
 } Request;
+
+static const char *sysroot_of(const char *path)
+{
+    int directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (directory < 0)
+        die("cannot use %s as --sysroot: %s", path, strerror(errno));
+    close(directory);
+    /* libdw needs it absolute. Not realpath, which would turn /proc/PID/root into /. */
+    char working[PATH_MAX];
+    bool is_relative = path[0] != '/' && getcwd(working, sizeof working);
+    return must_format("%s%s%s", is_relative ? working : "", is_relative ? "/" : "", path);
+}
+
+static void take_command_option(Request *request, int letter)
+{
+    if (letter == 'o') {
+        request->capture.keep_path = optarg;
+        request->command_option = "--output";
+    } else if (letter == 'i') {
+        if (!interval_milliseconds(optarg))
+            die_usage("profile",
+                      "--interval takes a number of seconds, such as 60 or 0.5, not '%s'", optarg);
+        setenv("FITALLOC_PROFILE_INTERVAL", optarg, 1);
+        request->command_option = "--interval";
+    } else if (letter == 'r') {
+        option_size("profile", "--rate", optarg);
+        setenv("FITALLOC_PROFILE_RATE", optarg, 1);
+        request->command_option = "--rate";
+    } else {
+        setenv("FITALLOC_POLICY", option_policy("profile", optarg), 1);
+        request->command_option = "--policy";
+    }
+}
 
 static void take_option(Request *request, int letter)
 {
@@ -55,18 +105,20 @@ static void take_option(Request *request, int letter)
         request->html_path = optarg;
     } else if (letter == 'J') {
         request->wants_json = request->capture.diverts_stdout = true;
-    } else if (letter == 'o') {
-        request->capture.keep_path = optarg;
-        request->command_option = "--output";
-    } else if (letter == 'r') {
-        option_size("profile", "--rate", optarg);
-        setenv("FITALLOC_PROFILE_RATE", optarg, 1);
-        request->command_option = "--rate";
-    } else if (letter == 'p') {
-        setenv("FITALLOC_POLICY", option_policy("profile", optarg), 1);
-        request->command_option = "--policy";
-    } else {
+    } else if (letter == 'K') {
+        wrappers_add(&request->wrappers, optarg);
+    } else if (letter == 'A') {
+        request->wants_allocated = true;
+    } else if (letter == 'E') {
+        request->wants_each = true;
+    } else if (letter == 'S') {
+        request->wants_sum = true;
+    } else if (letter == 'R') {
+        request->sysroot = sysroot_of(optarg);
+    } else if (letter == 'h') {
         request->wants_help = true;
+    } else {
+        take_command_option(request, letter);
     }
 }
 
@@ -77,8 +129,10 @@ static void take_path(Request *request, const char *path)
         exec_find(path, found))
         die_usage("profile", "there is no profile called %s; to run the command, put -- before it",
                   path);
-    if (request->path_count == COUNT_OF(request->paths))
-        die_usage("profile", "give one profile or two, or put -- before a command");
+    for (size_t i = 0; i < request->path_count && strcmp(path, "-") == 0; i++) {
+        if (strcmp(request->paths[i], "-") == 0)
+            die_usage("profile", "standard input can hold only one of the profiles");
+    }
     request->paths[request->path_count++] = path;
 }
 
@@ -87,6 +141,12 @@ static Request parse_request(int argc, char **argv)
     static const struct option options[] = {
         {"top", required_argument, NULL, 'n'},
         {"depth", required_argument, NULL, 'd'},
+        {"skip", required_argument, NULL, 'K'},
+        {"allocated", no_argument, NULL, 'A'},
+        {"each", no_argument, NULL, 'E'},
+        {"sum", no_argument, NULL, 'S'},
+        {"sysroot", required_argument, NULL, 'R'},
+        {"interval", required_argument, NULL, 'i'},
         {"html", required_argument, NULL, 'H'},
         {"json", no_argument, NULL, 'J'},
         {"output", required_argument, NULL, 'o'},
@@ -95,9 +155,11 @@ static Request parse_request(int argc, char **argv)
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    Request request = {.most_sites = DEFAULT_SITES, .most_callers = DEFAULT_CALLERS};
+    Request request = {.paths = must_calloc((size_t)argc, sizeof(char *)),
+                       .most_sites = DEFAULT_SITES,
+                       .most_callers = DEFAULT_CALLERS};
     while (optind < argc && strcmp(argv[optind], "--") != 0 && !request.wants_help) {
-        int letter = option_next(argc, argv, "n:d:o:r:p:h", options);
+        int letter = option_next(argc, argv, "n:d:o:i:r:p:h", options);
         if (letter == -1)
             take_path(&request, argv[optind++]);
         else
@@ -109,6 +171,9 @@ static Request parse_request(int argc, char **argv)
         if (optind++ == argc)
             die_usage("profile", "no profile or command given");
         request.capture.command = option_command(argc, argv);
+        request.capture.keeps_series = getenv("FITALLOC_PROFILE_INTERVAL");
+    } else if (request.path_count > 2 && !request.wants_sum) {
+        die_usage("profile", "give one profile or two, --sum for more, or put -- before a command");
     } else if (optind < argc) {
         die_usage("profile", "give profiles or a command, not both");
     } else if (request.command_option) {
@@ -117,21 +182,65 @@ static Request parse_request(int argc, char **argv)
     return request;
 }
 
-static void add_view(Report *report, ViewKind kind, const HeapProfile *profile,
-                     const HeapProfile *base)
+static bool compares_two(const Request *request)
 {
-    if (profile->path)
-        report->views[report->view_count++] = view_make(&report->frames, kind, profile, base);
+    return request->path_count == 2 && !request->wants_sum;
 }
 
-/* With a `base`, of the growth from it to the pair's profile at exit. False after a message. */
-static bool write_report(const Request *request, const ProfilePair *pair, const HeapProfile *base)
+static bool is_wanted(const Request *request, ViewKind kind)
+{
+    if (kind == VIEW_ALLOCATED)
+        return request->wants_allocated;
+    return kind == VIEW_GROWTH || !compares_two(request);
+}
+
+static void add_chapter(const Request *request, Report *report, const ProfiledProcess *processes,
+                        size_t count)
+{
+    Chapter *chapter = &report->chapters[report->chapter_count++];
+    for (ViewKind kind = 0; kind < VIEW_KINDS; kind++) {
+        if (is_wanted(request, kind))
+            chapter->views[kind] =
+                view_make(&report->frames, &report->wrappers, kind, processes, count);
+    }
+}
+
+static void explain_missing_views(const Request *request, const Chapter *whole)
+{
+    if (request->wants_allocated && whole->views[VIEW_ALLOCATED].part_count == 0)
+        complain("warning: a profile of the peak does not say what was ever allocated; for a "
+                 "process that does not reach exit, add --interval");
+    if (request->capture.keeps_series && whole->views[VIEW_GROWTH].part_count == 0)
+        complain("warning: no growth can be shown, as no process took samples in two intervals");
+}
+
+static void report_free(Report *report)
+{
+    for (size_t i = 0; i < report->chapter_count; i++) {
+        for (size_t kind = 0; kind < VIEW_KINDS; kind++)
+            view_free(&report->chapters[i].views[kind]);
+    }
+    free(report->chapters);
+    wrappers_close(&report->wrappers);
+    frames_free(&report->frames);
+}
+
+/* False after a message. */
+static bool write_report(const Request *request, const Service *service, double now)
 {
     Report report = {.command = request->capture.command,
+                     .paths = request->paths,
+                     .now = now,
+                     .service = service,
+                     .frames.sysroot = request->sysroot,
+                     .wrappers = request->wrappers,
+                     .chapters = must_calloc(service->count + 1, sizeof(Chapter)),
                      .most_sites = request->most_sites,
                      .most_callers = request->most_callers};
-    add_view(&report, VIEW_PEAK, &pair->at_peak, NULL);
-    add_view(&report, base ? VIEW_GROWTH : VIEW_EXIT, &pair->at_exit, base);
+    add_chapter(request, &report, service->processes, service->count);
+    for (size_t i = 0; request->wants_each && i < service->count; i++)
+        add_chapter(request, &report, &service->processes[i], 1);
+    explain_missing_views(request, report.chapters);
 
     bool is_good = true;
     if (request->html_path) {
@@ -144,11 +253,24 @@ static bool write_report(const Request *request, const ProfilePair *pair, const 
         report_write_json(stdout, &report);
     else
         report_write_text(stdout, &report);
-
-    for (size_t i = 0; i < report.view_count; i++)
-        view_free(&report.views[i]);
-    frames_free(&report.frames);
+    report_free(&report);
     return is_good;
+}
+
+/* False after a message. */
+static bool read_saved(const Request *request, Service *service)
+{
+    if (compares_two(request))
+        return service_read_growth(service, request->paths[0], request->paths[1]);
+    if (!request->wants_sum)
+        return service_read_pair(service, request->paths[0]);
+    for (size_t i = 0; i < request->path_count; i++) {
+        if (!service_read_file(service, request->paths[i]))
+            return false;
+    }
+    if (service->count == 0)
+        complain("the files are empty: no process has written its profile yet");
+    return service->count > 0;
 }
 
 int profile_main(int argc, char **argv)
@@ -163,19 +285,14 @@ int profile_main(int argc, char **argv)
     if (request.capture.keep_path)
         output_check(request.capture.keep_path);
 
-    ProfilePair pair = {0};
-    HeapProfile base = {0};
-    int status = EXIT_SUCCESS;
-    if (request.capture.command)
-        status = capture_run(&request.capture, &pair);
-    else if (request.path_count == 1)
-        pair_read(&pair, request.paths[0]);
-    else if (heap_profile_read(&base, request.paths[0]))
-        heap_profile_read(&pair.at_exit, request.paths[1]);
-
-    bool is_good =
-        pair_largest(&pair)->path && write_report(&request, &pair, base.path ? &base : NULL);
-    pair_free(&pair);
-    heap_profile_free(&base);
+    Service service = {0};
+    double now = clock_seconds(CLOCK_REALTIME);
+    int status =
+        request.capture.command ? capture_run(&request.capture, &service, &now) : EXIT_SUCCESS;
+    bool is_good = request.capture.command ? service.count > 0 : read_saved(&request, &service);
+    service_arrange(&service);
+    is_good = is_good && write_report(&request, &service, now);
+    service_free(&service);
+    free(request.paths);
     return is_good || status != EXIT_SUCCESS ? status : EXIT_FAILURE;
 }

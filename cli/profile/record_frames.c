@@ -1,15 +1,30 @@
 #include "cli/profile/record_frames.h"
 
 #include "cli/report/errors.h"
-#include "preload/observe/profile/profile_format.h"
+
+#include <math.h>
+
+/* Without a build id, any change since the process began is a doubt. */
+static const char *module_of(FrameTable *table, const HeapProfile *profile,
+                             const ProfileMapping *mapping)
+{
+    if (mapping->build_id)
+        return frames_module_of_build(table, mapping->path, mapping->build_id);
+    /* The extra second covers the coarseness of a file's time. */
+    double ran = fdim((double)(profile->note.written - profile->note.loaded) / 1e9, 1);
+    if (!isnan(profile->written))
+        frames_warn_if_changed(table, mapping->path, profile->path,
+                               (time_t)(profile->written - ran));
+    return mapping->path;
+}
 
 static void add_call(FrameTable *table, FrameList *stack, const HeapProfile *profile,
                      uint64_t address)
 {
     const ProfileMapping *mapping = heap_profile_mapping(profile, address);
     if (mapping) {
-        frames_warn_if_changed(table, mapping->path, profile->path, profile->written);
-        frames_append(table, stack, mapping->path, address - mapping->start + mapping->offset);
+        frames_append(table, stack, module_of(table, profile, mapping),
+                      address - mapping->start + mapping->offset);
         return;
     }
     if (!table->has_met_unmapped)

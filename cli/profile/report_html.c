@@ -23,6 +23,7 @@ static const char style[] =
     "th:first-child,td:first-child{text-align:right}td{white-space:nowrap;vertical-align:top}\n"
     "th:last-child,td:last-child{text-align:left;white-space:normal;overflow-wrap:anywhere}\n"
     "td{border:0;padding-block:0}.site td{border-top:1px solid #ddd;padding-top:.3em}\n"
+    ".circumstances{white-space:pre-line}\n"
     ".caller{color:#555}.place{color:#0060a0}\n";
 
 static void write_row(FILE *out, const ReportRow *row)
@@ -44,11 +45,13 @@ static void write_row(FILE *out, const ReportRow *row)
     fputs("</td></tr>\n", out);
 }
 
-static void write_view(FILE *out, const Report *report, const View *view)
+static void write_view(FILE *out, const Report *report, const Chapter *chapter, const View *view)
 {
-    fprintf(out, "<section>\n<h2>%s: ", report_view_title(report, view));
-    report_write_total(out, view);
-    fputs("</h2>\n", out);
+    fputs("<section>\n<h2>", out);
+    report_write_heading(out, report, chapter, view);
+    fputs("</h2>\n<p class=\"circumstances\">", out);
+    report_write_circumstances(out, report, view);
+    fputs("</p>\n", out);
     if (view->stack_count > 0 && view->stacks[0].amount.bytes > 0)
         fputs(
             "<div class=\"tools\"><input type=\"search\" placeholder=\"Function, file or module\" "
@@ -66,23 +69,34 @@ static void write_view(FILE *out, const Report *report, const View *view)
     fputs("</p>\n</section>\n", out);
 }
 
+static void write_chapter(FILE *out, const Report *report, const Chapter *chapter)
+{
+    for (const View *view = chapter->views; view < chapter->views + VIEW_KINDS; view++) {
+        if (view->part_count > 0)
+            write_view(out, report, chapter, view);
+    }
+}
+
 void report_write_html(FILE *out, const Report *report)
 {
-    const View *last = &report->views[report->view_count - 1];
-    const char *paths[] = {last->base ? last->base->path : NULL, last->profile->path, NULL};
-    char *source = shell_line(report->command ? report->command : paths + !last->base);
+    char *source = shell_line(report->command ? report->command : report->paths);
     html_begin(out, "fitalloc profile", style);
     fputs("<pre id=\"source\">", out);
     html_text(out, source);
-    fprintf(out,
-            "</pre>\n<p class=\"note\">Each box is a function, as wide as the memory %s by it "
-            "and by the functions that it calls, which lie beneath it. Standard libraries are "
-            "grey. Click a box to zoom in.\n",
-            last->base ? "gained" : "held");
+    fputs("</pre>\n<p class=\"note\">Each box is a function, as wide as its part of the heading's "
+          "memory, with that of the functions that it calls, which lie beneath it. Standard "
+          "libraries are grey. Click a box to zoom in.\n",
+          out);
     report_write_method(out, report);
     fputs("</p>\n<noscript><p>The flame graph needs JavaScript.</p></noscript>\n", out);
-    for (const View *view = report->views; view <= last; view++)
-        write_view(out, report, view);
+    write_chapter(out, report, report->chapters);
+    if (report->service->count > 1) {
+        fputs("<h2>Processes</h2>\n<pre>", out);
+        report_write_processes(out, report, html_text);
+        fputs("</pre>\n", out);
+        for (size_t i = 1; i < report->chapter_count; i++)
+            write_chapter(out, report, &report->chapters[i]);
+    }
     fputs("<script type=\"application/json\" id=\"data\">", out);
     report_write_json(out, report);
     fprintf(out, "</script>\n<script>\n%s</script>\n", FLAME_SCRIPT);

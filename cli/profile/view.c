@@ -30,12 +30,29 @@ static int largest_site_first(const void *left, const void *right)
     return strcmp(a->frame->place, b->frame->place);
 }
 
+/* Whether an older process of the view has the blocks that this one inherited. */
+static bool has_elder(const View *view, const ProcessNote *note)
+{
+    for (size_t i = 0; i < view->part_count; i++) {
+        const ProcessNote *other = &view->parts[i].profile->note;
+        if (other->loaded == note->loaded && other->started < note->started)
+            return true;
+    }
+    return false;
+}
+
 static void add_stacks(View *view, FrameTable *table, const HeapProfile *profile, double sign)
 {
-    for (size_t i = 0; i < profile->record_count; i++) {
+    bool is_shared = view->part_count > 1 && has_elder(view, &profile->note);
+    size_t count = profile->record_count - (is_shared ? profile->note.inherited : 0);
+    for (const ProfileRecord *record = profile->records; count-- > 0; record++) {
+        Amount amount = view->kind == VIEW_ALLOCATED ? record->allocated : record->live;
+        if (amount.samples == 0)
+            continue;
         Stack *stack = &view->stacks[view->stack_count++];
-        stack->list = record_frames(table, profile, &profile->records[i]);
-        amount_add(&stack->amount, profile->records[i].live, sign);
+        stack->list = record_frames(table, profile, record);
+        amount_add(&stack->amount, amount, sign);
+        amount_add(sign > 0 ? &view->total : &view->base_total, amount, 1);
     }
 }
 
@@ -76,17 +93,28 @@ static bool is_main(const Frame *frame)
     return frame->function && strcmp(frame->function, "main") == 0;
 }
 
-static void add_to_sites(Site *root, const Stack *stack)
+/* The index of a stack's call site. */
+static size_t find_site(const FrameList *list, const Wrappers *wrappers)
+{
+    const Frame *const *frames = list->frames;
+    size_t first = 0;
+    /* A wrapper's helpers have no names in a stripped program, so they are skipped with it. */
+    for (size_t i = 0; i < list->depth; i++) {
+        if (wrappers_hold(wrappers, frames[i]) || (i == first && frames[i]->is_runtime))
+            first = i + 1;
+        else if (frames[i]->function && !frames[i]->is_runtime)
+            break;
+    }
+    /* The runtime's own memory has no other frame, except perhaps the program's _start. */
+    bool is_entry_point =
+        first + 1 == list->depth && !frames[first]->file && !is_main(frames[first]);
+    return first == list->depth || is_entry_point ? 0 : first;
+}
+
+static void add_to_sites(Site *root, const Stack *stack, const Wrappers *wrappers)
 {
     const Frame *const *frames = stack->list.frames;
-    size_t depth = stack->list.depth, first = 0;
-    while (first < depth && frames[first]->is_runtime)
-        first++;
-    /* The runtime's own memory has no other frame, except perhaps the program's _start. */
-    bool is_entry_point = first + 1 == depth && !frames[first]->file && !is_main(frames[first]);
-    if (first == depth || is_entry_point)
-        first = 0;
-
+    size_t depth = stack->list.depth, first = find_site(&stack->list, wrappers);
     amount_add(&root->amount, stack->amount, 1);
     size_t known = root->caller_count;
     Site *site = add_to_caller(root, frames[first], stack->amount);
@@ -109,18 +137,39 @@ static void sort_sites(Site *site)
         sort_sites(&site->callers[i]);
 }
 
-View view_make(FrameTable *table, ViewKind kind, const HeapProfile *profile,
-               const HeapProfile *base)
+/* Its `profile` has no path if the process has no part in such a view. */
+static ViewPart part_of(const ProfiledProcess *process, ViewKind kind)
 {
-    View view = {.kind = kind, .profile = profile, .base = base};
-    view.stacks =
-        must_calloc(profile->record_count + (base ? base->record_count : 0), sizeof(Stack));
-    add_stacks(&view, table, profile, 1);
-    if (base)
-        add_stacks(&view, table, base, -1);
+    if (kind == VIEW_GROWTH)
+        return (ViewPart){process->earlier.path ? &process->later : &process->earlier,
+                          &process->earlier};
+    return (ViewPart){kind == VIEW_PEAK ? &process->at_peak : process_last(process), NULL};
+}
+
+View view_make(FrameTable *table, Wrappers *wrappers, ViewKind kind,
+               const ProfiledProcess *processes, size_t count)
+{
+    View view = {.kind = kind, .parts = must_calloc(count, sizeof(ViewPart))};
+    size_t records = 0;
+    for (size_t i = 0; i < count; i++) {
+        ViewPart part = part_of(&processes[i], kind);
+        bool is_apart = count > 1 && processes[i].is_apart;
+        if (!part.profile->path || (is_apart && kind == VIEW_PEAK))
+            continue;
+        view.parts[view.part_count++] = part;
+        view.spans_time |= is_apart;
+        records += part.profile->record_count + (part.base ? part.base->record_count : 0);
+    }
+    view.stacks = must_calloc(records, sizeof(Stack));
+    for (size_t i = 0; i < view.part_count; i++) {
+        add_stacks(&view, table, view.parts[i].profile, 1);
+        if (view.parts[i].base)
+            add_stacks(&view, table, view.parts[i].base, -1);
+    }
     merge_stacks(&view);
+    wrappers_judge(wrappers, table);
     for (size_t i = 0; i < view.stack_count; i++)
-        add_to_sites(&view.root, &view.stacks[i]);
+        add_to_sites(&view.root, &view.stacks[i], wrappers);
     sort_sites(&view.root);
     return view;
 }
@@ -137,5 +186,6 @@ void view_free(View *view)
     for (size_t i = 0; i < view->stack_count; i++)
         free(view->stacks[i].list.frames);
     free(view->stacks);
+    free(view->parts);
     free_callers(&view->root);
 }

@@ -1,8 +1,10 @@
-/* Memory by call stack and by call site: at one moment, or the change between two. */
+/* Memory by call stack and by call site, for one process or several. */
 #ifndef FITALLOC_CLI_VIEW_H
 #define FITALLOC_CLI_VIEW_H
 
 #include "cli/profile/record_frames.h"
+#include "cli/profile/service.h"
+#include "cli/profile/wrappers.h"
 
 typedef struct {
     FrameList list;
@@ -12,27 +14,37 @@ typedef struct {
 /* A frame, and the memory of the stacks that lead through it to a call site. */
 typedef struct Site {
     const Frame *frame;
-    const Frame *via; /* for a call site, the runtime's function that it always calls; or NULL */
+    const Frame *via; /* for a call site, the skipped function that it always calls; or NULL */
     Amount amount;
     struct Site *callers; /* largest first */
     size_t caller_count;
 } Site;
 
-typedef enum { VIEW_PEAK, VIEW_EXIT, VIEW_GROWTH } ViewKind;
+/* In VIEW_GROWTH, amounts may be negative. VIEW_ALLOCATED counts the freed blocks too. */
+typedef enum { VIEW_PEAK, VIEW_EXIT, VIEW_GROWTH, VIEW_ALLOCATED, VIEW_KINDS } ViewKind;
+
+/* One process's part in a view. */
+typedef struct {
+    const HeapProfile *profile;
+    const HeapProfile *base; /* for VIEW_GROWTH, what is subtracted */
+} ViewPart;
 
 typedef struct {
     ViewKind kind;
-    const HeapProfile *profile;
-    const HeapProfile *base; /* for VIEW_GROWTH, what is subtracted; amounts may be negative */
-    Stack *stacks;           /* all different, largest first */
+    ViewPart *parts; /* none if no process has the profiles for this kind */
+    size_t part_count;
+    bool spans_time; /* not all of them ran at once */
+    Amount total, base_total;
+    Stack *stacks; /* all different, largest first */
     size_t stack_count;
-    /* Holds the total, and its callers are the call sites. A call site is the innermost frame
-     * that is not the runtime's, so that memory is not put down to strdup or std::allocator. */
+    /* Holds the total, and its callers are the call sites. A call site is the innermost frame that
+     * is no wrapper and not the runtime's, so that memory is not put down to xmalloc or strdup. */
     Site root;
 } View;
 
-View view_make(FrameTable *table, ViewKind kind, const HeapProfile *profile,
-               const HeapProfile *base);
+/* Adds the processes up. A block that a fork has given to several of them counts once. */
+View view_make(FrameTable *table, Wrappers *wrappers, ViewKind kind,
+               const ProfiledProcess *processes, size_t count);
 void view_free(View *view);
 
 #endif

@@ -1,12 +1,13 @@
 #include "cli/symbols/demangle.h"
 
 #include "cli/report/errors.h"
+#include "cli/symbols/rust_v0.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_WHOLE_NAME = 60 };
+enum { LONGEST_WHOLE_NAME = 60, HASH_DIGITS = 16 };
 
 typedef char *Demangler(const char *symbol, char *buffer, size_t *length, int *status);
 
@@ -23,10 +24,9 @@ static Demangler *find_demangler(void)
     return demangler;
 }
 
-/* Rust mangles as C++ does, but ends a name with a hash and escapes its punctuation. */
+/* Rust's older mangling is C++'s, but ends a name with a hash and escapes its punctuation. */
 static void tidy_rust(char *name)
 {
-    enum { HASH_DIGITS = 16 };
     static const char *const escapes[][2] = {
         {"_$LT$", "<"}, {"$LT$", "<"},   {"$GT$", ">"},  {"$LP$", "("},  {"$RP$", ")"},
         {"$RF$", "&"},  {"$BP$", "*"},   {"$C$", ","},   {"$u20$", " "}, {"$u5b$", "["},
@@ -52,11 +52,26 @@ static void tidy_rust(char *name)
     *out = '\0';
 }
 
+bool demangle_is_rust(const char *symbol)
+{
+    for (const char *hash = symbol; (hash = strstr(hash, "17h")); hash++) {
+        if (strspn(hash + 3, "0123456789abcdef") == HASH_DIGITS && hash[3 + HASH_DIGITS] == 'E')
+            return true;
+    }
+    return strncmp(symbol, "_R", 2) == 0;
+}
+
 char *demangle(const char *symbol)
 {
-    /* What follows an @ is a version. */
+    char *rust = strncmp(symbol, "_R", 2) == 0 ? rust_v0_demangle(symbol) : NULL;
+    if (rust)
+        return rust;
+    /* What follows an @ is a version, and LLVM numbers the functions that it has moved. */
     bool is_mangled = strncmp(symbol, "_Z", 2) == 0;
     char *bare = must_format("%.*s", (int)strcspn(symbol, "@"), symbol);
+    char *number = strstr(bare, ".llvm.");
+    if (number)
+        *number = '\0';
     Demangler *demangler = is_mangled ? find_demangler() : NULL;
     int status;
     char *name = demangler ? demangler(bare, NULL, NULL, &status) : NULL;
@@ -78,7 +93,7 @@ static size_t literal_length(const char *text)
         return strlen(anonymous);
     if (strncmp(text, word, strlen(word)) == 0)
         return strlen(word) + strspn(text + strlen(word), "<>-=");
-    return strncmp(text, "()", 2) == 0 ? 2 : 0;
+    return strncmp(text, "()", 2) == 0 || strncmp(text, "->", 2) == 0 ? 2 : 0;
 }
 
 char *demangle_shorten(const char *name)
@@ -86,6 +101,9 @@ char *demangle_shorten(const char *name)
     if (strlen(name) <= LONGEST_WHOLE_NAME)
         return must_format("%s", name);
     char *brief = must_calloc(strlen(name) + 1, sizeof "..."), *end = brief;
+    /* Rust's <Type as Trait>::method would say nothing without its first brackets. */
+    if (*name == '<')
+        *end++ = *name++;
     for (size_t depth = 0; *name;) {
         size_t literal = literal_length(name), length = literal ? literal : 1;
         if (!literal && depth > 0 && strchr(">)", *name))

@@ -2,6 +2,7 @@
 
 #include "cli/report/errors.h"
 #include "cli/symbols/demangle.h"
+#include "cli/symbols/runtime.h"
 #include "cli/symbols/symbols.h"
 
 #include <errno.h>
@@ -28,55 +29,64 @@ typedef struct {
     FrameList list;
 } Call;
 
-static void open_symbols(Module *module)
+static void open_symbols(Module *module, const char *sysroot)
 {
     struct stat status;
     if (!symbols_are_supported || module->path[0] != '/')
         return;
-    bool exists = stat(module->path, &status) == 0;
-    int fd = exists && S_ISREG(status.st_mode) ? open(module->path, O_RDONLY | O_CLOEXEC) : -1;
+    char *path = must_format("%s%s", sysroot, module->path);
+    bool exists = stat(path, &status) == 0;
+    int fd = exists && S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     const char *cause =
         !exists || (fd < 0 && S_ISREG(status.st_mode)) ? strerror(errno) : "not an ELF file";
-    module->symbols = fd < 0 ? NULL : symbols_open(module->path, fd);
-    if (module->symbols)
+    module->symbols = fd < 0 ? NULL : symbols_open(path, fd, sysroot);
+    if (!module->symbols)
+        complain("warning: only offsets can be shown for %s: %s", frames_printable(path), cause);
+    else if (!*sysroot) /* the time of a copy says nothing */
         module->changed = status.st_ctime;
-    else
-        complain("warning: only offsets can be shown for %s: %s", module->path, cause);
+    free(path);
 }
 
-static Module *find_module(FrameTable *table, const char *path)
+static Module *known_module(const FrameTable *table, const char *path)
 {
     for (size_t i = 0; i < table->module_count; i++) {
         if (strcmp(table->modules[i]->path, path) == 0)
             return table->modules[i];
     }
+    return NULL;
+}
+
+static Module *add_module(FrameTable *table, const char *path)
+{
     Module *module = must_calloc(1, sizeof *module);
     module->path = must_format("%s", path);
-    open_symbols(module);
     table->modules = must_grow(table->modules, table->module_count, sizeof(Module *));
     return table->modules[table->module_count++] = module;
 }
 
-static bool starts_with_any(const char *text, const char *const *starts)
+static Module *find_module(FrameTable *table, const char *path)
 {
-    while (text && *starts && strncmp(text, *starts, strlen(*starts)) != 0)
-        starts++;
-    return text && *starts;
+    Module *module = known_module(table, path);
+    if (!module)
+        open_symbols(module = add_module(table, path), table->sysroot ? table->sysroot : "");
+    return module;
 }
 
-static bool is_runtime(const char *module, const SourcePosition *position)
+const char *frames_module_of_build(FrameTable *table, const char *module, const char *build_id)
 {
-    static const char *const modules[] = {"libfitalloc.so", "libc.so", "libc-2.",      "libpthread",
-                                          "ld-linux",       "ld-musl", "libstdc++.so", "libc++.so",
-                                          "libc++abi.so",   NULL};
-    /* Templates are compiled into the program: std::, __gnu_cxx:: and operator new. */
-    static const char *const symbols[] = {"_ZSt",          "_ZNSt", "_ZNKSt", "_ZNSs", "_ZNSa",
-                                          "_ZN9__gnu_cxx", "_Znw",  "_Zna",   NULL};
-    static const char *const rust_sources[] = {"/rustc/", "/rust/deps/", NULL};
-    return (module && starts_with_any(basename(module), modules)) ||
-           starts_with_any(position->symbol, symbols) ||
-           (position->file && (strstr(position->file, "/include/c++/") ||
-                               starts_with_any(position->file, rust_sources)));
+    const Symbols *symbols = find_module(table, module)->symbols;
+    if (!symbols || strncmp(symbols_build_id(symbols), build_id, strlen(build_id)) == 0)
+        return module;
+    char *name = must_format("%s (build %.8s)", module, build_id);
+    const Module *other = known_module(table, name);
+    if (!other) {
+        other = add_module(table, name);
+        complain("warning: only offsets can be shown for %s: the file here is another build; "
+                 "--sysroot can name a directory with the right one",
+                 frames_printable(name));
+    }
+    free(name);
+    return other->path;
 }
 
 /* A file under the working directory keeps its way from there, and any other its last part. */
@@ -88,8 +98,7 @@ static const char *short_path(const char *path)
     return is_under ? path + length + 1 : basename(path);
 }
 
-/* Makes a name safe for a terminal. */
-static char *printable(char *text)
+char *frames_printable(char *text)
 {
     for (char *each = text; *each; each++) {
         if ((unsigned char)*each < ' ' || *each == '\177')
@@ -100,14 +109,16 @@ static char *printable(char *text)
 
 static void describe(Frame *frame)
 {
-    frame->name = printable(demangle_shorten(frame->function ? frame->function : "?"));
+    frame->name = frames_printable(demangle_shorten(frame->function ? frame->function : "?"));
     if (frame->file)
         frame->place = must_format("%s:%u", short_path(frame->file), frame->line);
     else if (frame->module)
         frame->place = must_format("%s+0x%" PRIx64, basename(frame->module), frame->offset);
-    else
+    else if (frame->offset)
         frame->place = must_format("0x%" PRIx64, frame->offset);
-    printable(frame->place);
+    else
+        frame->place = must_format("%s", "");
+    frames_printable(frame->place);
 }
 
 static int order_texts(const char *a, const char *b)
@@ -175,9 +186,9 @@ static void add_position(void *context, const SourcePosition *position)
         .module = call->module,
         .offset = call->offset,
         .is_inlined = position->is_inlined,
-        .is_runtime = is_runtime(call->module, position),
         .index = table->frame_count,
     };
+    frame->is_runtime = runtime_holds(call->module, position, frame->function);
     /* Build directories leave paths such as build/../src/main.c. */
     if (position->file && position->line > 0 &&
         (position->file[0] != '/' || !strstr(position->file, "/.") ||

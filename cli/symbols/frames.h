@@ -27,6 +27,7 @@ typedef struct Module Module;
 
 /* Starts all zero. */
 typedef struct {
+    const char *sysroot; /* the directory that modules' paths start from; or NULL */
     Frame **frames;
     size_t frame_count;
     Module **modules;
@@ -46,6 +47,12 @@ void frames_append_label(FrameTable *table, FrameList *stack, const char *label)
 /* Warns, once, if the module is newer than the file `source` that has offsets in it. */
 void frames_warn_if_changed(FrameTable *table, const char *module, const char *source,
                             time_t written);
+/* The name to give frames_append for one build of a module. If the file is another build, that is
+ * after a warning, and the frames will have only offsets. The id may be the start of a longer one.
+ */
+const char *frames_module_of_build(FrameTable *table, const char *module, const char *build_id);
+/* Replaces control characters, so that the text is safe for a terminal. */
+char *frames_printable(char *text);
 void frames_free(FrameTable *table);
 
 #endif

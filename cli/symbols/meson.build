@@ -8,4 +8,5 @@ symbols_dep = declare_dependency(
   sources: has_libdw ? files('symbols_libdw.c') : symbols_absent_source,
   dependencies: has_libdw ? libdw_deps : [])
 
-naming_sources = files('demangle.c', 'frames.c')
+demangle_sources = files('demangle.c', 'rust_v0.c')
+naming_sources = demangle_sources + files('frames.c', 'runtime.c')

@@ -19,8 +19,10 @@ typedef void PositionVisitor(void *context, const SourcePosition *position);
 
 extern const bool symbols_are_supported;
 
-/* Takes over `fd`. NULL if the file is not ELF. */
-Symbols *symbols_open(const char *path, int fd);
+/* Takes over `fd`. NULL if the file is not ELF. Debug files are sought under `sysroot` first. */
+Symbols *symbols_open(const char *path, int fd, const char *sysroot);
+/* In hexadecimal; empty if it has none. */
+const char *symbols_build_id(const Symbols *symbols);
 void symbols_close(Symbols *symbols);
 
 /* Visits the functions at this offset in the file, from the innermost inlined one outward.

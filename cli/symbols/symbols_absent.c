@@ -5,11 +5,17 @@
 
 const bool symbols_are_supported = false;
 
-Symbols *symbols_open(const char *path, int fd)
+Symbols *symbols_open(const char *path, int fd, const char *sysroot)
 {
-    (void)path;
+    (void)path, (void)sysroot;
     close(fd);
     return NULL;
+}
+
+const char *symbols_build_id(const Symbols *symbols)
+{
+    (void)symbols;
+    return "";
 }
 
 void symbols_close(Symbols *symbols)

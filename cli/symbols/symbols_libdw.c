@@ -32,6 +32,8 @@ typedef struct {
 } Symbol;
 
 struct Symbols {
+    Dwfl_Callbacks callbacks;
+    char *debug_path, *build_id;
     Dwfl *session;
     Dwfl_Module *module;
     Dwarf_Addr dwarf_bias;
@@ -104,13 +106,30 @@ static const char *find_symbol(const Symbols *symbols, GElf_Addr address)
     return nearest && address - nearest->start < nearest->size ? nearest->name : NULL;
 }
 
-Symbols *symbols_open(const char *path, int fd)
+static void read_build_id(Symbols *symbols)
 {
-    static const Dwfl_Callbacks callbacks = {.find_debuginfo = dwfl_standard_find_debuginfo};
+    const unsigned char *bytes;
+    GElf_Addr address;
+    int count = dwfl_module_build_id(symbols->module, &bytes, &address);
+    symbols->build_id = must_calloc(count > 0 ? (size_t)count + 1 : 1, 2);
+    for (int i = 0; i < count; i++)
+        sprintf(symbols->build_id + 2 * i, "%02x", bytes[i]);
+}
+
+const char *symbols_build_id(const Symbols *symbols)
+{
+    return symbols->build_id;
+}
+
+Symbols *symbols_open(const char *path, int fd, const char *sysroot)
+{
     /* With it, libdw would ask a server for the debug files that are not on this machine. */
     unsetenv("DEBUGINFOD_URLS");
     Symbols *symbols = must_calloc(1, sizeof *symbols);
-    symbols->session = dwfl_begin(&callbacks);
+    symbols->debug_path = must_format(":.debug:%s/usr/lib/debug:/usr/lib/debug", sysroot);
+    symbols->callbacks = (Dwfl_Callbacks){.find_debuginfo = dwfl_standard_find_debuginfo,
+                                          .debuginfo_path = &symbols->debug_path};
+    symbols->session = dwfl_begin(&symbols->callbacks);
     if (symbols->session)
         symbols->module = dwfl_report_elf(symbols->session, path, path, fd, 0, true);
     if (!symbols->module) {
@@ -120,6 +139,7 @@ Symbols *symbols_open(const char *path, int fd)
     }
     dwfl_report_end(symbols->session, NULL, NULL);
     read_table(symbols);
+    read_build_id(symbols);
 
     Dwarf *dwarf = dwfl_module_getdwarf(symbols->module, &symbols->dwarf_bias);
     Dwarf_Die die;
@@ -132,6 +152,8 @@ Symbols *symbols_open(const char *path, int fd)
 void symbols_close(Symbols *symbols)
 {
     dwfl_end(symbols->session);
+    free(symbols->debug_path);
+    free(symbols->build_id);
     free(symbols->table);
     free(symbols->units.spans);
     free(symbols->functions.spans);
@@ -209,7 +231,7 @@ static bool number_of(Dwarf_Die *die, unsigned name, Dwarf_Word *number)
 
 static bool is_mangled(const char *symbol)
 {
-    return symbol && strncmp(symbol, "_Z", 2) == 0;
+    return symbol && (strncmp(symbol, "_Z", 2) == 0 || strncmp(symbol, "_R", 2) == 0);
 }
 
 /* A mangled name holds the scope and the parameters, and a static C++ function has one only in the

@@ -41,14 +41,17 @@ expect 0 "$FITALLOC" profile -r 1 -o earlier -- "$LEAKY" 2
 expect 0 "$FITALLOC" profile earlier later
 has out "+10.0 MiB 100.0%      +2,560  shop::new_entry(unsigned long)  leaky.cpp:$(line LEAK) (inlined)"
 
-# Behind a wrapper, the process that holds the memory is shown, and the others are kept.
+# Behind a wrapper, the process that holds the memory gets the plain name.
 expect 0 "$FITALLOC" profile -o family -- sh -c '"$0" 1 && "$1" touch 1; exit' "$LEAKY" "$SUBJECT"
-has err "note: showing process"
+has out "At the peak, in 1 of 2 processes"
+has out "At exit, summed over 2 processes"
+expect 0 "$FITALLOC" profile family
 has out "burst()"
 compgen -G 'family.[0-9]*' >/dev/null || fail "the other profiles were not kept"
 
-# A stripped program has offsets. One that changed or vanished afterwards gets a warning.
-strip -o bare "$LEAKY"
+# A stripped program has offsets. One with no build id that changed afterwards gets a warning,
+# as does one that vanished.
+strip -R .note.gnu.build-id -o bare "$LEAKY"
 expect 0 "$FITALLOC" profile -o bare.heap -- ./bare
 has out "bare+0x"
 is err ""
@@ -78,12 +81,12 @@ has out "At exit"
 # ask FILE REQUESTS: sends the requests, and moves the profile that follows to FILE.
 ask() {
     seq -f "/shop/catalogue/$1/%.0f/reviews" "$2" >&3
-    kill -USR2 $!
+    kill -RTMIN+3 $!
     expect 0 timeout 20 sh -c 'until [ -e live ]; do sleep 0.02; done'
     mv live "$1"
 }
 mkfifo requests
-"$FITALLOC" run --profile live --rate 4K --signal USR2 -- "${CACHE:?}" <requests 2>/dev/null &
+"$FITALLOC" run --profile live --rate 4K --signal RTMIN+3 -- "${CACHE:?}" <requests 2>/dev/null &
 exec 3>requests
 ask before 200000
 ask after 200000

@@ -39,12 +39,13 @@ static void assert_is_sample(const char *bytes, size_t size)
 {
     HeapProfile profile;
     assert_true(read_bytes(&profile, bytes, size));
-    assert_int_equal(profile.record_count, 3);
+    assert_int_equal(profile.record_count, 4);
     /* 4,096 / (1 - e^(-1/512)), then 2 MiB / (1 - e^-2) and 2 MiB / (1 - e^-4) */
     assert_int_equal(lround(profile.records[0].live.bytes), 2099201);
     assert_int_equal(lround(profile.records[0].live.blocks), 2050);
-    assert_int_equal(lround(profile.records[1].live.bytes), 2425393);
-    assert_int_equal(lround(profile.records[2].live.bytes), 2136279);
+    assert_int_equal(lround(profile.records[1].allocated.bytes), 1048640);
+    assert_int_equal(lround(profile.records[2].live.bytes), 2425393);
+    assert_int_equal(lround(profile.records[3].live.bytes), 2136279);
     assert_int_equal(profile.records[0].addresses[1], 0x7f0000001101);
     assert_string_equal(heap_profile_mapping(&profile, 0x401000)->path, "/nowhere/café app");
     assert_null(heap_profile_mapping(&profile, 0x402000));
@@ -129,7 +130,7 @@ TEST(names_are_demangled_and_shortened)
 {
     assert_text(demangle("_ZN4shop5CacheIlE4fillEl.isra.0"), "shop::Cache<long>::fill(long)");
     assert_text(demangle("_Znwm@@GLIBCXX_3.4"), "operator new(unsigned long)");
-    assert_text(demangle("_ZN5alloc3vec12Vec$LT$T$GT$4push17h0123456789abcdefE"),
+    assert_text(demangle("_ZN5alloc3vec12Vec$LT$T$GT$4push17h0123456789abcdefE.llvm.1"),
                 "alloc::vec::Vec<T>::push");
     assert_text(demangle("i"), "i");
     assert_text(demangle("_Z9cut"), "_Z9cut");
@@ -137,6 +138,58 @@ TEST(names_are_demangled_and_shortened)
         demangle_shorten(
             "(anonymous namespace)::Table<std::pair<int, int> >::operator<<(void (*)(int)) const"),
         "(anonymous namespace)::Table<...>::operator<<(...) const");
+}
+
+TEST(rust_v0_names_are_demangled)
+{
+    static const char *const names[][2] = {
+        {"_RNvNtCs1a_4shop4cart3add.llvm.12", "shop::cart::add"},
+        {"_RINvCs_4shop4sortRShTlEAcj10_KbBx_E", NULL},
+        {"_RINvC4shop4sortRShTlEAcj10_Kb1_Kln7_EB2_",
+         "shop::sort::<&[u8], (i32,), [char; 16], true, -7>"},
+        {"_RNCNvMC4shopINtB4_4CartyE3adds_0", "<shop::Cart<u64>>::add::{closure#1}"},
+        {"_RNvXC4shopNtB2_4CartNtNtC4core5clone5Clone5clone",
+         "<shop::Cart as core::clone::Clone>::clone"},
+        {"_RINvC1a1fFUKCPeEzQDNtC1b1Tp4ItemjEL_E",
+         "a::f::<unsafe extern \"C\" fn(*const str) -> !, &mut dyn b::T<Item = usize>>"},
+        {"_RNvB_1a", NULL},
+        {"_RNvC99a", NULL},
+    };
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        assert_text(demangle(names[i][0]), names[i][names[i][1] != NULL]);
+        for (size_t at = 0; at < strlen(names[i][0]); at++) {
+            /* Damaged at each place, or cut there by the final NUL, for the sanitizers. */
+            static const char damage[] = "BINTA_9";
+            for (size_t j = 0; j < sizeof damage; j++) {
+                char *symbol = strdup(names[i][0]);
+                symbol[at] = damage[j];
+                free(demangle(symbol));
+                free(symbol);
+            }
+        }
+    }
+    assert_text(demangle_shorten(
+                    "<alloc::vec::Vec<shop::Item, alloc::Global> as core::Extend<u8>>::extend"),
+                "<alloc::vec::Vec<...> as core::Extend<...>>::extend");
+}
+
+#define NOTED(note)                                                                                \
+    HEADER "1: 8 [1: 8] @ 0x11\nMAPPED_LIBRARIES:\n10-20 r-xp 0 00:00 0 /app\n0-0 ---p 0 00:00 "   \
+           "0 " note "\n"
+
+TEST(notes_are_read_and_checked)
+{
+    static const char text[] = NOTED("[process pid:7 new:1 inherited:1 rss:4096]");
+    HeapProfile profile;
+    assert_true(read_bytes(&profile, text, strlen(text)));
+    assert_int_equal(profile.note.pid, 7);
+    assert_int_equal(profile.note.memory.rss, 4096);
+    assert_int_equal(profile.mapping_count, 1);
+    heap_profile_free(&profile);
+    assert_refused(NOTED("[process inherited:2]"), ":5: the profile is damaged");
+    assert_refused(NOTED("[process pid:]"), ":5: the profile is damaged");
+    assert_refused(NOTED("[process pid:7"), ":5: the profile is damaged");
+    assert_refused(NOTED("[build-id xyz]"), ":5: the profile is damaged");
 }
 
 int main(int argc, char **argv)
@@ -153,6 +206,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_foreign_or_damaged_file_is_named),
         cmocka_unit_test(any_bytes_are_read_safely),
         cmocka_unit_test(names_are_demangled_and_shortened),
+        cmocka_unit_test(rust_v0_names_are_demangled),
+        cmocka_unit_test(notes_are_read_and_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

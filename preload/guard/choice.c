@@ -11,10 +11,10 @@ enum { SITE_SIZES_EXACT = 128 };
 enum { BELOW_ONE_IN = 8 };
 
 /*
- * A check may spend half of the time that has passed on guarding, and the grace besides. A site's
- * first few blocks may draw on the reserve as well.
+ * A check may spend a third of the time that has passed on guarding, and the grace besides. A
+ * site's first few blocks may draw on the reserve as well.
  */
-enum { GRACE_NS = 350000000, RESERVE_NS = 150000000, FIRST_FEW = 8 };
+enum { GRACE_NS = 450000000, RESERVE_NS = 150000000, FIRST_FEW = 8 };
 /* About what the program will lose to the fault on each new page of a large block. */
 enum { PAGE_FAULT_NS = 2000 };
 /* Work on one block that seems to take longer has been stopped or preempted. */
@@ -65,7 +65,7 @@ static bool has_time_for(const GuardSite *site)
 {
     uint64_t allowed = GRACE_NS + (LOAD(site->taken) < FIRST_FEW ? RESERVE_NS : 0);
     uint64_t spent = LOAD(spent_ns);
-    return spent < allowed || spent - allowed < (os_milliseconds() - started_ms) * NS_PER_MS / 2;
+    return spent < allowed || spent - allowed < (os_milliseconds() - started_ms) * NS_PER_MS / 3;
 }
 
 /* In the second half of the set, a site may hold 8 slots, and fewer the fuller it gets. */

@@ -128,6 +128,29 @@ static void lasting_blocks_leave_room(void)
     CHECK(is_guarded(malloc(1)) + is_guarded(malloc(17)) + is_guarded(malloc(65)) > 0);
 }
 
+/* Each number takes another way down, and so has a stack of its own. */
+static NOINLINE void *allocate_by_way(size_t number, size_t size)
+{
+    if (number <= 1)
+        return hide(malloc(size));
+    if (number % 2)
+        return hide(allocate_by_way(number / 2, size));
+    return hide(hide(allocate_by_way(number / 2, size)));
+}
+
+static void memory_is_bounded(void)
+{
+    size_t before = resident_bytes();
+    for (size_t i = 0; i < 512; i++)
+        free(malloc(page_size() << i % 7));
+    for (size_t i = 1; i < 6000; i++) {
+        void *block = allocate_by_way(i << 18 | 1, 1 + i % 64 * 2);
+        if (i % 8 || !is_guarded(block))
+            free(block);
+    }
+    CHECK_SIZE(resident_bytes() - before, <, 2 * MIB);
+}
+
 static void *count_guarded(void *count)
 {
     for (int i = 0; i < 100000; i++) {
@@ -279,6 +302,7 @@ const TestCase test_cases[] = {
     {CASE(nallocx_promises_no_slack), GUARDING},
     {CASE(freed_slot_stays_closed), GUARDING},
     {CASE(lasting_blocks_leave_room), GUARDING},
+    {CASE(memory_is_bounded), GUARDING},
     {CASE(one_in_five_hundred), AT_RATE("500")},
     {"rate while watched", one_in_five_hundred, AT_RATE("500"), .before_exec = watch_everything},
     {CASE(threads_and_forks), GUARDING},

@@ -8,7 +8,7 @@ keep_anchor = '-Wl,-u,fitalloc_anchor'
 
 pkgconfig.generate(
   name: 'fitalloc',
-  description: 'A drop-in malloc with six placement policies',
+  description: 'A drop-in malloc with seven placement policies',
   libraries: [keep_anchor, anchor, libfitalloc],
   libraries_private: '-pthread')
 

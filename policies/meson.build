@@ -1,6 +1,7 @@
 # The table of policies. Each is in the file of its name, with _ for -.
 policy_names = [
   'first',
+  'next',
   'best',
   'worst',
   'quick',

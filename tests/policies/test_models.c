@@ -16,7 +16,7 @@ typedef struct {
 static const Rule rules[] = {
     {"first", ORDER_LOWEST, false, 0, false},  {"best", ORDER_SMALLEST, false, 0, false},
     {"worst", ORDER_LARGEST, false, 0, false}, {"boundary-tag", ORDER_HIGHEST, true, 16, false},
-    {"quick", ORDER_LOWEST, false, 0, true},
+    {"quick", ORDER_LOWEST, false, 0, true},   {"next", ORDER_NEXT, false, 0, false},
 };
 
 static Allocator allocator;
@@ -49,10 +49,10 @@ static size_t place_in(Range hole, size_t bytes, size_t alignment)
 
 static size_t find_place(size_t bytes, size_t alignment)
 {
-    size_t place = place_in(list_choose(&list, rule->order, bytes), bytes, alignment);
+    size_t place = place_in(list_search(&list, rule->order, bytes), bytes, alignment);
     if (place)
         return place;
-    return place_in(list_choose(&list, rule->order, bytes + alignment - 16), bytes, alignment);
+    return place_in(list_search(&list, rule->order, bytes + alignment - 16), bytes, alignment);
 }
 
 static Range model_allocate(size_t size, size_t alignment)
@@ -134,7 +134,7 @@ static void matches_its_model(void **state)
     for (size_t run = 0; run < COUNT_OF(size_bits); run++) {
         Range blocks[BLOCKS] = {{0, 0}};
         uint64_t seed = run << 32;
-        list.count = listed_count = heap_end = 0;
+        list.count = list.rover = listed_count = heap_end = 0;
         allocator_open(&allocator, policy_find(rule->name), (HeapOptions){0});
         for (int i = 0; i < STEPS; i++) {
             step(&seed, &blocks[random_below(&seed, BLOCKS)], size_bits[run]);

@@ -75,6 +75,20 @@ static size_t start_of(char hole)
     return strchr(large_layout, hole) - large_layout;
 }
 
+/* First fit always goes back to a block that it has just chosen. Next fit does only as it wraps. */
+static bool passes_over_earlier_holes(void)
+{
+    for (int try = 0; try < 10; try++) {
+        void *first = malloc(2000);
+        uintptr_t place = (uintptr_t)first;
+        CHECK(malloc(2000) && malloc(2000));
+        free(first);
+        if ((uintptr_t)malloc(2000) != place)
+            return true;
+    }
+    return false;
+}
+
 const char *policy_observed(void)
 {
     size_t chosen = large_choice();
@@ -87,6 +101,8 @@ const char *policy_observed(void)
     CHECK_SIZE(chosen, ==, start_of('a'));
     if (malloc_usable_size(malloc(2100)) == 2048 + 2048 / 8)
         return "pool";
+    if (passes_over_earlier_holes())
+        return "next";
     CHECK(small_choice(528) == 'a');
     char small = small_choice(512);
     CHECK(small != 'c');

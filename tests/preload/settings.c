@@ -138,7 +138,7 @@ const TestCase test_cases[] = {
     {AFTER(set_a_very_long_policy, default_policy_applies), BAD_POLICY},
     {WITH("FITALLOC_POLICY=", default_policy_applies)},
     {WITH("FITALLOC_POLICY=  ", default_policy_applies)},
-    {WITH("FITALLOC_POLICY=next", default_policy_applies), BAD_POLICY},
+    {WITH("FITALLOC_POLICY=buddy", default_policy_applies), BAD_POLICY},
     {WITH("FITALLOC_POLICY=bes", default_policy_applies), BAD_POLICY},
     {WITH("FITALLOC_POLICY=bests", default_policy_applies), BAD_POLICY},
     {WITH("FITALLOC_POLICY=fit", default_policy_applies), BAD_POLICY},

@@ -28,7 +28,8 @@ test('trace-writer', executable('test_writer', 'test_writer.c', 'loaded.c', read
   dependencies: [cmocka_dep, policies_dep]))
 
 test('replay-high-water',
-  executable('test_high_water', 'test_high_water.c', dependencies: [cmocka_dep, policies_dep]))
+  executable('test_high_water', 'test_high_water.c', subject_sources,
+    dependencies: [cmocka_dep, cli_common_dep]))
 
 if runs_natively
   # The tests compile the other two themselves; these targets are for lint.

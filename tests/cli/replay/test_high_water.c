@@ -1,5 +1,5 @@
-/* An exact heap is as large as a plain list walk would make it, after every call. */
-#include "policies/allocator.h"
+/* An exact heap is as large as a plain list walk would make it, after every call, in any shape. */
+#include "cli/replay/play/subject.h"
 #include "tests/check.h"
 #include "tests/src/index/hole_list.h"
 
@@ -9,26 +9,41 @@ typedef struct {
     const char *name;
     Order order;
     bool cuts_high;
-    size_t tags;
+    bool has_tags;
     bool lists;
 } Rule;
 
 static const Rule rules[] = {
-    {"first", ORDER_LOWEST, false, 0, false},  {"best", ORDER_SMALLEST, false, 0, false},
-    {"worst", ORDER_LARGEST, false, 0, false}, {"boundary-tag", ORDER_HIGHEST, true, 16, false},
-    {"quick", ORDER_LOWEST, false, 0, true},
+    {"first", ORDER_LOWEST, false, false, false},
+    {"best", ORDER_SMALLEST, false, false, false},
+    {"worst", ORDER_LARGEST, false, false, false},
+    {"boundary-tag", ORDER_HIGHEST, true, true, false},
+    {"quick", ORDER_LOWEST, false, false, true},
+    {"next", ORDER_NEXT, false, false, false},
 };
 
-static Allocator allocator;
+static Subject subject;
+static Shape shape;
 static const Rule *rule;
 static HoleList list;
 static size_t top;
 static Range listed[STEPS]; /* quick's unmerged blocks, oldest first */
 static size_t listed_count;
 
+static size_t tags(void)
+{
+    return rule->has_tags ? shape.alignment : 0;
+}
+
+/* The model's blocks start at their data. This much of the header lies before the tags. */
+static size_t data_lead(void)
+{
+    return size_max(shape.header, tags()) - tags();
+}
+
 static size_t extent(size_t size)
 {
-    return align_up(size, 16) + rule->tags;
+    return align_up(size + size_max(shape.header, tags()), shape.alignment);
 }
 
 static void grow_to(size_t end)
@@ -57,7 +72,7 @@ static Range model_allocate(size_t size)
     if (!list_choose(&list, rule->order, bytes).end)
         while (listed_count)
             list_free(&list, listed[--listed_count]);
-    if (!list_choose(&list, rule->order, bytes).end)
+    if (!list_search(&list, rule->order, bytes).end)
         grow_to(top_hole_start() + bytes);
     Range hole = list_choose(&list, rule->order, bytes);
     size_t start = rule->cuts_high ? hole.end - bytes : hole.start;
@@ -93,39 +108,62 @@ static Range model_reallocate(Range block, size_t size)
 static void step(uint64_t *seed, Range *block, void **real, unsigned size_bits)
 {
     size_t size = random_size(seed, size_bits);
+    Call call = {.kind = CALL_MALLOC, .size = size};
     if (!*real) {
-        *real = allocator_allocate(&allocator, size);
+        *real = subject_serve(&subject, &call, 0, NULL);
         *block = model_allocate(size);
     } else if (random_below(seed, 4) == 0) {
-        *real = allocator_reallocate(&allocator, *real, size);
+        *real = subject_serve(&subject, &call, 0, *real);
         *block = model_reallocate(*block, size);
     } else {
-        assert_true(allocator_free(&allocator, *real));
+        subject_free(&subject, *real);
         model_free(*block);
         *real = NULL;
         return;
     }
-    assert_int_equal(allocator_offset(&allocator, *real), block->start);
-    assert_int_equal(allocator_high_water(&allocator), top);
+    assert_int_equal(subject_offset(&subject, *real), block->start);
+    assert_int_equal(subject_size(&subject, 0) + data_lead(), top);
+}
+
+static void assert_parts_add_up(void **reals)
+{
+    size_t usable = 0, blocks = 0;
+    for (size_t i = 0; i < BLOCKS; i++) {
+        usable += reals[i] ? subject_usable(&subject, reals[i]) : 0;
+        blocks += reals[i] != NULL;
+    }
+    Usage usage = subject_usage(&subject, blocks);
+    assert_int_equal(usable + usage.headers + usage.cached + usage.holes,
+                     subject_size(&subject, 0));
+}
+
+static void run(uint64_t seed, unsigned size_bits)
+{
+    Range blocks[BLOCKS];
+    void *reals[BLOCKS] = {NULL};
+    list.count = list.rover = listed_count = 0;
+    top = tags() + align_up(data_lead(), shape.alignment);
+    subject_open(&subject, &(Outcome){.policy = rule->name, .shape = shape}, 0, true);
+    for (int i = 0; i < STEPS; i++) {
+        size_t slot = random_below(&seed, BLOCKS);
+        step(&seed, &blocks[slot], &reals[slot], size_bits);
+    }
+    assert_parts_add_up(reals);
+    subject_close(&subject);
 }
 
 static void matches_its_model(void **state)
 {
     /* The last has requests that would otherwise be mapped. */
     static const unsigned size_bits[] = {7, 11, 17, 24};
+    static const Shape shapes[] = {{0, 8}, {4, 8}, {8, 8}, {8, 16}, {20, 16}};
     rule = *state;
-    for (size_t run = 0; run < COUNT_OF(size_bits); run++) {
-        Range blocks[BLOCKS];
-        void *reals[BLOCKS] = {NULL};
-        uint64_t seed = run << 32;
-        list.count = listed_count = 0;
-        top = rule->tags;
-        allocator_open(&allocator, policy_find(rule->name), (HeapOptions){.exact = true});
-        for (int i = 0; i < STEPS; i++) {
-            size_t slot = random_below(&seed, BLOCKS);
-            step(&seed, &blocks[slot], &reals[slot], size_bits[run]);
-        }
-        allocator_close(&allocator);
+    shape = SHAPE_OF_LIBRARY;
+    for (size_t i = 0; i < COUNT_OF(size_bits); i++)
+        run(i << 32, size_bits[i]);
+    for (size_t i = 0; subject_takes_shape(rule->name) && i < COUNT_OF(shapes); i++) {
+        shape = shapes[i];
+        run(i, 9);
     }
 }
 

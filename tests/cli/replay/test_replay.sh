@@ -33,7 +33,7 @@ holds out "[$each | .index_bytes as \$index | .at_peak |
 textbook=$samples/two-holes.rep
 expect 0 "$FITALLOC" replay --json "$textbook"
 holds out "[$each | {(.policy): .high_water_bytes}] | add | .pool >= 4832 and
-    del(.pool) == {first: 8032, best: 4832, worst: 8032, quick: 8032, \"boundary-tag\": 4912}"
+    del(.pool, .next) == {first: 8032, best: 4832, worst: 8032, quick: 8032, \"boundary-tag\": 4912}"
 holds out "[$each | select(.wins) | [.policy, .high_water_utilisation]] == [[\"best\", 1]]"
 holds out '.traces[0] | .live_at_end_blocks == 4 and .live_at_end_bytes == 4832 and
     [.request_sizes[] | [.up_to, .requests, .bytes]] == [[16, 2, 32], [2048, 2, 3200], [4096, 2, 6400]]'
@@ -42,6 +42,11 @@ expect 0 "$FITALLOC" replay "${fits[@]}" "$textbook"
 has out "best needs the smallest heap, 4,832 B (100.0% utilisation); first and worst need 66.2% more."
 [[ $(grep -m 1 '^first' out) =~ 4,832\ B\ +8,032\ B\ +60\.2%$ ]] || fail "the high-water mark must lead"
 has out "Still live at the end: 4 blocks, 4,832 B."
+
+# Next fit passes over the hole at 0, once a search has ended beyond it.
+expect 0 "$FITALLOC" replay --json -p first -p next - < <(
+    printf '%s\n' 'a 0 16' 'a 1 16' 'a 2 64' 'a 3 16' 'f 0' 'f 2' 'a 4 32' 'a 5 16' 'a 6 32')
+holds out "[$each.high_water_bytes] == [112, 144]"
 
 # Several traces begin with one table. The means are of 60.2% and 75%, and of 100% and 75%.
 printf 'a 0 24\nf 7\nf 0\n' >unknown.rep

@@ -24,7 +24,7 @@ _fitalloc_placeholder() {
 _fitalloc_value() {
     case $1 in
     P) _fitalloc_offer -W "$(_fitalloc_policies)" ;;
-    FILE) _fitalloc_files ;;
+    FILE | DIR) _fitalloc_files ;;
     WHERE) _fitalloc_offer -W 'mixed below tight' ;;
     LIST)
         local chosen=${current%"${current##*,}"}

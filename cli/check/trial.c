@@ -50,7 +50,10 @@ void findings_gather(Findings *findings, bool diverts_stdout)
     char *path;
     Ledger *ledger = create_ledger(&path);
     char *setting = must_format(LEDGER_VARIABLE "=%s", path);
-    child_run(findings->command, setting, diverts_stdout, &findings->status);
+    child_run(&(Child){.command = findings->command,
+                       .setting = setting,
+                       .diverts_stdout = diverts_stdout},
+              &findings->status);
     unlink(path);
     findings->programs = LOAD(ledger->programs);
     for (size_t i = 0; i < COUNT_OF(ledger->lanes); i++) {

@@ -7,7 +7,7 @@
 #include "cli/profile/report.h"
 #include "cli/report/errors.h"
 #include "cli/report/output.h"
-#include "preload/observe/profile/interval.h"
+#include "cli/run/run.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -80,10 +80,7 @@ static void take_command_option(Request *request, int letter)
         request->capture.keep_path = optarg;
         request->command_option = "--output";
     } else if (letter == 'i') {
-        if (!interval_milliseconds(optarg))
-            die_usage("profile",
-                      "--interval takes a number of seconds, such as 60 or 0.5, not '%s'", optarg);
-        setenv("FITALLOC_PROFILE_INTERVAL", optarg, 1);
+        run_set_interval("profile", optarg);
         request->command_option = "--interval";
     } else if (letter == 'r') {
         option_size("profile", "--rate", optarg);

@@ -33,38 +33,44 @@ static _Noreturn void become_command(const char *const *command, char *setting, 
 
 /* A signal is meant for the command, and the report should follow it. The terminal signals both of
  * us, so only what another process sent is passed on. Returns the status from waitpid. */
-static int await_command(pid_t pid, const sigset_t *signals)
+static int await_command(const Child *child, pid_t pid, const sigset_t *signals)
 {
     int status = 0;
     for (siginfo_t info; waitpid(pid, &status, WNOHANG) == 0;) {
-        int number = sigwaitinfo(signals, &info);
-        if (number > 0 && number != SIGCHLD && info.si_code == SI_USER && info.si_pid != pid)
+        int number =
+            sigtimedwait(signals, &info, child->meanwhile ? &(struct timespec){1, 0} : NULL);
+        if (number < 0 && child->meanwhile)
+            child->meanwhile(pid, child->context);
+        if (number > 0 && number != SIGCHLD && info.si_pid != pid &&
+            (info.si_code == SI_USER || info.si_code == SI_QUEUE))
             kill(pid, number);
     }
     return status;
 }
 
-pid_t child_run(const char *const *command, char *setting, bool diverts_stdout, int *status)
+pid_t child_run(const Child *child, int *status)
 {
     static const int awaited[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     sigset_t signals, inherited;
     sigemptyset(&signals);
     for (size_t i = 0; i < COUNT_OF(awaited); i++)
         sigaddset(&signals, awaited[i]);
+    for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
+        sigaddset(&signals, number);
     /* If it were ignored, the kernel would discard the exit status. */
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &signals, &inherited);
     pid_t pid = fork();
     if (pid < 0)
-        die("cannot run %s: %s", command[0], strerror(errno));
+        die("cannot run %s: %s", child->command[0], strerror(errno));
     if (pid > 0)
-        *status = await_command(pid, &signals);
+        *status = await_command(child, pid, &signals);
     /* `timeout` signals the whole group as well, and that copy must not end us. */
     while (pid > 0 && sigtimedwait(&signals, NULL, &(struct timespec){0}) > 0)
         continue;
     sigprocmask(SIG_SETMASK, &inherited, NULL);
     if (pid == 0)
-        become_command(command, setting, diverts_stdout);
+        become_command(child->command, child->setting, child->diverts_stdout);
     return pid;
 }
 

@@ -5,11 +5,17 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-/*
- * Runs the command with `setting`, a NAME=VALUE, and stores the status from waitpid. With
- * `diverts_stdout`, its output goes to standard error.
- */
-pid_t child_run(const char *const *command, char *setting, bool diverts_stdout, int *status);
+typedef struct {
+    const char *const *command;
+    char *setting;       /* a NAME=VALUE for its environment */
+    bool diverts_stdout; /* to standard error */
+    /* May be NULL. It is called about once a second while the command runs. */
+    void (*meanwhile)(pid_t command, void *context);
+    void *context;
+} Child;
+
+/* Stores the status from waitpid. */
+pid_t child_run(const Child *child, int *status);
 /* The exit status that a shell would give for that. */
 int child_exit_status(int status);
 

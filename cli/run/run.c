@@ -11,6 +11,7 @@
 #include "policies/policy.h"
 #include "preload/guard/setting.h"
 #include "preload/observe/output/path.h"
+#include "preload/observe/profile/interval.h"
 #include "preload/observe/signal_name.h"
 
 #include <errno.h>
@@ -37,11 +38,17 @@ static const char record_examples[] = "  fitalloc record -o app.trace -- python3
                                       "  fitalloc record -o make-%p.trace -- make\n";
 
 static const struct option record_options[] = {
-    {"output", required_argument, NULL, 'o'},  {"policy", required_argument, NULL, 'p'},
-    {"stats", optional_argument, NULL, 's'},   {"limit", required_argument, NULL, 'l'},
-    {"profile", required_argument, NULL, 'P'}, {"rate", required_argument, NULL, 'R'},
-    {"signal", required_argument, NULL, 'S'},  {"guard", required_argument, NULL, 'G'},
-    {"help", no_argument, NULL, 'h'},          {0},
+    {"output", required_argument, NULL, 'o'},
+    {"policy", required_argument, NULL, 'p'},
+    {"stats", optional_argument, NULL, 's'},
+    {"limit", required_argument, NULL, 'l'},
+    {"profile", required_argument, NULL, 'P'},
+    {"rate", required_argument, NULL, 'R'},
+    {"signal", required_argument, NULL, 'S'},
+    {"guard", required_argument, NULL, 'G'},
+    {"interval", required_argument, NULL, 'I'},
+    {"help", no_argument, NULL, 'h'},
+    {0},
 };
 static const struct option *const run_options = record_options + 1;
 
@@ -57,7 +64,9 @@ static void print_help(const char *usage, const char *examples)
            "  -l, --limit SIZE    cap each process's heap, such as 512M\n"
            "      --profile FILE  write a heap profile at exit, for 'fitalloc profile FILE'\n"
            "      --rate SIZE     mean bytes between its samples (default 512K)\n"
-           "      --signal NAME   on this signal, such as USR2, write statistics and profile\n"
+           "      --interval SECONDS\n"
+           "                      also write FILE.0001.heap and so on, this often\n"
+           "      --signal NAME   write statistics and profile on a signal, such as RTMIN+3\n"
            "      --guard N       put one block in N between guard pages, and report its\n"
            "                      overrun or use after free; 100000 suits production\n"
            "  -h, --help          show this\n"
@@ -82,6 +91,14 @@ static void set_path(const char *variable, const char *pattern)
     if (!path_absolute(absolute, pattern))
         die("cannot write %s: %s", pattern, strerror(ENAMETOOLONG));
     set_variable(variable, absolute);
+}
+
+void run_set_interval(const char *subcommand, const char *seconds)
+{
+    if (!interval_milliseconds(seconds))
+        die_usage(subcommand, "--interval takes a number of seconds, such as 60 or 0.5, not '%s'",
+                  seconds);
+    set_variable("FITALLOC_PROFILE_INTERVAL", seconds);
 }
 
 static void set_stats(const char *pattern)
@@ -150,13 +167,15 @@ static int launch(int argc, char **argv, bool is_recording)
         } else if (letter == 'R') {
             option_size(argv[0], "--rate", optarg);
             set_variable("FITALLOC_PROFILE_RATE", optarg);
+        } else if (letter == 'I') {
+            run_set_interval(argv[0], optarg);
         } else if (letter == 'G') {
             size_t rate = option_count(argv[0], "--guard", optarg, 0, GUARD_RATE_MAX);
             set_variable("FITALLOC_GUARD", label_format("%zu", rate).text);
         } else if (letter == 'S') {
             if (!signal_named(optarg))
                 die_usage(argv[0],
-                          "--signal takes a signal that is free to use, such as USR2, not '%s'",
+                          "--signal takes a signal that is free to use, such as RTMIN+3, not '%s'",
                           optarg);
             set_variable("FITALLOC_SIGNAL", optarg);
         } else {

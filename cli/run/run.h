@@ -5,4 +5,7 @@
 int run_main(int argc, char **argv);
 int record_main(int argc, char **argv);
 
+/* The option --interval. Ends the program if its value is bad. */
+void run_set_interval(const char *subcommand, const char *seconds);
+
 #endif

@@ -49,11 +49,6 @@ void os_unlink(const char *path)
     call(SYS_unlinkat, AT_FDCWD, (long)path, 0, 0);
 }
 
-int os_rename(const char *from, const char *to)
-{
-    return (int)call(SYS_renameat, AT_FDCWD, (long)from, AT_FDCWD, (long)to);
-}
-
 void os_set_permissions(int descriptor, mode_t mode)
 {
     call(SYS_fchmod, descriptor, mode & (S_IRWXU | S_IRWXG | S_IRWXO), 0, 0);

@@ -19,7 +19,6 @@ bool os_status(int descriptor, struct stat *status);
 bool os_status_of_path(const char *path, bool follow_link, struct stat *status);
 bool os_may_write(const char *path);
 void os_unlink(const char *path);
-int os_rename(const char *from, const char *to);
 void os_set_permissions(int descriptor, mode_t mode);
 /* Replaces those of open's flags that can be changed later, such as O_NONBLOCK. */
 void os_set_flags(int descriptor, int flags);

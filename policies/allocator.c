@@ -4,8 +4,7 @@
 #include "src/heap/reclaim.h"
 #include "src/heap/scavenge.h"
 #include "src/heap/ticker.h"
-#include "src/os/os.h"
-#include "src/tuning.h"
+#include "src/os/clock.h"
 
 #include <string.h>
 
@@ -14,7 +13,7 @@ void allocator_open_zeroed(Allocator *allocator, const Policy *policy, HeapOptio
     allocator->policy = policy;
     heap_set_open(&allocator->set, &allocator->heap, &policy->layout, options);
     mappings_open(&allocator->mappings, &allocator->set);
-    if (options.exact) {
+    if (options.high_water) {
         allocator->mappings.threshold = REQUEST_MAX;
         allocator->mappings.is_fixed = true;
     }
@@ -40,9 +39,8 @@ void allocator_close(Allocator *allocator)
 void allocator_pay_debts(Allocator *allocator)
 {
     while (local.has_debts) {
-        /* A heap that is shrinking has no use for large bins, whose blocks would pin its pages. */
         if (local.overdrawn) {
-            thread_flush_own(FLUSH_SURPLUS);
+            thread_flush_own(FLUSH_PINNING);
             reclaim_overdraft(&allocator->set);
         }
         local.has_debts = false;
@@ -56,18 +54,18 @@ static void *try_allocate(Allocator *allocator, size_t size, size_t alignment, R
     Heap *heap = &allocator->heap;
     size_t span = size_max(size, alignment);
     bool mapped_first = allocator_wants_mapping(allocator, span);
-    lock_refused = false;
+    locker.was_refused = false;
     void *block =
         mapped_first ? NULL : allocator->policy->allocate_aligned(heap, size, alignment, zeros);
     if (block)
         return block;
     /* A large request that the arena cannot take may still be mapped, and the other way round. */
-    if (mapped_first || (span >= MAPPING_FALLBACK_MIN && !lock_refused))
+    if (mapped_first || (span >= MAPPING_THRESHOLD_MIN / 2 && !locker.was_refused))
         block = mappings_allocate(&allocator->mappings, size, alignment, MAPPING_BLOCK);
     if (!block && mapped_first &&
         (block = allocator->policy->allocate_aligned(heap, size, alignment, zeros)))
         return block;
-    if (!block && lock_refused)
+    if (!block && locker.was_refused)
         block = side_allocate(&allocator->side, &allocator->mappings, size, alignment);
     if (block && zeros)
         *zeros = (Range){(size_t)block, (size_t)block + size};
@@ -103,9 +101,11 @@ static void clear(const Heap *heap, size_t start, size_t end)
 
 void *allocator_allocate_zeroed(Allocator *allocator, size_t size)
 {
+    /* A small block lies on pages that are resident anyway. */
     Range zeros = {0, 0};
-    void *block = size <= CLEAR_BLINDLY_MAX ? allocator_allocate(allocator, size)
-                                            : allocate(allocator, size, BLOCK_ALIGNMENT, &zeros);
+    void *block = size <= pages_size(&allocator->heap.pages)
+                      ? allocator_allocate(allocator, size)
+                      : allocate(allocator, size, BLOCK_ALIGNMENT, &zeros);
     if (!block)
         return NULL;
     size_t start = (size_t)block, end = start + size;
@@ -144,7 +144,7 @@ static void *move(Allocator *allocator, void *block, size_t usable, size_t size)
     void *moved = NULL;
     /* With room to spare, so that growing in small steps takes linear time in all. */
     if (size >= ROOMY_FROM && size > usable && size < usable + usable / 8 &&
-        !allocator->set.options.exact)
+        !allocator->set.options.high_water)
         moved = allocator_allocate(allocator, usable + usable / 8);
     if (!moved)
         moved = allocator_allocate(allocator, size);
@@ -187,44 +187,62 @@ void allocator_tick(Allocator *allocator)
 void allocator_upkeep(Allocator *allocator)
 {
     /* Work that another thread's lock is holding up can wait for the next time. */
-    for (int rounds = 0; rounds < UPKEEP_ROUNDS && ticker_work(&allocator->set, os_milliseconds());
+    enum { ROUNDS_MAX = 1000 };
+    for (int rounds = 0; rounds < ROUNDS_MAX && ticker_work(&allocator->set, os_milliseconds());
          rounds++)
         allocator_settle(allocator);
 }
 
-bool allocator_trim(Allocator *allocator)
+static bool trim(Allocator *allocator, size_t spared)
 {
     bool any = false;
     side_trim(&allocator->side, &allocator->mappings);
     thread_flush_own(FLUSH_ALL);
-    scavenge_all(&allocator->set.threads);
-    FOR_EACH_HEAP (heap, &allocator->set) {
-        if (allocator->policy->collect && lock_take(&heap->lock)) {
-            allocator->policy->collect(heap);
-            lock_drop(&heap->lock);
-        }
-        any |= reclaim_all(heap);
-    }
+    scavenge_all(&allocator->set.threads, spared);
+    FOR_EACH_HEAP (heap, &allocator->set)
+        if (!spared || heap == heap_set_current(&allocator->heap) || reclaim_is_worth_a_trim(heap))
+            any |= reclaim_all(heap);
     allocator_settle(allocator);
     return any;
 }
 
-void allocator_freeze(Allocator *allocator)
+bool allocator_trim(Allocator *allocator)
 {
+    return trim(allocator, 0);
+}
+
+bool allocator_trim_lightly(Allocator *allocator)
+{
+    bool is_worth_it = local.thread && LOAD(local.thread->capacity) > IDLE_NEGLIGIBLE;
+    FOR_EACH_HEAP (heap, &allocator->set)
+        is_worth_it = is_worth_it || reclaim_is_worth_a_trim(heap);
+    return (is_worth_it || scavenge_is_worth_it(&allocator->set.threads, IDLE_NEGLIGIBLE)) &&
+           trim(allocator, IDLE_NEGLIGIBLE);
+}
+
+bool allocator_freeze(Allocator *allocator)
+{
+    if (heap_set_is_entered(&allocator->set) || lock_any_abandoned())
+        return false;
     lock_begin_freeze();
-    heap_set_freeze(&allocator->set);
+    heap_set_each_lock(&allocator->set, lock_freeze);
+    return true;
 }
 
 void allocator_thaw(Allocator *allocator, bool in_child)
 {
-    heap_set_thaw(&allocator->set);
+    heap_set_each_lock(&allocator->set, lock_thaw);
     lock_end_freeze(in_child);
-    if (in_child) {
+    if (in_child)
         threads_forked(&allocator->set.threads);
-        lock_thaw(&allocator->mappings.evidence_lock);
-    }
     heap_set_take_deferred(&allocator->set, allocator->policy->release);
     allocator_settle(allocator);
+}
+
+void allocator_abandon(Allocator *allocator)
+{
+    heap_set_each_lock(&allocator->set, lock_abandon);
+    threads_forked(&allocator->set.threads);
 }
 
 Usage allocator_usage(Allocator *allocator)
@@ -255,9 +273,7 @@ size_t allocator_class_usage(Allocator *allocator, ClassUsage *out, size_t most)
 
 uint64_t allocator_shared_locks(const Allocator *allocator)
 {
-    const HeapSet *set = &allocator->set;
-    bool one_heap = LOAD(set->heap_count) == 1;
-    return LOAD(set->threads.lock.takes) + (one_heap ? LOAD(allocator->heap.lock.takes) : 0);
+    return heap_set_shared_takes(&allocator->set);
 }
 
 static const char *check_shared_counts(const Allocator *allocator)
@@ -265,8 +281,7 @@ static const char *check_shared_counts(const Allocator *allocator)
     const HeapSet *set = &allocator->set;
     size_t footprint = allocator->mappings.bytes, earned = 0, granted = 0;
     FOR_EACH_HEAP (heap, set) {
-        footprint +=
-            heap->arena.bytes - heap->pages.bytes[PAGE_UNMAPPED] - heap->pages.bytes[PAGE_LOST];
+        footprint += heap->arena.bytes;
         earned += heap->reclaim.earned;
     }
     for (const Thread *thread = set->threads.all; thread; thread = thread->next) {
@@ -274,8 +289,8 @@ static const char *check_shared_counts(const Allocator *allocator)
         if (thread->capacity > CACHE_BASE + thread->grant)
             return "a cache is larger than its grant";
     }
-    if (granted != set->threads.granted || granted > set->threads.budget)
-        return "the caches have drawn more than their budget";
+    if (granted != set->threads.granted)
+        return "the caches' grants do not add up";
     if (earned != set->earned)
         return "the heaps' earnings do not add up";
     return footprint == set->footprint ? NULL : "the footprint is wrong";

@@ -47,20 +47,26 @@ void allocator_tick(Allocator *allocator);
 void allocator_upkeep(Allocator *allocator);
 /* Gives back every free page now. True if there was any. */
 bool allocator_trim(Allocator *allocator);
+/* The same, but it spares small caches that are in use, and returns at once if little is idle. */
+bool allocator_trim_lightly(Allocator *allocator);
 
-/* Round a fork in a program with several threads. */
-void allocator_freeze(Allocator *allocator);
+/*
+ * Round a fork in a program with several threads. Freezing fails if a signal handler that forks has
+ * interrupted this thread inside a lock. The child then abandons what the other threads held.
+ */
+bool allocator_freeze(Allocator *allocator);
 void allocator_thaw(Allocator *allocator, bool in_child);
+void allocator_abandon(Allocator *allocator);
 
 /* These wait for no lock and walk no heap. With other threads at work, the figures are close. */
 Usage allocator_usage(Allocator *allocator);
 /* Stores at most `most` size classes, and returns how many. Only the pool has any. */
 size_t allocator_class_usage(Allocator *allocator, ClassUsage *out, size_t most);
-/* How often a lock that all threads share was taken, while the program had several. */
+/* How often any lock was taken while it passed between threads. */
 uint64_t allocator_shared_locks(const Allocator *allocator);
 /*
  * NULL if every invariant holds, or the first that does not. No other thread may be in a call,
- * and the heap is not an exact one.
+ * and the heap is not a high-water one.
  */
 const char *allocator_check(Allocator *allocator);
 
@@ -114,10 +120,10 @@ INLINE size_t allocator_footprint(const Allocator *allocator)
     return LOAD(allocator->set.footprint);
 }
 
-/* The size of an exact heap, with any block that was too large for the arena. */
+/* The size of a high-water heap, with any block that was too large for the arena. */
 INLINE size_t allocator_high_water(const Allocator *allocator)
 {
-    return allocator->heap.exact_bytes + allocator->mappings.bytes;
+    return allocator->heap.high_water + allocator->mappings.bytes;
 }
 
 /* Where a block lies in the first heap's arena, or ARENA_OUTSIDE. */

@@ -43,9 +43,8 @@ INLINE Hole merged(Heap *heap, Hole block)
 static void top_moved(Heap *heap, Hole top)
 {
     Range range = range_of(heap, top);
-    Range zeros;
-    residency_use(heap, (Range){offset_of(top.start - 1), offset_of(top.start)}, PAGE_USED, &zeros);
-    residency_use(heap, (Range){offset_of(top.end - 1), offset_of(top.end)}, PAGE_USED, &zeros);
+    residency_use(heap, (Range){offset_of(top.start - 1), offset_of(top.start)}, FOR_LARGE_BLOCK);
+    residency_use(heap, (Range){offset_of(top.end - 1), offset_of(top.end)}, FOR_LARGE_BLOCK);
     tags_write(range, UNIT, true);
     tag_write(range.end, FENCE);
     if (range.start - TAG_SLOT == (size_t)arena_top(&heap->arena)->base)
@@ -65,9 +64,10 @@ static const Fit fit = {
 FIT_DEFINE(fit)
 
 /* Each region is led by a granule for its first tag and its fence. */
-static READS_RACILY void measure(const Heap *heap, Usage *usage)
+static READS_RACILY void measure(const Heap *first, Usage *usage)
 {
-    usage->headers += (heap->block_count + heap->arena.count) * TAG_OVERHEAD;
+    FOR_EACH_HEAP (heap, first->set)
+        usage->headers += (heap->block_count + heap->arena.count) * TAG_OVERHEAD;
 }
 
 static const char *check_region(const Heap *heap, const Region *region)
@@ -87,11 +87,12 @@ static const char *check_region(const Heap *heap, const Region *region)
     return NULL;
 }
 
-static const char *check(const Heap *heap)
+static const char *check(const Heap *first)
 {
     const char *fault = NULL;
-    for (unsigned i = 0; !fault && i < heap->arena.count; i++)
-        fault = check_region(heap, &heap->arena.regions[i]);
+    FOR_EACH_HEAP (heap, first->set)
+        for (unsigned i = 0; !fault && i < heap->arena.count; i++)
+            fault = check_region(heap, &heap->arena.regions[i]);
     return fault;
 }
 

@@ -9,7 +9,6 @@
 #include "policies/rules.h"
 #include "src/heap/heap_set.h"
 #include "src/heap/residency.h"
-#include "src/tuning.h"
 
 /* For a rule that other files can call, and that its own policy inlines. */
 #define RULE inline __attribute__((always_inline))
@@ -18,7 +17,6 @@ typedef struct {
     Choice *choose;
     Order order;
     End end;
-    bool may_be_coarse; /* otherwise the granule is a constant, which makes for shorter code */
 
     /* For a policy with tags, which take one granule of each block. */
     void (*tag)(Heap *heap, Hole run, bool free);
@@ -30,7 +28,7 @@ typedef struct {
 /* No system has smaller pages. */
 #define SMALL_PAGE (4 * KIB)
 
-/* The first five need the heap's lock. */
+/* The first four need the heap's lock. */
 
 /* The aligned place in a hole that is nearest the cutting end, or NO_GRANULE. */
 Granule fit_align(const Heap *heap, const Fit *fit, Hole hole, size_t count, size_t alignment);
@@ -42,17 +40,12 @@ void *fit_take_aligned(Heap *heap, const Fit *fit, size_t size, size_t alignment
 /* Into the hole after the block; at the top, and if no hole would take it, into new space. */
 bool fit_lengthen(Heap *heap, const Fit *fit, Hole block, Granule count);
 void fit_shorten(Heap *heap, const Fit *fit, Granule start, Granule count);
-/* After pages of a hole could not be had: if another mapping is there, takes them out of use. */
-void fit_give_up_lost(Heap *heap, const Fit *fit, Hole hole);
 
-void *fit_allocate_aligned(Heap *heap, const Fit *fit, size_t size, size_t alignment, Range *zeros);
+/* In the calling thread's heap, and if that refuses, in the others. */
+void *fit_allocate_aligned(Heap *first, const Fit *fit, size_t size, size_t alignment,
+                           Range *zeros);
 /* Frees a block of a heap that is frozen. */
 bool fit_defer(Heap *heap, size_t offset, void *block);
-
-INLINE unsigned fit_shift(const Heap *heap, const Fit *fit)
-{
-    return fit->may_be_coarse ? heap->shift : BLOCK_SHIFT;
-}
 
 INLINE size_t fit_overhead(const Fit *fit)
 {
@@ -60,14 +53,14 @@ INLINE size_t fit_overhead(const Fit *fit)
 }
 
 /* At least one granule of data, so that every block has an address of its own. */
-INLINE size_t fit_count(const Heap *heap, const Fit *fit, size_t size)
+INLINE size_t fit_count(const Fit *fit, size_t size)
 {
-    return ((size - (size != 0)) >> fit_shift(heap, fit)) + 1 + fit_overhead(fit);
+    return ((size - (size != 0)) >> BLOCK_SHIFT) + 1 + fit_overhead(fit);
 }
 
-INLINE size_t fit_usable_of(const Heap *heap, const Fit *fit, size_t count)
+INLINE size_t fit_usable_of(const Fit *fit, size_t count)
 {
-    return (count - fit_overhead(fit)) << fit_shift(heap, fit);
+    return (count - fit_overhead(fit)) << BLOCK_SHIFT;
 }
 
 INLINE void fit_tag(Heap *heap, const Fit *fit, Granule start, Granule end, bool free)
@@ -86,61 +79,61 @@ INLINE Hole fit_choose_or_grow(Heap *heap, const Fit *fit, size_t count)
     return LIKELY(hole.end) ? hole : heap_grow(heap, (Granule)count);
 }
 
-/* Makes a block inside a hole, on pages that are in use already. */
-INLINE void fit_mark_block(Heap *heap, const Fit *fit, Hole hole, Granule start, Granule count)
+/* Makes a block inside a hole. Stores the addresses of a part that is zero, if asked. */
+INLINE void *fit_carve(Heap *heap, const Fit *fit, Hole hole, Granule start, Granule count,
+                       Purpose purpose, Range *zeros)
 {
+    /* A block's first tag lies in the granule before it. */
+    size_t offset = offset_of(start);
+    Range bytes = {offset - offset_of(fit_overhead(fit)), offset + offset_of(count)};
+    char *block = arena_address(&heap->arena, offset);
+    if (UNLIKELY(!pages_in_use(&heap->pages, bytes.start, bytes.end - bytes.start))) {
+        Range clean = residency_use(heap, bytes, purpose);
+        if (zeros)
+            *zeros = (Range){(size_t)block + (clean.start - offset),
+                             (size_t)block + (clean.end - offset)};
+    }
     heap->block_count += fit_overhead(fit);
     holes_carve(&heap->holes, fit->order, hole, start, count);
     fit_tag(heap, fit, hole.start, start, true);
     fit_tag(heap, fit, start, start + count, false);
     fit_tag(heap, fit, start + count, hole.end, true);
+    return block;
 }
 
-/*
- * Makes a block inside a hole, and puts its pages into `state`. Stores the addresses of a part that
- * is zero, if asked. NULL if the pages had been unmapped and cannot be had again.
- */
-INLINE void *fit_carve(Heap *heap, const Fit *fit, Hole hole, Granule start, Granule count,
-                       PageState state, Range *zeros)
+INLINE Purpose fit_purpose(size_t count)
 {
-    /* A block's first tag lies in the granule before it. */
-    size_t offset = (size_t)start << fit_shift(heap, fit), lead = fit_overhead(fit) << BLOCK_SHIFT;
-    Range bytes = {offset - lead, offset + ((size_t)count << fit_shift(heap, fit))};
-    if (UNLIKELY(!pages_in_use(&heap->pages, bytes.start, bytes.end - bytes.start))) {
-        Range clean;
-        if (!residency_use(heap, bytes, state, &clean)) {
-            fit_give_up_lost(heap, fit, hole);
-            return NULL;
-        }
-        size_t to_address = (size_t)arena_address(&heap->arena, offset) - offset;
-        if (zeros)
-            *zeros = (Range){clean.start + to_address, clean.end + to_address};
-    }
-    fit_mark_block(heap, fit, hole, start, count);
-    return arena_address(&heap->arena, offset);
-}
-
-/* Blocks that are no larger than a page fill their pages, whatever the program does with them. */
-INLINE PageState fit_state_for(const Heap *heap, const Fit *fit, size_t count)
-{
-    return count << fit_shift(heap, fit) <= SMALL_PAGE ? PAGE_FILLED : PAGE_USED;
+    return offset_of(count) <= SMALL_PAGE ? FOR_SMALL_BLOCKS : FOR_LARGE_BLOCK;
 }
 
 INLINE void *fit_cut(Heap *heap, const Fit *fit, Hole hole, Granule count)
 {
     return fit_carve(heap, fit, hole, (Granule)cut_start(hole.start, hole.end, count, fit->end),
-                     count, fit_state_for(heap, fit, count), NULL);
+                     count, fit_purpose(count), NULL);
 }
 
-INLINE void *fit_allocate(Heap *heap, const Fit *fit, size_t size)
+INLINE void *fit_allocate(Heap *first, const Fit *fit, size_t size)
 {
-    size_t count = fit_count(heap, fit, size);
-    if (UNLIKELY(!lock_take(&heap->lock)))
+    size_t count = fit_count(fit, size);
+    Heap *heap = heap_set_enter(first);
+    if (UNLIKELY(!heap))
         return NULL;
     Hole hole = fit_choose_or_grow(heap, fit, count);
     void *block = LIKELY(hole.end) ? fit_cut(heap, fit, hole, (Granule)count) : NULL;
     lock_drop(&heap->lock);
     return block;
+}
+
+/* The heap that holds an address, and the offset there; or NULL. Most blocks are the thread's. */
+INLINE Heap *fit_heap_of(Heap *first, const void *block, size_t *offset)
+{
+    Heap *heap = heap_set_current(first);
+    if (LIKELY(arena_offset_near(&heap->arena, block, offset)))
+        return heap;
+    size_t found;
+    heap = heap_set_search(first->set, block, &found);
+    *offset = found;
+    return heap;
 }
 
 __attribute__((noreturn)) INLINE void fit_abort(Heap *heap, Fault fault, const void *block)
@@ -153,8 +146,8 @@ __attribute__((noreturn)) INLINE void fit_abort(Heap *heap, Fault fault, const v
 INLINE Granule fit_gate(Heap *heap, const Fit *fit, size_t offset, const void *block)
 {
     ASSERT(lock_is_taken(&heap->lock));
-    Granule start = (Granule)(offset >> fit_shift(heap, fit));
-    if (UNLIKELY(offset & (bit_at(fit_shift(heap, fit)) - 1) || (fit->tag && !start) ||
+    Granule start = granule_at(offset);
+    if (UNLIKELY(offset % BLOCK_ALIGNMENT || (fit->tag && !start) ||
                  !leaves_is_block(holes_leaves(&heap->holes), start)))
         fit_abort(heap, heap_fault(heap, offset), block);
     return start;
@@ -163,7 +156,7 @@ INLINE Granule fit_gate(Heap *heap, const Fit *fit, size_t offset, const void *b
 /* Looks for pages that have nothing on them, now that `freed` is part of a hole. */
 INLINE void fit_note_freed(Heap *heap, const Fit *fit, Hole hole, Hole freed)
 {
-    size_t page = SMALL_PAGE >> fit_shift(heap, fit);
+    size_t page = SMALL_PAGE >> BLOCK_SHIFT;
     if (LIKELY(hole_size(hole) < page))
         return;
     size_t low =
@@ -186,10 +179,11 @@ INLINE void fit_free(Heap *heap, const Fit *fit, Granule start)
     fit_note_freed(heap, fit, hole, block);
 }
 
-INLINE bool fit_release(Heap *heap, const Fit *fit, void *block)
+INLINE bool fit_release(Heap *first, const Fit *fit, void *block)
 {
-    size_t offset = arena_offset(&heap->arena, block);
-    if (UNLIKELY(offset == ARENA_OUTSIDE))
+    size_t offset;
+    Heap *heap = fit_heap_of(first, block, &offset);
+    if (UNLIKELY(!heap))
         return false;
     if (UNLIKELY(!lock_take(&heap->lock)))
         return fit_defer(heap, offset, block);
@@ -198,18 +192,18 @@ INLINE bool fit_release(Heap *heap, const Fit *fit, void *block)
     return true;
 }
 
-INLINE size_t fit_usable(Heap *heap, const Fit *fit, void *block)
+INLINE size_t fit_usable(Heap *first, const Fit *fit, void *block)
 {
-    size_t offset = arena_offset(&heap->arena, block);
-    return offset == ARENA_OUTSIDE ? 0
-                                   : fit_usable_of(heap, fit, heap_block_size(heap, offset, block));
+    size_t offset;
+    Heap *heap = fit_heap_of(first, block, &offset);
+    return heap ? fit_usable_of(fit, heap_block_size(heap, offset, block)) : 0;
 }
 
 /* Comes as near to `size` as it can in place, and returns the block's granules. Needs the lock. */
 INLINE size_t fit_adjust(Heap *heap, const Fit *fit, Granule start, size_t size, bool may_grow)
 {
-    size_t count = fit_count(heap, fit, size), had = holes_block_size(&heap->holes, start);
-    size_t spare = size >= ROOMY_FROM && !heap->set->options.exact ? count / 4 : 0;
+    size_t count = fit_count(fit, size), had = holes_block_size(&heap->holes, start);
+    size_t spare = size >= ROOMY_FROM && !heap->set->options.high_water ? count / 4 : 0;
     if (count + spare < had)
         fit_shorten(heap, fit, start, (Granule)count);
     else if (count <= had || !may_grow || count > GRANULES_MAX ||
@@ -218,14 +212,15 @@ INLINE size_t fit_adjust(Heap *heap, const Fit *fit, Granule start, size_t size,
     return count;
 }
 
-INLINE size_t fit_resize(Heap *heap, const Fit *fit, void *block, size_t size, bool may_grow)
+INLINE size_t fit_resize(Heap *first, const Fit *fit, void *block, size_t size, bool may_grow)
 {
-    size_t offset = arena_offset(&heap->arena, block);
-    if (UNLIKELY(offset == ARENA_OUTSIDE || !lock_take(&heap->lock)))
-        return fit_usable(heap, fit, block);
+    size_t offset;
+    Heap *heap = fit_heap_of(first, block, &offset);
+    if (UNLIKELY(!heap || !lock_take(&heap->lock)))
+        return fit_usable(first, fit, block);
     size_t count = fit_adjust(heap, fit, fit_gate(heap, fit, offset, block), size, may_grow);
     lock_drop(&heap->lock);
-    return fit_usable_of(heap, fit, count);
+    return fit_usable_of(fit, count);
 }
 
 /* Defines the functions of a policy that does nothing but fit; FIT_FUNCTIONS then lists them. */

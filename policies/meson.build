@@ -12,7 +12,8 @@ policy_names = [
 policy_sources = files(
   'allocator.c', 'fit.c', 'policy.c',
   'pool/audit.c', 'pool/cache.c', 'pool/capacity.c', 'pool/classes.c', 'pool/dissolve.c',
-  'pool/page_map.c', 'pool/slab.c', 'pool/supply.c')
+  'pool/large.c', 'pool/page_map.c', 'pool/remote.c', 'pool/returns.c', 'pool/slab.c',
+  'pool/supply.c')
 rule_sources = files('first.c', 'best.c', 'worst.c')
 policy_rows = []
 foreach name : policy_names

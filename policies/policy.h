@@ -8,7 +8,7 @@
 typedef struct {
     size_t size;
     size_t live, cached;  /* held by the program, and in threads' bins */
-    size_t free_resident; /* spare in slabs */
+    size_t free_resident; /* spare in slabs, or on a heap's stack */
     size_t returned;
     size_t metadata; /* the unused ends of slabs */
 } ClassUsage;
@@ -34,8 +34,6 @@ typedef struct {
     /* The rest may be NULL. */
     void (*open)(Heap *heap);
     void (*close)(Heap *heap);
-    /* Frees every page that it can. This is called for each heap, with its lock. */
-    void (*collect)(Heap *heap);
     /* Adds the cached bytes, the headers and its own bookkeeping. These two take no lock. */
     void (*measure)(const Heap *heap, Usage *usage);
     size_t (*measure_classes)(const Heap *heap, ClassUsage *out, size_t most);

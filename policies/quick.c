@@ -17,15 +17,16 @@ INLINE Hole choose(Holes *holes, Granule count)
 static const Fit fit = {.choose = choose, .order = ORDER_LOWEST, .end = END_LOW};
 
 /* Merges the newest blocks, which are still in the processor's cache. */
-static NOINLINE void spill_batch(Heap *heap, QuickList *list)
+static NOINLINE void spill_batch(HeapSet *set, QuickList *list)
 {
-    void *batch[QUICK_SPILL_BATCH];
-    size_t count = 0;
+    void *batch[QUICK_BATCH];
+    size_t count = 0, offset;
     while (count < COUNT_OF(batch) && list->first)
-        batch[count++] = quick_take(list, heap->key);
-    if (!lock_take(&heap->lock)) {
+        batch[count++] = quick_take(list, set->key);
+    Heap *heap = count ? heap_set_find(set, batch[0], &offset) : NULL;
+    if (!heap || !lock_take(&heap->lock)) {
         while (count)
-            heap_set_defer(heap->set, batch[--count]);
+            heap_set_defer(set, batch[--count]);
         return;
     }
     for (size_t i = 0; i < count; i++)
@@ -43,41 +44,44 @@ static void flush(Thread *thread, Flush reason)
 {
     QuickList *lists = quick_cache_of(thread)->lists;
     for (size_t count = 1; count <= QUICK_SIZES; count++)
-        if (reason != FLUSH_SURPLUS ||
-            quick_length(quick_cache_of(thread), count) > QUICK_LIST_KEPT)
+        if (reason != FLUSH_SURPLUS || quick_length(quick_cache_of(thread), count) > QUICK_BATCH)
             while (lists[count].first)
-                spill_batch(heap_set_of(thread)->heaps[0], &lists[count]);
-    if (reason != FLUSH_EXIT)
-        return;
-    forget(thread);
+                spill_batch(heap_set_of(thread), &lists[count]);
+    if (reason == FLUSH_PINNING || reason == FLUSH_EXIT)
+        forget(thread);
     /* The thread makes no further call that could pay for this. */
-    reclaim_overdraft(heap_set_of(thread));
+    if (reason == FLUSH_EXIT)
+        reclaim_overdraft(heap_set_of(thread));
 }
 
 /* Listed blocks may merge into a hole that fits, so they go back before the arena grows. */
-static NOINLINE void *allocate_aligned(Heap *heap, size_t size, size_t alignment, Range *zeros)
+static NOINLINE void *allocate_aligned(Heap *first, size_t size, size_t alignment, Range *zeros)
 {
-    size_t count = fit_count(heap, &fit, size) + ((alignment - 1) >> BLOCK_SHIFT);
-    if (!lock_take(&heap->lock))
+    size_t count = fit_count(&fit, size) + ((alignment - 1) >> BLOCK_SHIFT);
+    Heap *heap = heap_set_enter(first);
+    if (!heap)
         return NULL;
     bool fits = count > GRANULES_MAX || choose(&heap->holes, (Granule)count).end;
     lock_drop(&heap->lock);
     if (!fits)
         thread_flush_own(FLUSH_ALL);
-    return fit_allocate_aligned(heap, &fit, size, alignment, zeros);
+    return fit_allocate_aligned(first, &fit, size, alignment, zeros);
 }
 
-static void *allocate(Heap *heap, size_t size)
+static void *allocate(Heap *first, size_t size)
 {
-    size_t count = fit_count(heap, &fit, size);
-    void *block = quick_allocate(heap, local.thread ? quick_cache_of(local.thread) : NULL,
+    size_t count = fit_count(&fit, size);
+    void *block = quick_allocate(first, local.thread ? quick_cache_of(local.thread) : NULL,
                                  count << BLOCK_SHIFT);
-    if (block || count > GRANULES_MAX || !lock_take(&heap->lock))
+    Heap *heap = block || count > GRANULES_MAX ? NULL : heap_set_enter(first);
+    if (!heap)
         return block;
+    if (local.thread)
+        local.thread->is_shrinking = false;
     Hole hole = choose(&heap->holes, (Granule)count);
     block = hole.end ? fit_cut(heap, &fit, hole, (Granule)count) : NULL;
     lock_drop(&heap->lock);
-    return block ? block : allocate_aligned(heap, size, BLOCK_ALIGNMENT, NULL);
+    return block ? block : allocate_aligned(first, size, BLOCK_ALIGNMENT, NULL);
 }
 
 /* Another thread's list may change under the walk, so each step is checked before it is taken. */
@@ -106,11 +110,12 @@ static NOINLINE void abort_if_listed(Heap *heap, const void *block, size_t count
     lock_drop(&heap->lock);
 }
 
-/* The granules of a live block, or 0 for an address outside the arena. Misuse aborts. */
-INLINE size_t quick_gate(Heap *heap, const void *block)
+/* The granules of a live block, or 0 for an address outside the arenas. Misuse aborts. */
+INLINE size_t quick_gate(Heap *first, const void *block, Heap **found)
 {
-    size_t offset = arena_offset(&heap->arena, block);
-    if (offset == ARENA_OUTSIDE)
+    size_t offset;
+    Heap *heap = *found = fit_heap_of(first, block, &offset);
+    if (!heap)
         return 0;
     size_t count = heap_block_size(heap, offset, block);
     if (count <= QUICK_SIZES && UNLIKELY(quick_is_listed(block, heap->key)))
@@ -118,52 +123,54 @@ INLINE size_t quick_gate(Heap *heap, const void *block)
     return count;
 }
 
-/* A full list doubles, if the process's budget for caches allows, and otherwise sheds a batch. */
-static NOINLINE void make_room(Heap *heap, Thread *thread, size_t count)
+/* A full list doubles if the budget allows and the heap is not shrinking, or else sheds a batch. */
+static NOINLINE void make_room(Thread *thread, size_t count)
 {
     QuickCache *cache = quick_cache_of(thread);
     size_t size = count << BLOCK_SHIFT, had = cache->capacities[count];
     size_t capacity = size_min(size_max(2 * had, QUICK_LIST_FIRST / size), QUICK_LIST_MAX / size);
     lock_take(&thread->lock);
-    if (capacity > had && thread_set_capacity(thread, thread->capacity + (capacity - had) * size)) {
+    if (capacity > had && !(had && thread->is_shrinking) &&
+        thread_set_capacity(thread, thread->capacity + (capacity - had) * size)) {
         cache->capacities[count] = capacity;
         cache->lists[count].room += (ptrdiff_t)(capacity - had);
     } else {
-        spill_batch(heap, &cache->lists[count]);
+        spill_batch(heap_set_of(thread), &cache->lists[count]);
     }
     lock_drop(&thread->lock);
 }
 
-static bool release(Heap *heap, void *block)
+static bool release(Heap *first, void *block)
 {
-    size_t count = quick_gate(heap, block);
+    Heap *heap;
+    size_t count = quick_gate(first, block, &heap);
     Thread *thread = NULL;
-    if (count && count <= QUICK_SIZES)
+    if (count && count <= QUICK_SIZES && heap == heap_set_current(first))
         thread = local.thread ? local.thread : threads_attach(&heap->set->threads, false);
     if (!thread)
-        return fit_release(heap, &fit, block);
+        return fit_release(first, &fit, block);
     if (!heap->set->options.watched)
         local.lists = quick_cache_of(thread);
     QuickList *list = &quick_cache_of(thread)->lists[count];
     if (list->room <= 0)
-        make_room(heap, thread, count);
+        make_room(thread, count);
     if (!quick_claim_room(list))
-        return fit_release(heap, &fit, block);
+        return fit_release(first, &fit, block);
     quick_put(list, block, heap->key);
     return true;
 }
 
-static size_t usable(Heap *heap, void *block)
+static size_t usable(Heap *first, void *block)
 {
-    return quick_gate(heap, block) << BLOCK_SHIFT;
+    return quick_gate(first, block, &(Heap *){NULL}) << BLOCK_SHIFT;
 }
 
-static size_t resize(Heap *heap, void *block, size_t size, bool may_grow)
+static size_t resize(Heap *first, void *block, size_t size, bool may_grow)
 {
-    size_t count = quick_gate(heap, block);
-    if (!count || count == fit_count(heap, &fit, size))
+    size_t count = quick_gate(first, block, &(Heap *){NULL});
+    if (!count || count == fit_count(&fit, size))
         return count << BLOCK_SHIFT;
-    return fit_resize(heap, &fit, block, size, may_grow);
+    return fit_resize(first, &fit, block, size, may_grow);
 }
 
 static READS_RACILY void measure(const Heap *heap, Usage *usage)
@@ -173,14 +180,15 @@ static READS_RACILY void measure(const Heap *heap, Usage *usage)
             usage->cached += quick_length(quick_cache_of(thread), count) * (count << BLOCK_SHIFT);
 }
 
-static const char *check_list(const Heap *heap, const QuickCache *cache, Granule count)
+static const char *check_list(const HeapSet *set, const QuickCache *cache, Granule count)
 {
     const QuickList *list = &cache->lists[count];
-    size_t length = 0;
+    size_t length = 0, offset;
+    const Heap *heap = heap_set_find(set, list->first, &offset);
     for (const QuickLink *link = list->first; link; link = link->next) {
         size_t granule = arena_offset(&heap->arena, link) >> BLOCK_SHIFT;
         if (!holes_is_block(&heap->holes, granule))
-            return "a listed block is free in the index";
+            return "a listed block is free in the index, or of another heap";
         if (holes_block_size(&heap->holes, (Granule)granule) != count)
             return "a block is on the list for another size";
         if (!quick_is_listed(link, heap->key))
@@ -196,7 +204,7 @@ static const char *check(const Heap *heap)
     const char *fault = NULL;
     for (Thread *thread = heap->set->threads.all; thread; thread = thread->next)
         for (Granule count = 1; !fault && count <= QUICK_SIZES; count++)
-            fault = check_list(heap, quick_cache_of(thread), count);
+            fault = check_list(heap->set, quick_cache_of(thread), count);
     return fault;
 }
 

@@ -3,12 +3,12 @@
 #define FITALLOC_POLICIES_QUICK_FAST_H
 
 #include "policies/quick.h"
-#include "src/heap/heap.h"
+#include "src/heap/heap_set.h"
 
 /* Blocks of up to this many 16-byte granules have a list. */
 #define QUICK_SIZES 32
 
-/* What follows a thread's record under quick. Both are indexed by granules. */
+/* What follows a thread's record under quick, by granules. The blocks are of the thread's heap. */
 typedef struct {
     QuickList lists[QUICK_SIZES + 1];
     size_t capacities[QUICK_SIZES + 1];
@@ -45,8 +45,9 @@ INLINE bool quick_claim_room(QuickList *list)
 }
 
 /* This is heap_peek_block, cut down for small blocks. A live block's own bits do not change. */
-INLINE bool quick_free(const Heap *heap, QuickCache *cache, void *block)
+INLINE bool quick_free(Heap *first, QuickCache *cache, void *block)
 {
+    const Heap *heap = heap_set_current(first);
     size_t offset;
     if (UNLIKELY(!cache || !arena_offset_near(&heap->arena, block, &offset) ||
                  offset % BLOCK_ALIGNMENT))

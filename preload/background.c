@@ -1,8 +1,7 @@
 #include "preload/background.h"
 
+#include "src/os/clock.h"
 #include "src/os/file.h"
-#include "src/os/os.h"
-#include "src/tuning.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -22,7 +21,7 @@ static void *run(void *unused)
 {
     pthread_setname_np(pthread_self(), "fitalloc");
     for (unsigned wakes = 1; wakes % WAKES_PER_LOOK || !os_is_last_thread(); wakes++) {
-        os_sleep(UPKEEP_PERIOD_MS * 1000000L);
+        os_sleep(INTERVAL_MS / 2 * 1000000L);
         allocator_upkeep(served);
     }
     return unused;

@@ -1,6 +1,5 @@
 /* glibc's calls for statistics and tuning, answered from this heap. */
 #include "preload/process.h"
-#include "src/tuning.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -80,11 +79,11 @@ EXPORT int mallopt(int parameter, int value)
         STORE(mappings->threshold, amount);
         break;
     case MMAP_MAX:
-        STORE(mappings->most, value < 0 ? 0 : size_min(amount, MAPPINGS_MAX));
+        STORE(mappings->most, value < 0 ? 0 : size_min(amount, MAPPINGS_SETTABLE));
         break;
     case ARENA_MAX:
         if (value > 0)
-            STORE(allocator->set.spread, (unsigned)size_min(amount, FINE_HEAPS_MAX));
+            STORE(allocator->set.spread, (unsigned)size_min(amount, HEAPS_MAX));
         return 1;
     default:
         return 1;
@@ -93,7 +92,7 @@ EXPORT int mallopt(int parameter, int value)
     return 1;
 }
 
-/* How often a lock that all threads share has been taken, for the benchmark. */
+/* How often locks were taken while they passed between threads, for the benchmark. */
 uint64_t fitalloc_shared_locks(void);
 
 EXPORT uint64_t fitalloc_shared_locks(void)
@@ -104,7 +103,7 @@ EXPORT uint64_t fitalloc_shared_locks(void)
 EXPORT int malloc_trim(size_t pad)
 {
     (void)pad;
-    return allocator_trim(process_start());
+    return allocator_trim_lightly(process_start());
 }
 
 /* Writes a number so that it ends at `end`, padded with spaces to `width`. Returns its start. */
@@ -141,6 +140,7 @@ static void print_form(FILE *stream, const char *form, const size_t *numbers, si
 EXPORT void malloc_stats(void)
 {
     struct mallinfo2 now = figures();
+    const Mappings *mappings = &process_allocator.mappings;
     print_form(stderr,
                "Arena 0:\n"
                "system bytes     = #\n"
@@ -148,10 +148,13 @@ EXPORT void malloc_stats(void)
                "Total (incl. mmap):\n"
                "system bytes     = #\n"
                "in use bytes     = #\n"
+               "max mmap regions = #\n"
+               "max mmap bytes   = #\n"
                "mmap regions     = #\n"
                "mmap bytes       = #\n",
                (size_t[]){now.arena, now.uordblks, now.arena + now.hblkhd,
-                          now.uordblks + now.hblkhd, now.hblks, now.hblkhd},
+                          now.uordblks + now.hblkhd, LOAD(mappings->peak_count),
+                          LOAD(mappings->peak_bytes), now.hblks, now.hblkhd},
                10);
 }
 

@@ -141,12 +141,10 @@ EXPORT void *pvalloc(size_t size)
 
 EXPORT size_t malloc_usable_size(void *block)
 {
-    size_t class = pool_live_class(block);
-    if (class)
-        return class_sizes[class];
-    if (!block)
-        return 0;
-    size_t usable = allocator_usable(process_start(), block);
+    size_t usable = pool_live_size(block);
+    if (usable || !block)
+        return usable;
+    usable = allocator_usable(process_start(), block);
     return usable ? usable : foreign_usable(block);
 }
 

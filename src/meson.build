@@ -2,7 +2,8 @@ index_sources = files(
   'index/holes.c', 'index/holes_check.c', 'index/largest.c', 'index/max_tree.c', 'index/smallest.c',
   'index/treap.c')
 engine_sources = index_sources + files(
-  'os/file.c', 'os/lock.c', 'os/message.c', 'os/os.c', 'os/table.c',
+  'os/call.c', 'os/clock.c', 'os/exports.c', 'os/file.c', 'os/lock.c', 'os/message.c', 'os/os.c',
+  'os/table.c',
   'text/settings.c',
   'heap/arena.c', 'heap/growth.c', 'heap/heap.c', 'heap/heap_check.c', 'heap/heap_set.c',
   'heap/huge.c', 'heap/mappings.c', 'heap/pages.c', 'heap/purge.c', 'heap/reclaim.c',

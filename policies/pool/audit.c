@@ -1,7 +1,8 @@
 #include "policies/pool/audit.h"
 
 #include "policies/pool/cache.h"
-#include "policies/pool/supply.h"
+#include "policies/pool/large.h"
+#include "policies/pool/returns.h"
 
 static bool bin_holds(const Thread *thread, unsigned class, const void *block)
 {
@@ -16,14 +17,16 @@ static bool bin_holds(const Thread *thread, unsigned class, const void *block)
 static bool any_bin_holds(Threads *threads, unsigned class, const void *block)
 {
     bool found = false;
-    if (!lock_take(&threads->lock))
-        return false;
-    for (Thread *thread = threads->all; thread && !found; thread = thread->next)
+    for (Thread *thread = threads_first(threads); thread && !found; thread = thread->next) {
+        Cache *bins = &pool_cache_of(thread)->bins;
+        if (LOAD(bins->tops[class]) == LOAD(bins->bottoms[class]) || !lock_take(&threads->lock))
+            continue;
         if (lock_try(&thread->lock)) {
             found = bin_holds(thread, class, block);
             lock_drop(&thread->lock);
         }
-    lock_drop(&threads->lock);
+        lock_drop(&threads->lock);
+    }
     return found;
 }
 
@@ -33,6 +36,10 @@ void pool_abort_if_free(Heap *heap, size_t offset, const void *block, unsigned c
         message_abort(FAULT_DOUBLE_FREE, block);
     if (!lock_take(&heap->lock))
         return;
+    returns_receive(heap);
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset);
+    if (entry && entry_has_large(entry, block) && entry->link)
+        fit_abort(heap, FAULT_DOUBLE_FREE, block);
     SlabRef ref = slab_find(heap, offset);
     if (ref) {
         const Slab *slab = slab_at(heap, ref);
@@ -41,7 +48,7 @@ void pool_abort_if_free(Heap *heap, size_t offset, const void *block, unsigned c
             fit_abort(heap, number < slab->blocks ? FAULT_DOUBLE_FREE : FAULT_INVALID_POINTER,
                       block);
     } else {
-        fit_gate(heap, &large_fit, offset, block);
+        fit_gate(heap, &pool_fit, offset, block);
     }
     lock_drop(&heap->lock);
 }
@@ -55,22 +62,25 @@ static READS_RACILY size_t bytes_in_bins(const HeapSet *set, unsigned class)
     return blocks * class_sizes[class];
 }
 
-/* CLASS_COUNT stands for the blocks that are too large for any class. */
 static READS_RACILY ClassUsage measure_class(const HeapSet *set, unsigned class)
 {
-    ClassUsage usage = {.size = class < CLASS_COUNT ? class_sizes[class] : 0};
+    ClassUsage usage = {.size = class_sizes[class]};
     size_t handed_out = 0;
     FOR_EACH_HEAP (heap, set) {
         handed_out += pool_of(heap)->loose_bytes[class];
-        if (class >= SLAB_CLASSES)
+        if (class >= SLAB_CLASSES) {
+            size_t spare = size_min(large_class(heap, class)->count * usage.size, handed_out);
+            handed_out -= spare;
+            usage.free_resident += spare;
             continue;
+        }
         ClassSlabs slabs = pool_of(heap)->classes[class];
         size_t spare = size_min(slabs.spare, slabs.blocks), bytes = slabs.pages << MAP_PAGE_SHIFT;
         handed_out += (slabs.blocks - spare) * usage.size;
         usage.free_resident += spare * usage.size;
         usage.metadata += bytes - size_min(slabs.blocks * usage.size, bytes);
     }
-    usage.cached = class < CLASS_COUNT ? size_min(bytes_in_bins(set, class), handed_out) : 0;
+    usage.cached = size_min(bytes_in_bins(set, class), handed_out);
     usage.live = handed_out - usage.cached;
     return usage;
 }
@@ -78,8 +88,12 @@ static READS_RACILY ClassUsage measure_class(const HeapSet *set, unsigned class)
 size_t pool_measure_classes(const Heap *first, ClassUsage *out, size_t most)
 {
     size_t count = size_min(most, CLASS_COUNT - 1);
-    for (unsigned i = 0; i < count; i++)
-        out[i] = measure_class(first->set, i + 1);
+    /* By size, so the round classes are merged into the run of the plain ones. */
+    for (unsigned i = 0, plain = FIRST_PLAIN, round = 1; i < count; i++) {
+        round = round == FIRST_PLAIN ? FIRST_LARGE_ROUND : round;
+        bool is_round = round < CLASS_COUNT && class_sizes[round] < class_sizes[plain];
+        out[i] = measure_class(first->set, is_round ? round++ : plain++);
+    }
     return count;
 }
 
@@ -93,6 +107,10 @@ READS_RACILY void pool_measure(const Heap *first, Usage *usage)
             usage->cached += slabs.spare * class_sizes[class];
             usage->headers += bytes - size_min(slabs.blocks * class_sizes[class], bytes);
         }
+        for (unsigned class = SLAB_CLASSES; class < CLASS_COUNT; ++class)
+            usage->cached += (size_t)large_class(heap, class)->count * class_sizes[class];
+        ptrdiff_t remote = LOAD(heap->remote.bytes);
+        usage->cached += remote > 0 ? (size_t)remote : 0;
         usage->index += (pool->table.listed_mark >> MAP_PAGE_SHIFT) * sizeof(PageEntry) +
                         (size_t)pool->descriptors_end * DESCRIPTOR_UNIT;
     }
@@ -107,7 +125,7 @@ typedef struct {
     ClassSlabs classes[SLAB_CLASSES];
     size_t loose_bytes[CLASS_COUNT + 1];
     size_t slabs[SLAB_NEARLY_EMPTY + 1], bytes[SLAB_NEARLY_EMPTY + 1];
-    size_t entries;
+    size_t entries, spare_large;
 } Census;
 
 static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *census)
@@ -115,9 +133,9 @@ static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *c
     const Slab *slab = slab_at(heap, ref);
     size_t size = class_sizes[slab->class], spare = 0;
     if (heap_address(heap, run.start) != slab->start ||
-        heap_offset(heap, hole_size(run)) != slab_bytes(slab))
+        offset_of(hole_size(run)) != slab_bytes(slab))
         return "a slab is not a block of the index";
-    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, heap_offset(heap, run.start));
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
     for (const PageEntry *end = entry + slab->pages; entry < end; entry++, census->entries++)
         if (entry->slab != ref || entry->grid != grid_for(slab->start, slab->class))
             return "an entry disagrees with its slab";
@@ -141,14 +159,13 @@ static const char *check_slab(const Heap *heap, SlabRef ref, Hole run, Census *c
 
 static const char *check_loose(const Heap *heap, Hole run, Census *census)
 {
-    size_t size = heap_offset(heap, hole_size(run));
-    if (pages_state(&heap->pages, heap_offset(heap, run.start)) == PAGE_LOST)
-        return NULL;
+    size_t size = offset_of(hole_size(run));
     census->loose_bytes[loose_bytes_for(heap, size) - pool_of(heap)->loose_bytes] += size;
-    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, heap_offset(heap, run.start));
-    if (size <= SLAB_SIZE_MAX || !entry || !entry->grid)
+    const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset_of(run.start));
+    if (size < MAP_PAGE || !entry || !entry->grid)
         return NULL;
     census->entries++;
+    census->spare_large += entry->link != 0;
     return entry->grid == grid_for(heap_address(heap, run.start), class_exactly(size))
                ? NULL
                : "an entry disagrees with its large block";
@@ -160,10 +177,10 @@ static const char *check_blocks(const Heap *heap, Census *census)
     const char *fault = NULL;
     for (unsigned i = 0; i < heap->arena.count; i++) {
         const Region *region = &heap->arena.regions[i];
-        Granule end = heap_granule(heap, region->offset + region->bytes);
-        for (Hole run = {0, heap_granule(heap, region->offset)}; !fault && run.end < end;) {
+        Granule end = granule_at(region->offset + region->bytes);
+        for (Hole run = {0, granule_at(region->offset)}; !fault && run.end < end;) {
             run = leaves_hole_at(leaves, run.end);
-            SlabRef ref = slab_find(heap, heap_offset(heap, run.start));
+            SlabRef ref = slab_find(heap, offset_of(run.start));
             if (!leaves_is_hole(leaves, run.start))
                 fault = ref ? check_slab(heap, ref, run, census) : check_loose(heap, run, census);
         }
@@ -191,11 +208,34 @@ static size_t ring_length(const Heap *heap, SlabRef first, RingKind kind, unsign
     return length;
 }
 
+/* Also adds up the stacks' bytes. */
+static const char *check_stacks(const Heap *heap, Census *census, size_t *bytes)
+{
+    for (unsigned class = SLAB_CLASSES; class < CLASS_COUNT; ++class) {
+        const LargeClass *spare = large_class(heap, class);
+        uint32_t link = spare->count ? spare->newest + LINK_FIRST : LINK_END;
+        for (size_t i = 0; i < spare->count; i++, census->spare_large--) {
+            if (link < LINK_FIRST)
+                return "a stack of spare blocks is shorter than its count";
+            void *block = heap_address(heap, link - LINK_FIRST);
+            const PageEntry *entry =
+                page_table_entry(&pool_of(heap)->table, offset_of(link - LINK_FIRST));
+            if (entry->grid != grid_for(block, class) || !block_is_marked(block))
+                return "a spare large block is of another class, or has lost its mark";
+            link = entry->link;
+        }
+        *bytes += (size_t)spare->count * class_sizes[class];
+    }
+    return census->spare_large ? "a spare large block is on no stack" : NULL;
+}
+
 static const char *check_heap(const Heap *heap)
 {
     const Pool *pool = pool_of(heap);
     Census census = {0};
+    size_t stacked = 0;
     const char *fault = check_blocks(heap, &census);
+    fault = fault ? fault : check_stacks(heap, &census, &stacked);
     if (fault)
         return fault;
     size_t partial = 0, sparse = 0;
@@ -219,21 +259,21 @@ static const char *check_heap(const Heap *heap)
         sparse != census.slabs[SLAB_SPARSE] + census.slabs[SLAB_NEARLY_EMPTY])
         return "a slab with spare blocks is not on its class's ring";
     return pool->sparse_bytes == census.bytes[SLAB_SPARSE] &&
-                   heap->reclaim.cached == census.bytes[SLAB_NEARLY_EMPTY]
+                   heap->reclaim.cached == census.bytes[SLAB_NEARLY_EMPTY] + stacked
                ? NULL
-               : "the count of bytes in sparse slabs is wrong";
+               : "the count of sparse or of cached bytes is wrong";
 }
 
 static const char *check_cached(const HeapSet *set, void *block, unsigned class)
 {
     size_t offset;
-    const Heap *heap = pool_heap_of(set, block, &offset);
+    const Heap *heap = heap_set_find(set, block, &offset);
     if (!heap)
         return "a cached block is in no heap";
     SlabRef ref = slab_find(heap, offset);
     const Slab *slab = ref ? slab_at(heap, ref) : NULL;
     if (slab ? slab->class != class
-             : heap_offset(heap, heap_peek_block(heap, offset)) != class_sizes[class])
+             : offset_of(heap_peek_block(heap, offset)) != class_sizes[class])
         return "a cached block is not of its bin's class";
     if (slab && slab_is_spare(slab, slab_block_number(slab, block)))
         return "a cached block is also spare";

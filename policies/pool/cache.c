@@ -1,7 +1,8 @@
 #include "policies/pool/cache.h"
 
+#include "policies/pool/returns.h"
 #include "policies/pool/supply.h"
-#include "policies/pool/tuning.h"
+#include "src/heap/heap_set.h"
 
 #include <string.h>
 
@@ -11,7 +12,7 @@ static void give_oldest(Thread *thread, unsigned class, size_t keep)
     size_t count = cache_blocks(thread, class, &blocks);
     if (count <= keep)
         return;
-    supply_take_back(heap_set_of(thread), blocks, count - keep);
+    returns_give(heap_set_of(thread), blocks, count - keep, class_sizes[class]);
     memmove(blocks, blocks + count - keep, keep * sizeof *blocks);
     STORE(pool_cache_of(thread)->bins.tops[class], (SlotAddress)(blocks + keep));
 }
@@ -39,7 +40,7 @@ static void take_revoked(Thread *thread)
         void **blocks;
         size_t count = cache_blocks(thread, class, &blocks);
         pool_cache_of(thread)->history[class].taken = (uint16_t)count;
-        supply_take_back(heap_set_of(thread), blocks, count);
+        returns_give(heap_set_of(thread), blocks, count, class_sizes[class]);
     }
     thread_set_capacity(thread, 0);
 }
@@ -72,7 +73,9 @@ static void flush(Thread *thread, Flush reason)
     empty_bins(thread);
     if (reason == FLUSH_ALL)
         capacities_reset(thread);
-    else
+    else if (reason == FLUSH_SURPLUS)
+        capacities_halve(thread);
+    while (thread->is_shrinking && pool_cache_of(thread)->pinning > BINS_PINNING_MAX)
         capacities_halve(thread);
 }
 
@@ -84,7 +87,7 @@ static NOINLINE Thread *attach(HeapSet *set)
     if (!thread)
         return NULL;
     PoolCache *cache = pool_cache_of(thread);
-    cache->home = heap_set_home(set, thread->number);
+    local.heap = heap_set_home(set, thread->number);
     cache->bins.size_end = TABLE_SIZE_MAX + 1;
     local.own_cache = &cache->bins;
     if (!set->options.watched)
@@ -108,101 +111,75 @@ Heap *cache_home(HeapSet *set)
         capacities_reserve(pool_cache_of(thread));
         lock_drop(&thread->lock);
     }
-    return pool_cache_of(thread)->home;
+    return local.heap;
 }
 
 /* Nobody freezes a record's lock, so this cannot fail. */
-INLINE void enter(Thread *thread, unsigned class, bool grow)
+INLINE BinHistory *enter(Thread *thread, unsigned class, bool overflowed)
 {
     lock_take(&thread->lock);
     if (UNLIKELY(thread->cache_state != CACHE_OPEN))
         reopen(thread);
-    else if (grow)
-        capacity_grow(thread, class);
+    else
+        capacity_note_miss(thread, class, overflowed);
+    return &pool_cache_of(thread)->history[class];
 }
 
-static void *take_one(Heap *heap, unsigned class, size_t size, Range *zeros)
+static void *take_one(Heap *heap, unsigned class)
 {
     void *block;
-    if (class >= SLAB_CLASSES)
-        return supply_loose(heap, size, BLOCK_ALIGNMENT, zeros);
-    if (!supply_small(heap, class, &block + 1, 1))
+    if (!supply_batch(heap, class, &block + 1, 1))
         return NULL;
     *block_mark(block) = 0;
     return block;
 }
 
-static void *refill_small(Thread *thread, unsigned class)
+static void *refill(Cache *bins, const BinHistory *history, unsigned class)
 {
-    PoolCache *cache = pool_cache_of(thread);
-    const BinHistory *history = &cache->history[class];
     if (history->capacity < 2)
-        return take_one(cache->home, class, 0, NULL);
+        return take_one(local.heap, class);
     /* In a stream of allocations there is no need to leave room for frees. */
-    size_t wanted = history->streak > 1 ? history->capacity : history->capacity / 2;
+    size_t wanted = history->is_streaming ? history->capacity : history->capacity / 2;
     void **slots = (void **)history->slots;
-    size_t count = supply_small(cache->home, class, slots + wanted, wanted);
-    if (count < wanted)
+    size_t count = supply_batch(local.heap, class, slots + wanted, wanted);
+    if (count && count < wanted)
         memmove(slots, slots + wanted - count, count * sizeof *slots);
-    STORE(cache->bins.tops[class], (SlotAddress)(slots + count));
-    return cache_pop(&cache->bins, class);
+    STORE(bins->tops[class], (SlotAddress)(slots + count));
+    return cache_pop(bins, class);
 }
 
-void *cache_refill(HeapSet *set, size_t size, Range *zeros)
+void *cache_refill(HeapSet *set, unsigned class)
 {
-    unsigned class = class_of(size);
     Thread *thread = own_record(set);
     if (UNLIKELY(!thread))
-        return take_one(heap_set_home(set, 1), class, size, zeros);
-    PoolCache *cache = pool_cache_of(thread);
-    void *block = cache_pop(&cache->bins, class);
+        return take_one(heap_set_home(set, 1), class);
+    Cache *bins = &pool_cache_of(thread)->bins;
+    void *block = cache_pop(bins, class);
     if (block)
         return block;
-    bool grow = capacity_note_miss(thread, class, false);
-    if (class < SLAB_CLASSES || grow || LOAD(thread->cache_state) != CACHE_OPEN) {
-        enter(thread, class, grow);
-        block = cache_pop(&cache->bins, class);
-        block = block || class >= SLAB_CLASSES ? block : refill_small(thread, class);
-        lock_drop(&thread->lock);
-    }
-    if (block || class < SLAB_CLASSES)
-        return block;
-    /* Rounding a large block up pays only if it comes back to the bin and is used again. */
-    const BinHistory *history = &cache->history[class];
-    bool is_reused = history->capacity && history->streak < BIN_STREAK_TO_FIT;
-    return take_one(cache->home, class, is_reused ? class_sizes[class] : size, zeros);
+    const BinHistory *history = enter(thread, class, false);
+    block = cache_pop(bins, class); /* it may only have been revoked */
+    block = block ? block : refill(bins, history, class);
+    lock_drop(&thread->lock);
+    return block;
 }
 
-/* False if the block is to go straight to its heap. */
-static bool keep_in_bin(Thread *thread, unsigned class, void *block)
+void cache_overflow(HeapSet *set, unsigned class, void *block)
 {
-    PoolCache *cache = pool_cache_of(thread);
-    const BinHistory *history = &cache->history[class];
-    SlotAddress *top = &cache->bins.tops[class];
-    if (*top >= cache->bins.limits[class]) {
-        if (!history->capacity || class >= SLAB_CLASSES)
-            return false;
-        /* In a stream of frees there is no need to keep any for allocations. */
-        give_oldest(thread, class, history->streak > 1 ? 0 : history->capacity / 2);
-    }
-    bin_push(top, *top, block);
-    return true;
-}
-
-void cache_overflow(HeapSet *set, void *block, size_t size)
-{
-    unsigned class = class_of(size);
     Thread *thread = own_record(set);
-    bool kept = false;
+    bool is_kept = false;
     *block_mark(block) = free_mark(block);
     if (LIKELY(thread)) {
-        bool grow = capacity_note_miss(thread, class, true);
-        if (class < SLAB_CLASSES || grow || LOAD(thread->cache_state) != CACHE_OPEN) {
-            enter(thread, class, grow);
-            kept = class_sizes[class] == size && keep_in_bin(thread, class, block);
-            lock_drop(&thread->lock);
-        }
+        const BinHistory *history = enter(thread, class, true);
+        Cache *bins = &pool_cache_of(thread)->bins;
+        /* In a stream of frees there is no need to keep any for allocations. */
+        if (bins->tops[class] >= bins->limits[class])
+            give_oldest(thread, class, history->is_streaming ? 0 : history->capacity / 2);
+        is_kept = history->capacity;
+        if (is_kept)
+            bin_push(&bins->tops[class], bins->tops[class], block);
+        lock_drop(&thread->lock);
     }
-    if (!kept)
-        supply_take_back(set, &block, 1);
+    if (!is_kept)
+        returns_give(set, &block, 1, class_sizes[class]);
 }

@@ -8,10 +8,10 @@ extern HIDDEN const ThreadKind pool_thread_kind;
 
 /* The heap that the calling thread allocates from. */
 Heap *cache_home(HeapSet *set);
-/* A block for a size that has a class, after the fast path has failed. NULL when memory ends. */
-void *cache_refill(HeapSet *set, size_t size, Range *zeros);
-/* Frees a live block of a size that has a class, after the fast path has failed. */
-void cache_overflow(HeapSet *set, void *block, size_t size);
+/* A free block of a class, after the fast path has failed. NULL as supply_batch returns 0. */
+void *cache_refill(HeapSet *set, unsigned class);
+/* Frees a live block of a class, after the fast path has failed. */
+void cache_overflow(HeapSet *set, unsigned class, void *block);
 
 /* The blocks in any thread's bin, oldest first. Without the record's lock, only the count holds. */
 INLINE size_t cache_blocks(const Thread *thread, unsigned class, void ***first)

@@ -39,72 +39,55 @@ static bool reserve_slots(PoolCache *cache, unsigned class, size_t capacity)
     return true;
 }
 
-static bool grow_to(Thread *thread, unsigned class, size_t capacity)
+/* The bin must hold no more than that. */
+static void set_capacity(PoolCache *cache, unsigned class, size_t capacity)
+{
+    BinHistory *history = &cache->history[class];
+    cache->pinning += (capacity - history->capacity) * size_max(class_sizes[class], MAP_PAGE);
+    history->capacity = (uint16_t)capacity;
+    capacity_apply(cache, class);
+}
+
+static NOINLINE void grow(Thread *thread, unsigned class)
 {
     PoolCache *cache = pool_cache_of(thread);
     BinHistory *history = &cache->history[class];
-    size_t before = thread->capacity;
-    if (!thread_set_capacity(thread, before + (capacity - history->capacity) * class_sizes[class]))
-        return false;
-    if (!reserve_slots(cache, class, capacity)) {
-        thread_set_capacity(thread, before);
-        return false;
-    }
-    history->capacity = (uint16_t)capacity;
-    capacity_apply(cache, class);
-    return true;
-}
-
-static size_t first_capacity(size_t size)
-{
-    size_t capacity = BIN_FIRST_BLOCKS;
-    while (capacity > 1 && capacity * size > BIN_FIRST_BYTES)
-        capacity /= 2;
-    return capacity;
-}
-
-/* Large blocks come from the heap one by one, so a batch does nothing for a stream of them. */
-static bool is_streaming_size(unsigned class, size_t capacity)
-{
-    return class < SLAB_CLASSES && capacity <= BIN_STREAMING_BLOCKS &&
-           capacity * class_sizes[class] <= BIN_STREAMING_BYTES;
-}
-
-/* What a bin's history would let it grow to, or 0. */
-static size_t next_capacity(const BinHistory *history, unsigned class)
-{
-    size_t size = class_sizes[class];
-    size_t capacity = history->capacity ? 2 * history->capacity : first_capacity(size);
-    bool is_turning = history->turns >= BIN_TURNS_TO_GROW && capacity <= BIN_TURNING_BLOCKS &&
+    size_t size = class_sizes[class], had = history->capacity, before = thread->capacity;
+    size_t capacity = had ? 2 * had : bit_at(bit_highest(BIN_FIRST_BYTES / size | 1));
+    bool is_a_batch = capacity <= BIN_STREAMING_BLOCKS && capacity * size <= BIN_STREAMING_BYTES;
+    bool is_turning = history->turns >= 2 && capacity <= BIN_TURNING_BLOCKS &&
                       capacity * size <= BIN_TURNING_BYTES;
-    return is_turning || is_streaming_size(class, capacity) ? capacity : 0;
+    bool would_pin =
+        thread->is_shrinking &&
+        cache->pinning + (capacity - had) * size_max(size, MAP_PAGE) > BINS_PINNING_MAX;
+    if (!(is_a_batch || is_turning) || would_pin ||
+        !thread_set_capacity(thread, before + (capacity - had) * size))
+        return;
+    if (reserve_slots(cache, class, capacity))
+        set_capacity(cache, class, capacity);
+    else
+        thread_set_capacity(thread, before);
+    history->turns = is_a_batch ? history->turns : 0;
 }
 
-void capacity_grow(Thread *thread, unsigned class)
+void capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
 {
-    BinHistory *history = &pool_cache_of(thread)->history[class];
-    size_t capacity = next_capacity(history, class);
     ASSERT(lock_is_taken(&thread->lock));
-    if (capacity && grow_to(thread, class, capacity) && !is_streaming_size(class, capacity))
-        history->turns = 0;
-}
-
-bool capacity_note_miss(Thread *thread, unsigned class, bool overflowed)
-{
-    BinHistory *history = &pool_cache_of(thread)->history[class];
-    bool turned = history->overflowed != overflowed;
-    history->turns += turned && history->turns < BIN_TURNS_TO_GROW;
-    history->streak = turned ? 1 : history->streak + (history->streak < UINT8_MAX);
+    PoolCache *cache = pool_cache_of(thread);
+    BinHistory *history = &cache->history[class];
+    history->is_streaming = history->overflowed == overflowed;
+    history->turns += !history->is_streaming && history->turns < 2;
     history->overflowed = overflowed;
+    thread->is_shrinking &= overflowed;
     /*
-     * A thread's first frees in a class go home. If it kept the odd block from another thread,
-     * the two would share that cache line for good.
+     * A small bin opens with its first allocation, but a thread's first frees in a class go home.
+     * If it kept the odd block from another thread, the two would share that cache line for good.
      */
-    if (++history->misses < BIN_MISSES_TO_GROW &&
-        (history->reserved || overflowed || class_sizes[class] >= BIN_FIRST_BYTES))
-        return false;
-    history->misses = 0;
-    return next_capacity(history, class);
+    bool opens = !history->reserved && !overflowed && class_sizes[class] < BIN_FIRST_BYTES;
+    if (opens || ++history->misses == BIN_MISSES_TO_GROW) {
+        history->misses = 0;
+        grow(thread, class);
+    }
 }
 
 void capacities_halve(Thread *thread)
@@ -112,12 +95,9 @@ void capacities_halve(Thread *thread)
     PoolCache *cache = pool_cache_of(thread);
     size_t bytes = 0;
     for (unsigned class = 1; class < CLASS_COUNT; ++class) {
-        BinHistory *history = &cache->history[class];
-        if (!history->capacity)
-            continue;
-        history->capacity /= 2;
-        capacity_apply(cache, class);
-        bytes += (size_t)history->capacity * class_sizes[class];
+        if (cache->history[class].capacity)
+            set_capacity(cache, class, cache->history[class].capacity / 2);
+        bytes += (size_t)cache->history[class].capacity * class_sizes[class];
     }
     thread_set_capacity(thread, bytes);
 }
@@ -131,6 +111,6 @@ void capacities_reset(Thread *thread)
         capacity_apply(cache, class);
     }
     table_close(&cache->more_slots);
-    cache->first_used = cache->more_used = 0;
+    cache->first_used = cache->more_used = cache->pinning = 0;
     thread_set_capacity(thread, 0);
 }

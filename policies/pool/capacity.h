@@ -8,26 +8,26 @@ typedef struct {
     SlotAddress slots;
     uint16_t capacity, reserved; /* slots that may be used, and that there are */
     uint16_t taken;              /* the oldest blocks, which the scavenger has taken */
-    uint8_t misses : 3, turns : 4;
-    uint8_t overflowed : 1; /* the last miss was a free */
-    uint8_t streak;         /* misses of that kind in a row */
+    uint8_t misses : 2;          /* since it was last let grow */
+    uint8_t turns : 2;           /* between refills and overflows, since it last grew */
+    bool overflowed : 1;         /* the last miss was a free */
+    bool is_streaming : 1;       /* and the one before it was of the same kind */
 } BinHistory;
 
 /* What follows a thread's record under the pool. The record's lock guards the slots and sizes. */
 typedef struct {
     Cache bins;
-    Heap *home;
-    BinHistory history[CLASS_COUNT];
+    size_t pinning; /* the bytes of the pages that full bins could pin */
     /* Slots are dealt out in order, so that a thread touches only what it uses. */
     size_t first_used, more_used;
     Table more_slots;
-    void *first_slots[448];
+    BinHistory history[CLASS_COUNT];
+    void *first_slots[288];
 } PoolCache;
 
-/* A bin was found empty, or full if `overflowed`. True if it should grow. This needs no lock. */
-bool capacity_note_miss(Thread *thread, unsigned class, bool overflowed);
-/* Doubles the bin, if the process's budget allows. */
-void capacity_grow(Thread *thread, unsigned class);
+/* A bin was found empty, or full if `overflowed`. It doubles if its history and the budget allow.
+ */
+void capacity_note_miss(Thread *thread, unsigned class, bool overflowed);
 /* Maps the slots for bins that grow, which otherwise happens when the first one does. */
 bool capacities_reserve(PoolCache *cache);
 /* Halves every bin. They must be empty, and one that is still busy soon grows back. */

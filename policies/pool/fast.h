@@ -55,13 +55,10 @@ INLINE void *cache_allocate(Cache *cache, size_t size)
     return LIKELY(size < cache->size_end) ? cache_pop(cache, class_by_size[size]) : NULL;
 }
 
-/* A loose block in a bin may not be aligned as its class's blocks are in a slab. */
+/* Class 0 needs no test, as its bin is empty. A loose block in a bin may lie anywhere. */
 INLINE void *cache_allocate_aligned(Cache *cache, size_t size, size_t alignment)
 {
-    size = class_size_aligned(size, alignment);
-    if (UNLIKELY(size >= cache->size_end))
-        return NULL;
-    size_t class = class_by_size[size];
+    size_t class = class_of_aligned(size, alignment);
     SlotAddress top = cache->tops[class];
     if (UNLIKELY(top <= PEEK(cache->bottoms[class]) ||
                  (uintptr_t)LOAD(*(void **)(top - SLOT_BYTES)) & (alignment - 1)))
@@ -69,7 +66,7 @@ INLINE void *cache_allocate_aligned(Cache *cache, size_t size, size_t alignment)
     return cache_pop(cache, class);
 }
 
-/* Frees a block of a class, unless its bin is full or it may be free already. */
+/* Frees a block of a class, unless it may be free already or its bin is full, as class 0's is. */
 INLINE bool cache_push(Cache *cache, size_t class, void *block)
 {
     SlotAddress top = cache->tops[class];
@@ -93,23 +90,31 @@ INLINE bool pool_lookup(const void *block, size_t *class)
     return LIKELY(grid_has_block(grid, block));
 }
 
-/* Class 0 needs no test of its own, because its bin is always full. */
-INLINE bool cache_free(Cache *cache, void *block)
-{
-    size_t class;
-    return pool_lookup(block, &class) && cache_push(cache, class, block);
-}
-
 /* What to allocate for a block that must move. One that grows in small steps gets room for more. */
 INLINE size_t cache_size_to_grow(const Cache *cache, const void *block, size_t usable, size_t size)
 {
     if (size < usable || usable < GROWTH_ROOM_FROM)
         return size;
-    size_t room = block == cache->last_grown ? usable - usable / 4 : usable / GROWTH_ROOM_SHARE;
+    size_t room = block == cache->last_grown ? usable - usable / 4 : usable / 4;
     return size_max(size, usable + room);
 }
 
-/* The class of a block that is surely live, or 0. */
+/* Whether the program could have protected the page in which a block has its mark. */
+INLINE bool block_may_be_protected(const void *block, size_t size)
+{
+    return UNLIKELY(size >= MAP_PAGE && (uintptr_t)block % MAP_PAGE == 0);
+}
+
+/* The size of a block that is surely live, or 0. It reads no page that is the program's alone. */
+INLINE size_t pool_live_size(void *block)
+{
+    size_t class;
+    if (!pool_lookup(block, &class) || !class || block_may_be_protected(block, class_sizes[class]))
+        return 0;
+    return LIKELY(!block_is_marked(block)) ? class_sizes[class] : 0;
+}
+
+/* The class of a block that is surely live, or 0. For a call that may free the block. */
 INLINE size_t pool_live_class(void *block)
 {
     size_t class;

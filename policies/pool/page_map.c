@@ -26,7 +26,7 @@ void page_table_close(PageTable *table)
     retired_close(&table->retired);
 }
 
-static void list_region(const PageTable *table, Heap *heap, const Region *region, size_t place)
+static void list_region(const PageTable *table, const Region *region, size_t place)
 {
     const Region *claimed = NULL;
     if (!__atomic_compare_exchange_n(&page_map.regions[place], &claimed, region, false,
@@ -35,7 +35,6 @@ static void list_region(const PageTable *table, Heap *heap, const Region *region
         return;
     /* Each pairs with an acquire in page_map_find. A count never falls, so it covers any regrowth.
      */
-    PUBLISH(page_map.heaps[place], heap);
     PUBLISH(page_map.first_pages[place], (size_t)region->base >> MAP_PAGE_SHIFT);
     PUBLISH(page_map.entries[place], page_table_entry(table, region->offset));
     PUBLISH(page_map.page_counts[place],
@@ -56,9 +55,9 @@ bool page_table_cover_slowly(PageTable *table, Heap *heap)
     }
     for (const Region *region = arena->regions; region < arena->regions + arena->count; region++) {
         /* The break can run on from one place into the next. */
-        size_t last = page_map_place(region->base + region->bytes - 1);
-        for (size_t place = page_map_place(region->base);; place = (place + 1) % MAP_PLACES) {
-            list_region(table, heap, region, place);
+        size_t last = place_of(region->base + region->bytes - 1);
+        for (size_t place = place_of(region->base);; place = (place + 1) % PLACE_COUNT) {
+            list_region(table, region, place);
             if (place == last)
                 break;
         }

@@ -5,7 +5,7 @@
  *                          |                  |
  *                 page_map.entries[place] -> [ entry | entry | entry ... ]   one for each 4 KiB
  *
- * A place is the 16 GiB in which one region grows. An entry describes a slab's blocks, or the one
+ * An entry describes a slab's blocks, or the one
  * large block of a class's size that starts in its page. Any other block, and any block of a region
  * that had to share its place, is found the slow way.
  */
@@ -14,11 +14,9 @@
 
 #include "policies/pool/classes.h"
 #include "src/heap/heap.h"
-#include "src/tuning.h"
 
 #define MAP_PAGE_SHIFT 12
 #define MAP_PAGE ((size_t)1 << MAP_PAGE_SHIFT)
-#define MAP_PLACES 256
 
 /* Where a slab's descriptor lies in its heap's table. 0 stands for none. */
 typedef uint32_t SlabRef;
@@ -29,17 +27,19 @@ typedef struct {
      * class. Any address times the magic, less this, is small exactly at the start of a block.
      */
     uint32_t grid;
-    SlabRef slab;
+    union {
+        SlabRef slab;
+        uint32_t link; /* for a large block; see large.h */
+    };
 } PageEntry;
 
 /* Changed under the lock of the heap concerned, and read without. */
 typedef struct {
     uint64_t key;
     uint32_t magics[CLASS_COUNT]; /* just over 2^32 / size, for sizes up to a page */
-    size_t page_counts[MAP_PLACES], first_pages[MAP_PLACES];
-    const PageEntry *entries[MAP_PLACES];
-    const Region *regions[MAP_PLACES]; /* the first to claim a place keeps it */
-    Heap *heaps[MAP_PLACES];
+    size_t page_counts[PLACE_COUNT], first_pages[PLACE_COUNT];
+    const PageEntry *entries[PLACE_COUNT];
+    const Region *regions[PLACE_COUNT]; /* the first to claim a place keeps it */
 } PageMap;
 
 /* There is one, so a process can have one pool allocator open at a time. */
@@ -74,15 +74,10 @@ INLINE PageEntry *page_table_entry(const PageTable *table, size_t offset)
     return (PageEntry *)ACQUIRE(table->entries.at) + (offset >> MAP_PAGE_SHIFT);
 }
 
-INLINE size_t page_map_place(const void *address)
-{
-    return ((uintptr_t)address >> REGION_SPACING_SHIFT) % MAP_PLACES;
-}
-
 /* False for an address that the map does not cover. */
 INLINE bool page_map_find(const void *address, const PageEntry **entry)
 {
-    size_t place = page_map_place(address);
+    size_t place = place_of(address);
     /* These pair with the releases in list_region. */
     size_t count = PEEK(page_map.page_counts[place]);
     size_t page = ((uintptr_t)address >> MAP_PAGE_SHIFT) - PEEK(page_map.first_pages[place]);
@@ -101,6 +96,11 @@ INLINE uint32_t grid_for(const void *first_block, unsigned class)
 INLINE size_t grid_class(uint32_t grid)
 {
     return (uint8_t)grid;
+}
+
+INLINE bool entry_has_slab(const PageEntry *entry)
+{
+    return grid_class(entry->grid) - 1 < SLAB_CLASSES - 1;
 }
 
 /*

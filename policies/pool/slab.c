@@ -24,9 +24,10 @@ static bool reserve_descriptors(Pool *pool, size_t bytes)
     return bytes <= pool->descriptors.bytes || table_reserve(&pool->descriptors, 2 * bytes);
 }
 
-void slabs_reserve(Heap *heap)
+bool pool_cover(Heap *heap)
 {
     reserve_descriptors(pool_of(heap), heap->arena.bytes / DESCRIPTOR_SHARE);
+    return page_table_cover(&pool_of(heap)->table, heap);
 }
 
 static SlabRef descriptor_take(Heap *heap, size_t units)
@@ -82,7 +83,7 @@ INLINE size_t spare_at(const Slab *slab, unsigned level)
     if (level == SLAB_SPARSE)
         return slab->blocks - (slab->blocks >> share);
     if (level == SLAB_NEARLY_EMPTY)
-        return slab->blocks - size_min((slab->pages + 1U) / PAGES_PER_SURVIVOR, slab->blocks / 4);
+        return slab->blocks - size_min(slab->pages - 1U, slab->blocks / 4);
     return UINT16_MAX;
 }
 
@@ -118,7 +119,7 @@ void slab_set_level(Heap *heap, SlabRef ref, SlabLevel level)
         *(level == SLAB_SPARSE ? &pool->sparse_bytes : &heap->reclaim.cached) += slab_bytes(slab);
     }
     if (level == SLAB_NEARLY_EMPTY)
-        reclaim_note_free(heap, slab_bytes(slab));
+        reclaim_note_idle(heap, slab_bytes(slab));
 }
 
 static void count_slab(Heap *heap, const Slab *slab, size_t sign)
@@ -145,18 +146,13 @@ bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pa
 {
     size_t bytes = pages << MAP_PAGE_SHIFT, blocks = bytes * page_map.magics[class] >> 32;
     SlabRef ref = descriptor_take(heap, descriptor_units(blocks));
+    if (!ref)
+        return false;
     Range zeros = {0, 0};
     char *first =
-        ref ? fit_carve(heap, &pool_fit, hole, start, granule_at(bytes), PAGE_FILLED, &zeros)
-            : NULL;
-    if (!first) {
-        if (ref)
-            descriptor_give(heap, ref, descriptor_units(blocks));
-        return false;
-    }
-    bool is_advised =
-        offset_of(start) - heap->advised.start < heap->advised.end - heap->advised.start;
-    if (!is_advised && zeros.end - zeros.start >= SLAB_POPULATE_PAGES * os_page_size())
+        fit_carve(heap, &pool_fit, hole, start, granule_at(bytes), FOR_SMALL_BLOCKS, &zeros);
+    if (!huge_is_advised(heap, (Range){offset_of(start), offset_of(start) + bytes}) &&
+        zeros.end - zeros.start >= SLAB_POPULATE_PAGES * os_page_size())
         os_populate((void *)zeros.start, zeros.end - zeros.start);
     Slab *slab = slab_at(heap, ref);
     *slab = (Slab){.start = first,
@@ -219,6 +215,6 @@ size_t slabs_take(Heap *heap, unsigned class, void **end, size_t wanted)
     }
     rings->spare -= taken;
     if (heap->reclaim.cached != cached)
-        reclaim_note_use(heap, 0, 0);
+        reclaim_note_use(heap, cached - heap->reclaim.cached);
     return taken;
 }

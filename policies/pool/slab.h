@@ -18,7 +18,7 @@ typedef enum {
     SLAB_FULL,         /* no block is spare; it is on no ring */
     SLAB_PARTIAL,      /* refills take from these first, oldest first */
     SLAB_SPARSE,       /* worth dissolving before the heap grows for another size */
-    SLAB_NEARLY_EMPTY, /* most of its pages hold nothing, so it counts against the heap's budget */
+    SLAB_NEARLY_EMPTY, /* it has fewer blocks out than pages, so it counts as idle */
 } SlabLevel;
 
 typedef struct {
@@ -46,15 +46,22 @@ typedef struct {
     size_t pages, blocks, spare;
 } ClassSlabs;
 
+/* See large.h. */
+typedef struct {
+    uint32_t count; /* of the spare blocks */
+    Granule newest;
+    size_t merged; /* blocks that have been merged, less those that were rounded up since */
+} LargeClass;
+
 /* The pool's part of a heap. */
 typedef struct {
     Table descriptors; /* may move whenever a slab is made */
     SlabRef descriptors_end, unused[DESCRIPTOR_UNITS_MAX + 1];
     SlabRef by_age[2]; /* rings of the sparse and of the nearly empty slabs, oldest first */
     size_t sparse_bytes;
-    bool large_are_barely_written; /* by the heap's threads, lately; used without the lock */
     ClassSlabs classes[SLAB_CLASSES];
-    /* The bytes of blocks outside slabs, by the least class that holds them; larger ones last. */
+    LargeClass large[CLASS_COUNT - SLAB_CLASSES];
+    /* The bytes of blocks outside slabs, by their class or the least that holds them, or last. */
     size_t loose_bytes[CLASS_COUNT + 1];
     PageTable table;
 } Pool;
@@ -68,9 +75,6 @@ INLINE Hole pool_choose(Holes *holes, Granule count)
 
 /* Slabs and loose blocks are placed by first fit. */
 static const Fit pool_fit = {.choose = pool_choose, .order = ORDER_LOWEST, .end = END_LOW};
-/* Slabs lie only in fine heaps, but a large block may lie in a coarse one. */
-static const Fit large_fit = {
-    .choose = pool_choose, .order = ORDER_LOWEST, .end = END_LOW, .may_be_coarse = true};
 
 /* Makes a slab at a place in a hole that is aligned to a page. False when memory ends. */
 bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pages);
@@ -82,8 +86,8 @@ void slab_set_level(Heap *heap, SlabRef ref, SlabLevel level);
 SlabLevel slab_level_for(const Slab *slab);
 /* Stores up to `wanted` spare blocks downwards from `end`, the lowest first. Returns how many. */
 size_t slabs_take(Heap *heap, unsigned class, void **end, size_t wanted);
-/* Keeps the table of descriptors ahead of the heap, so that a reserve takes no faults later. */
-void slabs_reserve(Heap *heap);
+/* Keeps the pool's tables ahead of the heap, so that a reserve takes no faults later. */
+bool pool_cover(Heap *heap);
 
 INLINE Pool *pool_of(const Heap *heap)
 {
@@ -120,12 +124,14 @@ INLINE size_t slab_words(size_t blocks)
 INLINE SlabRef slab_find(const Heap *heap, size_t offset)
 {
     const PageEntry *entry = page_table_entry(&pool_of(heap)->table, offset);
-    return entry ? entry->slab : 0;
+    return entry && entry_has_slab(entry) ? entry->slab : 0;
 }
 
 INLINE size_t *loose_bytes_for(const Heap *heap, size_t size)
 {
-    return &pool_of(heap)->loose_bytes[size <= CLASS_SIZE_MAX ? class_of(size) : CLASS_COUNT];
+    unsigned class = size % ROUND_SMALL ? 0 : class_exactly(size);
+    class = class ? class : size <= CLASS_SIZE_MAX ? class_of(size) : CLASS_COUNT;
+    return &pool_of(heap)->loose_bytes[class];
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "preload/observe/sampling/bump.h"
 #include "preload/observe/sampling/sampler.h"
 #include "src/heap/local.h"
+#include "src/os/clock.h"
 #include "src/os/os.h"
 
 enum { SITES_SAMPLED = 1024, SITES_CHECKED = 65536 };

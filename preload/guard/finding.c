@@ -4,6 +4,7 @@
 #include "preload/observe/sampling/modules.h"
 #include "preload/observe/sampling/unwind.h"
 #include "src/os/call.h"
+#include "src/os/clock.h"
 #include "src/os/file.h"
 #include "src/os/message.h"
 #include "src/os/os.h"

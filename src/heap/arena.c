@@ -2,13 +2,12 @@
 
 #include "src/os/lock.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 
 /*
  * The kernel fills the address space from the top down, so the room far above the break stays
  * empty. It is divided into places, one for each region. The first few are left to the break.
  */
-#define PLACE_BYTES ((size_t)1 << REGION_SPACING_SHIFT)
+#define PLACE_BYTES ((size_t)1 << PLACE_SHIFT)
 enum { PLACES_FOR_BREAK = 3, PLACES = 250, PLACES_TRIED = 8 };
 
 void arena_open(Arena *arena, size_t unit, bool use_break)
@@ -21,7 +20,7 @@ static void set_top_bytes(Arena *arena, size_t bytes)
 {
     Region *top = &arena->regions[arena->count - 1];
     arena->bytes += bytes - top->bytes;
-    arena->high_mark = size_max(arena->high_mark, top->offset + bytes);
+    STORE(arena->high_mark, size_max(arena->high_mark, top->offset + bytes));
     PUBLISH(top->bytes, bytes); /* pairs with the acquire in region_holds */
 }
 
@@ -40,14 +39,6 @@ static bool move_break(Arena *arena, char *to)
     return false;
 }
 
-MapResult arena_map_at(char *address, size_t bytes)
-{
-    char *mapped = os_map(address, bytes);
-    if (mapped && mapped != address)
-        os_unmap(mapped, bytes);
-    return mapped == address ? MAP_DONE : mapped ? MAP_OCCUPIED : MAP_REFUSED;
-}
-
 char *arena_take_more(Arena *arena, size_t bytes)
 {
     char *end = arena_top(arena)->base + arena_top(arena)->bytes;
@@ -55,7 +46,7 @@ char *arena_take_more(Arena *arena, size_t bytes)
         return move_break(arena, end + bytes) ? end : NULL;
     if (((size_t)arena_top(arena)->base ^ (size_t)(end + bytes - 1)) >= PLACE_BYTES)
         return NULL;
-    return arena_map_at(end, bytes) == MAP_DONE ? end : NULL;
+    return os_map_at(end, bytes) == MAP_DONE ? end : NULL;
 }
 
 /* A region starts at a random distance into its place, so that its address cannot be guessed. */
@@ -67,7 +58,7 @@ static char *map_region(size_t bytes, size_t alignment)
         unsigned number = __atomic_fetch_add(&places_used, 1, __ATOMIC_RELAXED);
         size_t distance = align_down(bits_mix(os_secret() + number) % (PLACE_BYTES / 4), alignment);
         char *place = (char *)first + number % PLACES * PLACE_BYTES + distance;
-        MapResult result = arena_map_at(place, bytes);
+        MapResult result = os_map_at(place, bytes);
         if (result == MAP_DONE)
             return place;
         if (result == MAP_REFUSED) {

@@ -14,6 +14,10 @@
 
 #define ARENA_OUTSIDE SIZE_MAX
 
+/* A place is the 16 GiB of addresses in which one region grows. Tables by place wrap round. */
+#define PLACE_SHIFT 34
+#define PLACE_COUNT 256
+
 /* `bytes` and the arena's `count` are also read without the heap's lock. */
 typedef struct {
     char *base;
@@ -43,13 +47,14 @@ size_t arena_next_offset(const Arena *arena);
 /* Shortens the top region, if the system agrees. */
 bool arena_shrink(Arena *arena, size_t bytes);
 
-typedef enum { MAP_DONE, MAP_REFUSED, MAP_OCCUPIED } MapResult;
-/* Maps exactly these addresses, and never over another mapping. */
-MapResult arena_map_at(char *address, size_t bytes);
-
 /* The slow halves of arena_offset and arena_address. */
 size_t arena_offset_far(const Arena *arena, const void *address);
 const Region *arena_region_at(const Arena *arena, size_t offset);
+
+INLINE size_t place_of(const void *address)
+{
+    return ((uintptr_t)address >> PLACE_SHIFT) % PLACE_COUNT;
+}
 
 INLINE const Region *arena_top(const Arena *arena)
 {

@@ -2,11 +2,10 @@
 #include "src/heap/heap_set.h"
 #include "src/heap/residency.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 
 static bool reserve_tables(Heap *heap, size_t end)
 {
-    if (!holes_reserve(&heap->holes, end >> heap->shift))
+    if (!holes_reserve(&heap->holes, end >> BLOCK_SHIFT))
         return false;
     size_t pages = (end >> heap->pages.shift) + PAGES_SLACK;
     return pages <= heap->pages.states.bytes || table_reserve(&heap->pages.states, 2 * pages);
@@ -21,7 +20,7 @@ static void announce_top(Heap *heap)
 static void extend_index(Heap *heap, size_t end)
 {
     Granule start = heap->holes.end;
-    Hole hole = holes_extend(&heap->holes, heap_granule(heap, end));
+    Hole hole = holes_extend(&heap->holes, granule_at(end));
     /* The page in which the heap used to end may hold nothing now. */
     residency_release(heap, hole, (Hole){start, start + 1});
 }
@@ -41,7 +40,7 @@ static void advise_growth(Heap *heap, size_t bytes)
 static char *take_space(Heap *heap, size_t start, size_t bytes, bool new_region)
 {
     Arena *arena = &heap->arena;
-    if ((start + bytes) >> heap->shift > GRANULES_MAX || !heap_set_charge(heap->set, bytes))
+    if ((start + bytes) >> BLOCK_SHIFT > GRANULES_MAX || !heap_set_charge(heap->set, bytes))
         return NULL;
     char *address = new_region ? arena_take_region(arena, bytes, heap->set->huge_page)
                                : arena_take_more(arena, bytes);
@@ -59,14 +58,15 @@ static bool add_space(Heap *heap, size_t bytes, size_t lacking, bool new_region)
     char *address = take_space(heap, start, bytes, new_region);
     if (!address)
         return false;
-    size_t from = new_region ? start : heap_offset(heap, heap->holes.end);
-    Granule first = heap_granule(heap, from) + (new_region ? heap_margin(heap) : 0);
+    size_t from = new_region ? start : offset_of(heap->holes.end);
+    Granule first = granule_at(from) + (new_region ? heap_margin(heap) : 0);
     if (first > heap->holes.end)
         holes_extend_used(&heap->holes, first);
-    size_t added = heap->set->options.exact ? lacking : bytes;
-    heap->exact_bytes += added;
+    size_t added = heap->set->options.high_water ? lacking : bytes;
+    heap->high_water += added;
     extend_index(heap, from + added);
     arena_add(&heap->arena, address, bytes, new_region);
+    STORE(heap->set->by_place[place_of(address + bytes - 1)], (uint8_t)heap->number);
     advise_growth(heap, bytes);
     announce_top(heap);
     return true;
@@ -88,10 +88,10 @@ static bool add_step(Heap *heap, size_t lacking, size_t wanted, bool new_region)
 bool heap_extend(Heap *heap, Granule start, Granule count)
 {
     ASSERT(lock_is_taken(&heap->lock));
-    size_t lacking = heap_offset(heap, count) - heap_offset(heap, heap->holes.end - start);
-    size_t end = heap_offset(heap, heap->holes.end) + lacking;
-    if (heap->set->options.exact && end <= arena_end(&heap->arena)) {
-        heap->exact_bytes += lacking;
+    size_t lacking = offset_of(count) - offset_of(heap->holes.end - start);
+    size_t end = offset_of(heap->holes.end) + lacking;
+    if (heap->set->options.high_water && end <= arena_end(&heap->arena)) {
+        heap->high_water += lacking;
         extend_index(heap, end);
         announce_top(heap);
         return true;
@@ -102,7 +102,7 @@ bool heap_extend(Heap *heap, Granule start, Granule count)
 Hole heap_grow(Heap *heap, Granule count)
 {
     if (!heap_extend(heap, heap->holes.end - hole_size(holes_top(&heap->holes)), count)) {
-        size_t bytes = heap_offset(heap, count) + heap_offset(heap, heap_margin(heap));
+        size_t bytes = offset_of(count) + offset_of(heap_margin(heap));
         /* If regions keep failing to grow, make each larger, so that they stay few. */
         size_t share = heap->arena.count > 2 ? heap->arena.bytes / 4 : 0;
         if (!add_step(heap, bytes, size_max(bytes, share), true))
@@ -111,28 +111,27 @@ Hole heap_grow(Heap *heap, Granule count)
     return holes_top(&heap->holes);
 }
 
-void heap_shrink(Heap *heap)
+bool heap_shrink(Heap *heap, size_t least)
 {
     ASSERT(lock_is_taken(&heap->lock));
     Hole top = holes_top(&heap->holes);
-    if (!top.end || heap->set->options.exact)
-        return;
+    if (offset_of(hole_size(top)) < least || heap->set->options.high_water)
+        return true;
     Pages *pages = &heap->pages;
     /* The hole keeps a granule at least. Its last page goes too, if only a tag was keeping it. */
-    size_t least = align_up(heap_offset(heap, top.start + 1), pages_size(pages));
-    least = size_max(least, heap->advised.end);
+    size_t floor = align_up(offset_of(top.start + 1), pages_size(pages));
+    floor = size_max(floor, heap->huge.advised.end);
     Range tail = {heap_pages_inside(heap, top).end, arena_end(&heap->arena)};
     size_t inside_end = tail.start;
-    while (tail.start > least && page_is_zero(pages_state(pages, tail.start - 1)))
+    while (tail.start > floor && page_is_zero(pages_state(pages, tail.start - 1)))
         tail.start -= pages_size(pages);
-    /* The last page stays mapped, because a policy may write its tag there. */
-    if (tail.start < inside_end && pages_state(pages, tail.start - 1) == PAGE_UNMAPPED)
-        tail.start += pages_size(pages);
-    if (tail.start >= inside_end || !arena_shrink(&heap->arena, tail.end - tail.start))
-        return;
+    if (tail.start + least > inside_end)
+        return true;
+    if (!arena_shrink(&heap->arena, tail.end - tail.start))
+        return false;
     pages_change(pages, tail, PAGE_USED, PAGE_PURGED);
-    pages_change(pages, tail, PAGE_FILLED, PAGE_PURGED);
-    holes_truncate(&heap->holes, heap_granule(heap, tail.start));
+    holes_truncate(&heap->holes, granule_at(tail.start));
     heap_set_refund(heap->set, tail.end - tail.start);
     announce_top(heap);
+    return true;
 }

@@ -1,26 +1,19 @@
 /*
  * A heap: an arena, the index of its holes and the state of its pages, under one lock.
- * An allocator has a set of them: one under most policies, and several for threads to spread over.
+ * An allocator has a set of them, for threads to spread over.
  */
 #ifndef FITALLOC_HEAP_HEAP_H
 #define FITALLOC_HEAP_HEAP_H
 
 #include "src/heap/arena.h"
-#include "src/heap/huge.h"
+#include "src/heap/pages.h"
 #include "src/heap/threads.h"
 #include "src/index/holes.h"
 #include "src/os/message.h"
+#include "src/tuning.h"
 
 /* Each heap of a set is a bit in a word. */
 #define HEAPS_MAX 64
-/*
- * The heaps from this number on are coarse: their granule is 4 KiB and not 16 bytes. A block that
- * is barely written would otherwise cost more in the index than in its own pages.
- */
-#define FINE_HEAPS_MAX 48
-#define COARSE_SHIFT 12
-
-typedef struct Heap Heap;
 
 /* What the engine needs to know of a policy. The functions may be NULL, and need the lock. */
 typedef struct {
@@ -31,10 +24,15 @@ typedef struct {
      * the heap has made or moved the top hole.
      */
     void (*top_moved)(Heap *heap, Hole top);
-    /* Turns about that many of the bytes in `reclaim.cached` into holes. */
+    /*
+     * Takes in the remote frees, and then turns about that many of the bytes in `reclaim.cached`
+     * into holes. SIZE_MAX asks for every page that holds no block.
+     */
     void (*release_cached)(Heap *heap, size_t bytes);
     const ThreadKind *thread_kind;
 } Layout;
+
+typedef enum { HUGE_NEVER, HUGE_AUTO, HUGE_ALWAYS } HugeMode;
 
 typedef struct {
     size_t limit; /* on the arenas and the mappings together; 0 for none */
@@ -45,7 +43,7 @@ typedef struct {
      * A textbook's heap, for replay: the index grows only by what a request lacks, so the policy
      * never sees the rest of the arena's last step. It never shrinks, and serves every size.
      */
-    bool exact;
+    bool high_water;
 } HeapOptions;
 
 /* What the heaps of one allocator share. Fields that change are atomic. */
@@ -53,36 +51,61 @@ typedef struct {
     HeapOptions options;
     uint64_t key;     /* a secret, for the marks in free blocks */
     size_t huge_page; /* its size */
-    size_t keep;      /* from mallopt: free bytes that each heap keeps, or KEEP_UNSET */
+    size_t keep;      /* from mallopt: idle bytes that each heap keeps, or KEEP_UNSET */
     unsigned spread;  /* how many heaps the threads are spread over; 0 until that is needed */
     unsigned heap_count;
     uint64_t open;       /* a bit for each of `heaps` that exists; set under the threads' lock */
     size_t footprint;    /* the bytes of the arenas and the mappings */
+    size_t reused_size;  /* of the largest mapping whose free has raised the threshold */
     size_t earned;       /* the sum of the heaps' */
     void *deferred;      /* a stack of blocks that were freed during a fork */
     uint64_t aged_ms;    /* when the last interval ended */
     uint64_t due;        /* a bit for each heap that has bytes due */
     unsigned visits_due; /* records that the scavenger has yet to visit in this interval */
     Heap *heaps[HEAPS_MAX];
+    uint8_t by_place[PLACE_COUNT]; /* the number of the heap that last grew there */
     Threads threads;
 } HeapSet;
 
 #define KEEP_UNSET SIZE_MAX
 
-/* A heap's budget for free pages; see reclaim.h. */
+/* A heap's idle bytes and their budget; see reclaim.c. */
 typedef struct {
-    Lock turnstile;   /* held while waiting for the turn, so that its holder cannot go twice */
-    Lock turn;        /* for one step of purging; taken before the heap's lock */
-    Lock in_flight;   /* held over a step's system calls; taken after the heap's lock */
-    size_t cached;    /* bytes that the policy keeps, and would give up on request */
-    size_t peak;      /* the most bytes in use, lately */
-    size_t earned;    /* bytes added to the budget because purged pages were needed again */
-    size_t purged;    /* bytes, lately */
-    size_t low, high; /* the least and the most reclaimable bytes in this interval */
-    size_t due;       /* bytes that lay unused for all of the last interval, and are still here */
-    size_t purged_since_unmap;
-    Table witness; /* a page for os_purge_works */
+    size_t cached; /* bytes that the policy keeps, and would give up on request */
+    size_t
+        untrimmed; /* bytes that were purged, or that the policy took back, since the last trim */
+    size_t peak;   /* the most bytes in use so far */
+    size_t earned; /* bytes added to the budget because purged pages were needed again */
+    size_t purged; /* bytes, lately */
+    size_t low, high; /* the least and the most idle bytes in this interval */
+    size_t due;       /* idle bytes that the clock or a trim wants back */
 } Reclaim;
+
+/* The latest step of purging, until its pages' states have been brought up to date; see purge.h. */
+typedef struct {
+    Lock lock; /* held over the step's system calls; taken after the heap's lock */
+    size_t count;
+    struct {
+        Range pages;
+        char *address; /* NULL once the system has refused it */
+    } runs[PURGE_STEP_CALLS];
+    Table witness; /* a page for os_purge_works */
+} Purge;
+
+/* See huge.h. */
+typedef struct {
+    Range advised;    /* under HUGE_AUTO, the offsets that are advised to use huge pages */
+    ptrdiff_t credit; /* the bytes that may yet be advised and stay untouched */
+    bool is_growing;  /* the heap has taken zero pages in this interval */
+} Huge;
+
+/* Blocks that threads of other heaps have freed, for a policy that batches them. */
+typedef struct {
+    _Alignas(CACHE_LINE) void *batches;
+    ptrdiff_t bytes;  /* these two are atomic */
+    size_t allowance; /* the bytes that may wait, beyond a negligible amount */
+    size_t forced;    /* bytes that their senders had to take in, lately */
+} Remote;
 
 struct Heap {
     _Alignas(CACHE_LINE) Lock lock; /* taken after a thread's; guards all that changes here */
@@ -90,18 +113,17 @@ struct Heap {
     Pages pages;
     Holes holes;
     Reclaim reclaim;
-    Evidence evidence;
-    Range advised;      /* under HUGE_AUTO, the offsets that are advised to use huge pages */
-    bool grew;          /* it has taken zero pages in this interval */
-    size_t exact_bytes; /* all that the index has grown by */
+    Huge huge;
+    Purge purge;
+    size_t high_water; /* all the bytes that the index has grown by */
+    Remote remote;
     _Alignas(CACHE_LINE) HeapSet *set;
     unsigned number;
-    unsigned shift; /* of the granule */
-    uint64_t key;   /* the set's */
+    uint64_t key; /* the set's */
     Layout layout;
     Arena arena;
     /* The policy's own, and zeros at first. */
-    _Alignas(CACHE_LINE) unsigned char state[3584];
+    _Alignas(CACHE_LINE) unsigned char state[5 * KIB];
 };
 
 /*
@@ -124,8 +146,7 @@ void heap_open(Heap *heap, HeapSet *set, const Layout *layout, unsigned number);
 void heap_close(Heap *heap);
 /* Adds what the heap knows by itself: the arena, the holes and the index. It waits for no lock. */
 void heap_measure(Heap *heap, Usage *usage);
-/* The granules of the live block at an offset. Aborts if there is none. Call it without the lock.
- */
+/* The slow half of heap_block_size. */
 Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block);
 
 /* The rest need the lock. */
@@ -134,8 +155,9 @@ Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block);
 Hole heap_grow(Heap *heap, Granule count);
 /* Lengthens the top region in place, if it can, until `count` granules follow `start`. */
 bool heap_extend(Heap *heap, Granule start, Granule count);
-/* Gives back the addresses of the purged pages at the top. */
-void heap_shrink(Heap *heap);
+/* Gives back the addresses of the purged pages at the top, if they make `least` bytes. False if
+ * that is refused. */
+bool heap_shrink(Heap *heap, size_t least);
 /* What it is to free an offset that is not the start of a block. */
 Fault heap_fault(const Heap *heap, size_t offset);
 /* NULL if every invariant holds, or the first that does not. */
@@ -152,20 +174,9 @@ INLINE Granule heap_margin(const Heap *heap)
     return heap->layout.top_moved != NULL;
 }
 
-INLINE size_t heap_offset(const Heap *heap, Granule granule)
+INLINE size_t offset_of(size_t granule)
 {
-    return (size_t)granule << heap->shift;
-}
-
-INLINE Granule heap_granule(const Heap *heap, size_t offset)
-{
-    return (Granule)(offset >> heap->shift);
-}
-
-/* The same for a heap that is known not to be coarse. */
-INLINE size_t offset_of(Granule granule)
-{
-    return (size_t)granule << BLOCK_SHIFT;
+    return granule << BLOCK_SHIFT;
 }
 
 INLINE Granule granule_at(size_t offset)
@@ -173,22 +184,16 @@ INLINE Granule granule_at(size_t offset)
     return (Granule)(offset >> BLOCK_SHIFT);
 }
 
-INLINE bool heap_is_coarse(const Heap *heap)
-{
-    return heap->shift != BLOCK_SHIFT;
-}
-
 INLINE char *heap_address(const Heap *heap, Granule granule)
 {
-    return arena_address(&heap->arena, heap_offset(heap, granule));
+    return arena_address(&heap->arena, offset_of(granule));
 }
 
 /* The pages of a hole that hold nothing. The range may be empty, or even end before it starts. */
 INLINE Range heap_pages_inside(const Heap *heap, Hole hole)
 {
-    return (Range){
-        align_up(heap_offset(heap, hole.start), pages_size(&heap->pages)),
-        align_down(heap_offset(heap, hole.end - heap_margin(heap)), pages_size(&heap->pages))};
+    return (Range){align_up(offset_of(hole.start), pages_size(&heap->pages)),
+                   align_down(offset_of(hole.end - heap_margin(heap)), pages_size(&heap->pages))};
 }
 
 /*
@@ -198,8 +203,9 @@ INLINE Range heap_pages_inside(const Heap *heap, Hole hole)
 INLINE Granule heap_peek_block(const Heap *heap, size_t offset)
 {
     const Leaf *leaves = ACQUIRE(heap->holes.leaves.at); /* pairs with replace_shared in table.c */
-    Granule start = heap_granule(heap, offset);
-    if (UNLIKELY(heap_offset(heap, start) != offset || !leaves_is_block(leaves, start)))
+    Granule start = granule_at(offset);
+    if (UNLIKELY(offset % BLOCK_ALIGNMENT || start < heap_margin(heap) ||
+                 !leaves_is_block(leaves, start)))
         return 0;
     Granule next = leaves_next(leaves, start);
     return next > start ? next - start : 0;
@@ -208,8 +214,7 @@ INLINE Granule heap_peek_block(const Heap *heap, size_t offset)
 /* The same, for sure: it aborts if there is no live block. Call it without the lock. */
 INLINE Granule heap_block_size(Heap *heap, size_t offset, const void *block)
 {
-    Granule count =
-        heap_offset(heap, heap_margin(heap)) <= offset ? heap_peek_block(heap, offset) : 0;
+    Granule count = heap_peek_block(heap, offset);
     return LIKELY(count) ? count : heap_block_size_slowly(heap, offset, block);
 }
 

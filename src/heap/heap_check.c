@@ -1,5 +1,5 @@
 /* States every invariant that ties the arena, the index, the pages and the counts together. */
-#include "src/heap/heap.h"
+#include "src/heap/huge.h"
 
 typedef struct {
     size_t carved, holes;
@@ -8,7 +8,7 @@ typedef struct {
 static bool pages_all(const Pages *pages, Range range, bool used)
 {
     for (; range.start < range.end; range.start = pages_run(pages, range).end)
-        if (page_is_used(pages_state(pages, range.start)) != used)
+        if ((pages_state(pages, range.start) == PAGE_USED) != used)
             return false;
     return true;
 }
@@ -16,15 +16,15 @@ static bool pages_all(const Pages *pages, Range range, bool used)
 static const char *check_region(const Heap *heap, const Region *region, Census *census)
 {
     const Leaf *leaves = holes_leaves(&heap->holes);
-    Granule start = heap_granule(heap, region->offset) + heap_margin(heap);
-    Granule end = heap_granule(heap, region->offset + region->bytes);
+    Granule start = granule_at(region->offset) + heap_margin(heap);
+    Granule end = granule_at(region->offset + region->bytes);
     if (((size_t)region->base | region->bytes | region->offset) % heap->arena.unit)
         return "a region is not whole pages";
     if (!bit_is_set(leaves[leaf_index(start)].starts, start))
         return "a block runs into a region from before it";
     for (Hole run; start < end; start = run.end) {
         run = leaves_hole_at(leaves, start);
-        Range bytes = {heap_offset(heap, run.start), heap_offset(heap, run.end)};
+        Range bytes = {offset_of(run.start), offset_of(run.end)};
         if (run.end > end)
             return "a block runs out of its region";
         if (!leaves_is_hole(leaves, start)) {
@@ -43,25 +43,38 @@ static const char *check_region(const Heap *heap, const Region *region, Census *
 static const char *check_pages(const Heap *heap)
 {
     const Pages *pages = &heap->pages;
-    size_t bytes[PAGE_STATES] = {0}, dirty_runs = 0;
+    size_t bytes[PAGE_STATES] = {0};
     for (Range run, rest = {0, heap->arena.high_mark}; rest.start < rest.end;
          rest.start = run.end) {
         run = pages_run(pages, rest);
         PageState state = pages_state(pages, run.start);
         bytes[state] += run.end - run.start;
-        dirty_runs += state == PAGE_DIRTY;
         if (state == PAGE_DIRTY && run.end >> pages->shift > pages->dirty_end)
             return "a dirty page lies beyond the search for them";
-        if (state == PAGE_UNMAPPED && run.start < heap->advised.end &&
-            heap->advised.start < run.end)
-            return "unmapped pages are advised to be huge";
     }
     for (PageState state = PAGE_FRESH + 1; state < PAGE_STATES; state++)
         if (bytes[state] != pages->bytes[state])
             return "the count of pages in some state is wrong";
-    if (dirty_runs != pages->dirty_runs)
-        return "the count of runs of dirty pages is wrong";
-    return bytes[PAGE_PURGING] ? "a step of purging was never finished" : NULL;
+    return NULL;
+}
+
+static const char *check_reclaim(const Heap *heap)
+{
+    const Purge *purge = &heap->purge;
+    for (size_t i = 0; i < purge->count; i++) {
+        Range pages = purge->runs[i].pages;
+        if (pages_state(&heap->pages, pages.start) != PAGE_PURGING ||
+            pages_run(&heap->pages, pages).end != pages.end)
+            return "pages changed their state while they were being purged";
+        if (huge_is_advised(heap, pages))
+            return "pages that are being purged are advised to be huge";
+    }
+    if (heap->huge.advised.end > arena_end(&heap->arena))
+        return "pages outside the arena are advised to be huge";
+    if (heap->reclaim.cached > heap->pages.bytes[PAGE_USED])
+        return "more is cached than lies on pages in use";
+    return !heap->remote.batches == !heap->remote.bytes ? NULL
+                                                        : "the count of remote frees is wrong";
 }
 
 static const char *check_totals(const Heap *heap, const Census *census)
@@ -74,7 +87,7 @@ static const char *check_totals(const Heap *heap, const Census *census)
         return "the regions do not add up to the arena";
     if (limit && heap->set->footprint > limit)
         return "the heap is past its limit";
-    if (heap_granule(heap, arena_end(arena)) != heap->holes.end)
+    if (granule_at(arena_end(arena)) != heap->holes.end)
         return "the index and the arena end apart";
     if (census->carved != heap->holes.carved || census->holes != heap->holes.count)
         return "the count of blocks or of holes is wrong";
@@ -87,5 +100,6 @@ const char *heap_check(const Heap *heap)
     const char *fault = holes_check(&heap->holes);
     for (unsigned i = 0; !fault && i < heap->arena.count; i++)
         fault = check_region(heap, &heap->arena.regions[i], &census);
-    return fault ? fault : check_totals(heap, &census);
+    fault = fault ? fault : check_totals(heap, &census);
+    return fault ? fault : check_reclaim(heap);
 }

@@ -1,7 +1,6 @@
 #include "src/heap/heap_set.h"
 
 #include "src/os/os.h"
-#include "src/tuning.h"
 
 void heap_set_open(HeapSet *set, Heap *first, const Layout *layout, HeapOptions options)
 {
@@ -11,7 +10,7 @@ void heap_set_open(HeapSet *set, Heap *first, const Layout *layout, HeapOptions 
     set->keep = KEEP_UNSET;
     set->heaps[0] = first;
     set->open = set->heap_count = 1;
-    threads_open(&set->threads, layout->thread_kind);
+    threads_open(&set->threads, layout->thread_kind, &set->footprint);
     heap_open(first, set, layout, 0);
 }
 
@@ -24,15 +23,15 @@ void heap_set_close(HeapSet *set)
     }
 }
 
-Heap *heap_set_heap(HeapSet *set, unsigned number)
+static Heap *open_heap(HeapSet *set, unsigned number)
 {
     /* A heap that the forking thread opened would not be frozen. */
-    if (!bit_is_set(heap_set_numbers(set), number) && !lock_is_freezer &&
+    if (!bit_is_set(heap_set_numbers(set), number) && !locker.is_freezer &&
         lock_take(&set->threads.lock)) {
         Heap *heap = bit_is_set(set->open, number) ? NULL : os_map(NULL, sizeof *heap);
         if (heap) {
             heap_open(heap, set, &set->heaps[0]->layout, number);
-            set->heaps[number] = heap;
+            PUBLISH(set->heaps[number], heap); /* pairs with heap_set_find */
             STORE(set->heap_count, set->heap_count + 1);
             PUBLISH(set->open, set->open | bit_at(number)); /* pairs with heap_set_numbers */
         }
@@ -44,16 +43,47 @@ Heap *heap_set_heap(HeapSet *set, unsigned number)
 Heap *heap_set_home(HeapSet *set, unsigned thread_number)
 {
     unsigned spread = LOAD(set->spread);
-    if (!spread && thread_number >= HEAPS_UNASKED) {
-        size_t wanted = (size_t)HEAPS_PER_CORE * os_core_count();
-        spread = (unsigned)size_min(size_max(wanted, HEAPS_UNASKED), FINE_HEAPS_MAX);
+    if (!spread && thread_number >= HEAPS_PER_CORE * CORES_UNASKED) {
+        size_t cores = size_max(os_core_count(), CORES_UNASKED);
+        spread = (unsigned)size_min(HEAPS_PER_CORE * cores, HEAPS_MAX);
         STORE(set->spread, spread);
-        STORE(set->threads.budget, spread * CACHE_PER_HEAP);
+        STORE(set->threads.cores, (unsigned)cores);
     }
-    return heap_set_heap(set, spread ? thread_number % spread : thread_number);
+    return open_heap(set, spread ? thread_number % spread : thread_number);
 }
 
-Heap *heap_set_find(const HeapSet *set, const void *address, size_t *offset)
+Heap *heap_set_enter_slowly(Heap *heap)
+{
+    Thread *thread = NULL;
+    if (!local.heap && LOAD(heap->lock.state) != LOCK_FROZEN &&
+        ++local.collisions >= COLLISIONS_TO_MOVE)
+        thread = threads_enter(&heap->set->threads);
+    if (thread) {
+        /* A cache holds blocks of the thread's own heap only. */
+        thread_flush_own(FLUSH_ALL);
+        heap = local.heap = heap_set_home(heap->set, thread->number);
+    }
+    return lock_take(&heap->lock) ? heap : NULL;
+}
+
+/* The heaps that are open come first. A new one helps only if they are running out of offsets. */
+Heap *heap_set_after(Heap *heap, uint64_t *tried)
+{
+    HeapSet *set = heap->set;
+    *tried |= bit_at(heap->number);
+    uint64_t others = heap_set_numbers(set) & ~*tried;
+    if (locker.was_refused || !~*tried || set->options.high_water)
+        return NULL;
+    if (others)
+        return set->heaps[bit_lowest(others)];
+    FOR_EACH_HEAP (open, set)
+        if (LOAD(open->arena.high_mark) < offset_of(GRANULES_MAX / 2))
+            return NULL;
+    heap = open_heap(set, bit_lowest(~*tried));
+    return bit_is_set(*tried, heap->number) ? NULL : heap;
+}
+
+Heap *heap_set_search(const HeapSet *set, const void *address, size_t *offset)
 {
     FOR_EACH_HEAP (heap, set)
         if ((*offset = arena_offset(&heap->arena, address)) != ARENA_OUTSIDE)
@@ -78,26 +108,32 @@ void heap_set_refund(HeapSet *set, size_t bytes)
     __atomic_sub_fetch(&set->footprint, bytes, __ATOMIC_RELAXED);
 }
 
-/* Only the holder of the threads' lock uses another thread's record, so records need no freezing.
- */
-void heap_set_freeze(HeapSet *set)
+/* Only the holder of the threads' lock uses another thread's record, so records are left out. */
+void heap_set_each_lock(HeapSet *set, void (*visit)(Lock *lock))
 {
-    lock_freeze(&set->threads.lock);
+    visit(&set->threads.lock);
     FOR_EACH_HEAP (heap, set) {
-        lock_freeze(&heap->reclaim.turnstile);
-        lock_freeze(&heap->reclaim.turn);
-        lock_freeze(&heap->lock);
+        visit(&heap->lock);
+        visit(&heap->purge.lock);
     }
 }
 
-void heap_set_thaw(HeapSet *set)
+bool heap_set_is_entered(const HeapSet *set)
 {
-    FOR_EACH_HEAP (heap, set) {
-        lock_thaw(&heap->lock);
-        lock_thaw(&heap->reclaim.turn);
-        lock_thaw(&heap->reclaim.turnstile);
-    }
-    lock_thaw(&set->threads.lock);
+    bool any = lock_is_mine(&set->threads.lock);
+    FOR_EACH_HEAP (heap, set)
+        any = any || lock_is_mine(&heap->lock) || lock_is_mine(&heap->purge.lock);
+    return any;
+}
+
+uint64_t heap_set_shared_takes(const HeapSet *set)
+{
+    uint64_t takes = LOAD(set->threads.lock.shared_takes);
+    FOR_EACH_HEAP (heap, set)
+        takes += LOAD(heap->lock.shared_takes) + LOAD(heap->purge.lock.shared_takes);
+    for (const Thread *thread = threads_first(&set->threads); thread; thread = thread->next)
+        takes += LOAD(thread->lock.shared_takes);
+    return takes;
 }
 
 /* The first two words of a deferred block. */

@@ -1,30 +1,67 @@
 #include "src/heap/huge.h"
 
 #include "src/os/os.h"
-#include "src/tuning.h"
 
-void evidence_probe(Evidence *evidence, const Pages *pages, size_t bytes_in_use)
+void huge_withdraw(Heap *heap)
 {
-    size_t bytes = evidence->sample.end - evidence->sample.start, probed = 0, filled = 0;
-    for (size_t i = 0; i < HUGE_PROBES && bytes >= HUGE_PROBES; i++) {
-        /* Somewhere in each eighth: even steps could keep time with the program's own. */
-        size_t part = bytes / HUGE_PROBES, start = evidence->sample.start + i * part;
-        size_t page = align_down(start + bits_mix(start) % part, os_page_size());
-        PageState state = pages ? pages_state(pages, page + evidence->to_offset) : PAGE_USED;
-        /* A page that has gone back since says nothing. */
-        if (page_is_used(state) || state == PAGE_DIRTY) {
-            probed++;
-            filled += state == PAGE_FILLED || os_page_is_written((const void *)page);
-        }
-    }
-    evidence->sample = (Range){0, 0};
-    if (!probed)
+    Range advised = heap->huge.advised;
+    if (!advised.end)
         return;
-    ptrdiff_t most = (ptrdiff_t)(HUGE_CREDIT_MAX + bytes_in_use / HUGE_CREDIT_USED_SHARE);
-    evidence->credit += (ptrdiff_t)(bytes / probed * filled / HUGE_CREDIT_SHARE);
-    evidence->credit -= (ptrdiff_t)(evidence->advised / probed * (probed - filled));
-    evidence->credit = evidence->credit < most ? evidence->credit : most;
-    evidence->is_dense = 4 * filled >= 3 * probed;
-    evidence->is_sparse = 4 * filled <= probed;
-    evidence->verdicts++;
+    heap->huge.advised = (Range){0, 0};
+    os_advise_huge(arena_address(&heap->arena, advised.start), advised.end - advised.start, false);
+    pages_change(&heap->pages, advised, PAGE_FRESH, PAGE_DIRTY);
+    pages_change(&heap->pages, advised, PAGE_PURGED, PAGE_DIRTY);
+}
+
+/* The first stretch of whole huge pages that overlap `pages` and are all zero. Both are offsets. */
+static Range untouched_huge_pages(const Heap *heap, Range pages)
+{
+    const Region *region = arena_region_at(&heap->arena, pages.start);
+    size_t huge = heap->set->huge_page, base = (size_t)region->base;
+    size_t first = align_down(base + (pages.start - region->offset), huge);
+    size_t at = region->offset + (size_max(first, align_up(base, huge)) - base);
+    Range found = {0, 0};
+    for (; at < pages.end && at + huge <= region->offset + region->bytes; at += huge) {
+        if (pages_are_zero(&heap->pages, (Range){at, at + huge}))
+            found = (Range){found.end ? found.start : at, at + huge};
+        else if (found.end)
+            break;
+    }
+    return found;
+}
+
+static bool will_be_filled(const Heap *heap, Range pages, size_t size, Purpose purpose)
+{
+    if (purpose == FOR_SMALL_BLOCKS)
+        return true;
+    bool is_reused = pages_state(&heap->pages, pages.start) == PAGE_PURGED ||
+                     (size >= MAPPING_THRESHOLD_MIN && size <= LOAD(heap->set->reused_size));
+    return (is_reused || purpose == FOR_GROWING_BLOCK) && huge_trusts(heap->set, size);
+}
+
+void huge_before_fault(Heap *heap, Range pages, size_t size, Purpose purpose)
+{
+    ASSERT(lock_is_taken(&heap->lock));
+    Huge *state = &heap->huge;
+    ptrdiff_t huge = (ptrdiff_t)heap->set->huge_page;
+    /* A block that is cut from the high end of a hole shares its last page. */
+    bool is_shared = pages_state(&heap->pages, pages.end - 1) == PAGE_USED;
+    size_t bytes = pages.end - pages.start - (is_shared ? pages_size(&heap->pages) : 0);
+    size_t touched = will_be_filled(heap, pages, size, purpose) ? bytes : pages_size(&heap->pages);
+    state->is_growing = true;
+    state->credit += (ptrdiff_t)(touched + touched / HUGE_WASTE_SHARE) - (ptrdiff_t)bytes;
+    state->credit = state->credit > huge ? huge : state->credit < -huge ? -huge : state->credit;
+    if (state->credit < 0 || heap->set->options.huge != HUGE_AUTO ||
+        heap->pages.bytes[PAGE_USED] + bytes + huge / 2 < size_max(HUGE_FROM, 2 * huge))
+        return;
+    Range stretch = untouched_huge_pages(heap, pages);
+    if (!stretch.end)
+        return;
+    huge_withdraw(heap);
+    state->advised = stretch;
+    char *address = arena_address(&heap->arena, stretch.start);
+    os_advise_huge(address, stretch.end - stretch.start, true);
+    /* If the kernel has no huge page to give, one call is still cheaper than a fault a page. */
+    if (purpose == FOR_SMALL_BLOCKS)
+        os_populate(address, huge);
 }

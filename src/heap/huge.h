@@ -1,34 +1,37 @@
 /*
- * Decides how much new memory is advised to use huge pages. They spare page faults and TLB misses,
- * but one touched byte makes a whole one resident, so they follow evidence.
+ * Decides which memory is advised to use huge pages. They spare page faults and TLB misses, but one
+ * touched byte makes a whole one resident. The decision rests on the calls alone.
  *
- * Before a new stretch of memory is advised, the one before it is probed. Memory that the program
- * filled earns a little credit, and advised memory that it left empty costs its whole size. A new
- * stretch gets one huge page plus the credit, and nothing if the last one was not filled.
+ * Small blocks fill their pages whatever the program does, and a large block touches its first.
+ * Each page that is sure to be touched earns credit, and each that is not costs it. While a heap
+ * has credit, the next huge page that it grows into is advised. A large block that is being reused
+ * or lengthened is trusted to be filled, as long as little is at stake.
+ *
+ * Only the newest stretch is advised. Pages stay huge once they are, so the advice can move on, and
+ * khugepaged never fills in what was purged. Everything here but huge_trusts needs the heap's lock.
  */
 #ifndef FITALLOC_HEAP_HUGE_H
 #define FITALLOC_HEAP_HUGE_H
 
-#include "src/heap/pages.h"
+#include "src/heap/heap.h"
 
-typedef enum { HUGE_NEVER, HUGE_AUTO, HUGE_ALWAYS } HugeMode;
+/* What pages are wanted for. */
+typedef enum { FOR_SMALL_BLOCKS, FOR_LARGE_BLOCK, FOR_GROWING_BLOCK } Purpose;
 
-typedef struct {
-    Range sample;     /* the addresses of the last stretch, until they have been probed */
-    size_t to_offset; /* added to one of them, this gives its offset in the arena */
-    size_t advised;   /* the bytes of the sample that were */
-    ptrdiff_t credit;
-    bool is_dense, is_sparse; /* the last sample was mostly filled, or mostly not */
-    unsigned verdicts;        /* how many samples have been judged */
-} Evidence;
+/* Before zero pages are put to use, from the start of `pages` on, for a block of `size` bytes. */
+void huge_before_fault(Heap *heap, Range pages, size_t size, Purpose purpose);
+/* Stops advising huge pages. What they made resident and nobody has used becomes dirty. */
+void huge_withdraw(Heap *heap);
 
-/* Probes the sample, if there is one. `pages` is NULL for memory outside any arena. */
-void evidence_probe(Evidence *evidence, const Pages *pages, size_t bytes_in_use);
-
-/* The bytes that may be advised next. */
-INLINE size_t evidence_allowance(const Evidence *evidence, size_t huge_page)
+INLINE bool huge_is_advised(const Heap *heap, Range offsets)
 {
-    return evidence->is_dense && evidence->credit >= 0 ? huge_page + (size_t)evidence->credit : 0;
+    return offsets.start < heap->huge.advised.end && heap->huge.advised.start < offsets.end;
+}
+
+/* A few large buffers are usually filled. Hundreds of them are usually sized for the worst case. */
+INLINE bool huge_trusts(const HeapSet *set, size_t size)
+{
+    return LOAD(set->footprint) <= HUGE_TRUSTED_BYTES + HUGE_TRUSTED_BLOCKS * size;
 }
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "src/base.h"
 
+typedef struct Heap Heap;
 typedef struct Thread Thread;
 
 typedef struct {
@@ -12,11 +13,13 @@ typedef struct {
     void *own_cache; /* the same, but also while calls are watched */
     void *lists;     /* the quick policy's; NULL under other policies and while calls are watched */
     Thread *thread;  /* this thread's record, or NULL */
+    Heap *heap;      /* the one that it allocates from; NULL until it has left the first */
     int countdown;   /* allocations until the next look at the clock, less any bias */
+    uint8_t collisions; /* how often it has found the first heap taken since it last ticked */
     /* This call has something to do before it returns: one of the next two is set. */
     bool has_debts;
     bool has_deferred; /* it has deferred a free, and the fork may have ended since */
-    /* A bit for each heap that this call has taken over its budget, and by how many bytes. */
+    /* A bit for each heap that this call has taken over its budget, and the bytes still owed. */
     uint64_t overdrawn;
     size_t overdraft;
 } Local;

@@ -1,12 +1,12 @@
 #include "src/heap/mappings.h"
 
 #include "src/heap/heap_set.h"
+#include "src/heap/huge.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 
 /* Neighbouring mappings get neighbouring slots, so few pages of the table are touched. */
-enum { SLOTS = 32768, SLOTS_USED_MAX = SLOTS - SLOTS / 8, HASH_SHIFT = 20 };
-_Static_assert(MAPPINGS_MAX < SLOTS_USED_MAX, "some slots are left for calls during a fork");
+enum { SLOTS = 32768, SLOTS_USED_MAX = SLOTS - SLOTS / 8, HASH_SHIFT = 18 };
+_Static_assert(MAPPINGS_SETTABLE < SLOTS_USED_MAX, "some slots are left for calls during a fork");
 
 void mappings_open(Mappings *mappings, HeapSet *set)
 {
@@ -59,16 +59,25 @@ static bool swap_key(MappingSlot *slot, size_t from, size_t to)
                                        __ATOMIC_RELAXED);
 }
 
-static void enter(Mappings *mappings, void *block, size_t bytes, MappingKind kind)
+static void raise_to(size_t *most, size_t value)
 {
-    size_t probe = 0, longest = LOAD(mappings->longest_probe);
+    for (size_t seen = LOAD(*most); seen < value;)
+        if (__atomic_compare_exchange_n(most, &seen, value, true, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED))
+            return;
+}
+
+static void enter(Mappings *mappings, void *block, MappingKind kind, size_t bytes,
+                  size_t first_bytes)
+{
+    size_t probe = 0;
     while (!swap_key(slot_at(mappings, block, probe), 0, (size_t)block + kind))
         probe++;
     STORE(slot_at(mappings, block, probe)->bytes, bytes);
-    while (probe > longest &&
-           !__atomic_compare_exchange_n(&mappings->longest_probe, &longest, probe, true,
-                                        __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
-    }
+    STORE(slot_at(mappings, block, probe)->first_bytes, first_bytes);
+    raise_to(&mappings->longest_probe, probe);
+    raise_to(&mappings->peak_count, LOAD(mappings->count));
+    raise_to(&mappings->peak_bytes, LOAD(mappings->bytes));
 }
 
 static bool charge(Mappings *mappings, size_t bytes)
@@ -85,35 +94,18 @@ static void refund(Mappings *mappings, size_t bytes)
     heap_set_refund(mappings->set, bytes);
 }
 
-/*
- * A mapping is advised as a whole or not at all, because mremap cannot move one that is split.
- * `filled` is the part that has been the program's already, and is then the best evidence there is.
- */
-static void advise(Mappings *mappings, void *block, size_t bytes, size_t filled)
+/* A mapping is advised as a whole or not at all, because mremap cannot move one that is split. */
+static void advise(const HeapSet *set, void *block, size_t bytes, bool keeps_growing)
 {
-    HeapSet *set = mappings->set;
-    Evidence *evidence = &mappings->evidence;
-    bool wanted = set->options.huge == HUGE_ALWAYS;
-    if (bytes < set->huge_page)
-        return;
-    if (set->options.huge == HUGE_AUTO && lock_try(&mappings->evidence_lock)) {
-        if (filled)
-            *evidence =
-                (Evidence){{(size_t)block, (size_t)block + filled}, .credit = evidence->credit};
-        evidence_probe(evidence, NULL, LOAD(set->footprint) - bytes);
-        size_t allowance = evidence_allowance(evidence, set->huge_page);
-        wanted = allowance && bytes - filled <= allowance + filled;
-        evidence->sample = (Range){(size_t)block + filled, (size_t)block + bytes};
-        evidence->advised = wanted ? bytes - filled : 0;
-        lock_drop(&mappings->evidence_lock);
-    }
-    os_advise_huge(block, bytes, wanted);
+    bool is_trusted = set->options.huge == HUGE_AUTO && keeps_growing && huge_trusts(set, bytes);
+    if (bytes >= set->huge_page)
+        os_advise_huge(block, bytes, is_trusted || set->options.huge == HUGE_ALWAYS);
 }
 
 void *mappings_allocate(Mappings *mappings, size_t size, size_t alignment, MappingKind kind)
 {
     size_t bytes = align_up(size_max(size, 1), os_page_size());
-    size_t most = lock_refused ? SLOTS_USED_MAX : LOAD(mappings->most);
+    size_t most = locker.was_refused ? SLOTS_USED_MAX : LOAD(mappings->most);
     void *block = NULL;
     if (__atomic_add_fetch(&mappings->count, 1, __ATOMIC_RELAXED) <= most && have_slots(mappings) &&
         charge(mappings, bytes)) {
@@ -125,8 +117,8 @@ void *mappings_allocate(Mappings *mappings, size_t size, size_t alignment, Mappi
         __atomic_sub_fetch(&mappings->count, 1, __ATOMIC_RELAXED);
         return NULL;
     }
-    enter(mappings, block, bytes, kind);
-    advise(mappings, block, bytes, 0);
+    enter(mappings, block, kind, bytes, bytes);
+    advise(mappings->set, block, bytes, false);
     return block;
 }
 
@@ -136,26 +128,17 @@ size_t mappings_usable(const Mappings *mappings, const void *block, MappingKind 
     return slot ? LOAD(slot->bytes) : 0;
 }
 
-/* The last chance to see whether the program filled it. */
-static void probe_before_free(Mappings *mappings, const void *block, size_t bytes)
-{
-    if (mappings->set->options.huge != HUGE_AUTO || !lock_try(&mappings->evidence_lock))
-        return;
-    if (mappings->evidence.sample.start - (size_t)block < bytes)
-        evidence_probe(&mappings->evidence, NULL, LOAD(mappings->set->footprint));
-    lock_drop(&mappings->evidence_lock);
-}
-
 bool mappings_free(Mappings *mappings, void *block, MappingKind kind)
 {
     MappingSlot *slot = find(mappings, block, kind);
     size_t bytes = slot ? LOAD(slot->bytes) : 0;
     if (!slot || !swap_key(slot, (size_t)block + kind, 0))
         return false;
-    probe_before_free(mappings, block, bytes);
     if (!LOAD(mappings->is_fixed) && bytes >= LOAD(mappings->threshold) &&
-        bytes < MAPPING_THRESHOLD_MAX)
-        STORE(mappings->threshold, bytes + 1);
+        bytes < MAPPING_THRESHOLD_MAX) {
+        raise_to(&mappings->threshold, bytes + 1);
+        raise_to(&mappings->set->reused_size, bytes);
+    }
     /* Unmapping can be refused when it would split a mapping; the pages still go back. */
     if (!os_unmap(block, bytes))
         os_discard(block, bytes);
@@ -169,13 +152,16 @@ static void *remap(Mappings *mappings, void *block, size_t old_bytes, size_t byt
     size_t more = bytes - size_min(old_bytes, bytes);
     if (!charge(mappings, more))
         return NULL;
+    MappingSlot *slot = find(mappings, block, MAPPING_BLOCK);
+    size_t first_bytes = LOAD(slot->first_bytes);
     /* Out of the table first: once the block has moved, another thread may get its address. */
-    swap_key(find(mappings, block, MAPPING_BLOCK), (size_t)block, 0);
+    swap_key(slot, (size_t)block, 0);
     void *moved = os_remap(block, old_bytes, bytes);
-    enter(mappings, moved ? moved : block, moved ? bytes : old_bytes, MAPPING_BLOCK);
     refund(mappings, moved ? old_bytes + more - bytes : more);
+    enter(mappings, moved ? moved : block, MAPPING_BLOCK, moved ? bytes : old_bytes, first_bytes);
+    /* A block that has doubled already, and grows by no more than it holds, is being filled. */
     if (moved && more)
-        advise(mappings, moved, bytes, old_bytes);
+        advise(mappings->set, moved, bytes, old_bytes >= 2 * first_bytes && more <= old_bytes);
     return moved;
 }
 

@@ -10,9 +10,10 @@
 typedef struct {
     size_t key; /* the mapping's address plus its kind; 0 in an empty slot */
     size_t bytes;
+    size_t first_bytes; /* before realloc changed them */
 } MappingSlot;
 
-/* Every field but `evidence` is atomic. */
+/* Every field is atomic. */
 typedef struct {
     /*
      * Requests from this size up are mapped. Freeing a mapping raises it, unless mallopt has fixed
@@ -22,12 +23,14 @@ typedef struct {
     bool is_fixed;
     size_t most; /* mappings that requests may have */
     size_t count, bytes;
+    size_t peak_count, peak_bytes;
     MappingSlot *slots;
     size_t longest_probe; /* no mapping lies further than this from its hash */
     HeapSet *set;
-    Lock evidence_lock; /* only ever tried */
-    Evidence evidence;
 } Mappings;
+
+/* What `most` can be raised to. The rest of the table is for calls during a fork. */
+#define MAPPINGS_SETTABLE 24000
 
 typedef enum { MAPPING_BLOCK, MAPPING_SIDE_CHUNK } MappingKind;
 

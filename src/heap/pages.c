@@ -16,13 +16,8 @@ void pages_set_run(Pages *pages, Range run, PageState state)
     pages->bytes[old] -= run.end - run.start;
     pages->bytes[state] += run.end - run.start;
     memset(states + first, (int)state, end - first);
-    size_t apart =
-        1 - (size_t)(first && states[first - 1] == PAGE_DIRTY) - (states[end] == PAGE_DIRTY);
-    pages->dirty_runs -= old == PAGE_DIRTY ? apart : 0;
-    if (state == PAGE_DIRTY) {
-        pages->dirty_runs += apart;
+    if (state == PAGE_DIRTY)
         pages->dirty_end = size_max(pages->dirty_end, end);
-    }
 }
 
 size_t pages_change(Pages *pages, Range range, PageState from, PageState to)
@@ -40,8 +35,7 @@ size_t pages_change(Pages *pages, Range range, PageState from, PageState to)
 
 Range pages_highest_dirty(Pages *pages, size_t most)
 {
-    if (!pages->bytes[PAGE_DIRTY])
-        return (Range){0, 0};
+    ASSERT(pages->bytes[PAGE_DIRTY]);
     const uint8_t *states = pages->states.at;
     size_t end =
         (size_t)((const uint8_t *)memrchr(states, PAGE_DIRTY, pages->dirty_end) - states) + 1;

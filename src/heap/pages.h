@@ -1,9 +1,9 @@
 /*
  * The state of each page of an arena.
  *
- *     fresh ---> used <---> dirty ---> purging ---> purged ---> unmapped
- *                 ^                       |           |            |
- *                 +-----------------------+-----------+------------+
+ *     fresh ---> used <---> dirty ---> purging ---> purged
+ *                 ^                                    |
+ *                 +------------------------------------+
  *
  * A page is in use exactly while a block overlaps it. The heap's lock guards everything here.
  */
@@ -14,17 +14,13 @@
 
 #include <string.h>
 
-/* The states of pages in use are odd, so that two pages can be tested at once. */
+/* Only PAGE_USED is odd, so that two pages can be tested at once. */
 typedef enum {
-    PAGE_FRESH = 0,    /* never handed out, so zero */
-    PAGE_USED = 1,     /* under a large block, which the program may not have touched */
-    PAGE_DIRTY = 2,    /* free, and resident */
-    PAGE_FILLED = 3,   /* under small blocks, so touched */
-    PAGE_PURGING = 4,  /* a thread is giving it back, without the lock */
-    PAGE_LOST = 5,     /* it was unmapped, and another mapping has taken its address */
-    PAGE_PURGED = 6,   /* given back, so zero */
-    PAGE_UNMAPPED = 8, /* its address was given back too */
-    PAGE_STUCK = 10,   /* free, but the system would not take it back */
+    PAGE_FRESH = 0,   /* never handed out, so zero */
+    PAGE_USED = 1,    /* under a block */
+    PAGE_DIRTY = 2,   /* free, and resident */
+    PAGE_PURGING = 4, /* offered to the system; it stays in this state if that refuses it */
+    PAGE_PURGED = 6,  /* given back, so zero */
     PAGE_STATES,
 } PageState;
 
@@ -35,7 +31,6 @@ typedef struct {
     Table states; /* a byte for each page */
     unsigned shift;
     size_t dirty_end;          /* no page from this one on is dirty */
-    size_t dirty_runs;         /* each takes a system call to purge */
     size_t bytes[PAGE_STATES]; /* in each state but the first */
 } Pages;
 
@@ -47,7 +42,7 @@ bool pages_are_zero(const Pages *pages, Range range);
 void pages_set_run(Pages *pages, Range run, PageState state);
 /* Changes those pages of a range that are in one state. Returns their bytes. */
 size_t pages_change(Pages *pages, Range range, PageState from, PageState to);
-/* The highest run of dirty pages, or its top `most` bytes. Empty if there is none. */
+/* The highest run of dirty pages, or its top `most` bytes. There must be one. */
 Range pages_highest_dirty(Pages *pages, size_t most);
 
 INLINE size_t pages_size(const Pages *pages)
@@ -77,19 +72,9 @@ INLINE Range pages_run(const Pages *pages, Range range)
     return (Range){range.start, size_min(page, end) << pages->shift};
 }
 
-INLINE bool page_is_used(PageState state)
-{
-    return state & 1;
-}
-
 INLINE bool page_is_zero(PageState state)
 {
     return state == PAGE_FRESH || state == PAGE_PURGED;
-}
-
-INLINE size_t pages_used_bytes(const Pages *pages)
-{
-    return pages->bytes[PAGE_USED] + pages->bytes[PAGE_FILLED];
 }
 
 /* The whole pages that any range of offsets overlaps. */
@@ -104,7 +89,7 @@ INLINE bool pages_in_use(const Pages *pages, size_t offset, size_t bytes)
 {
     const uint8_t *states = pages->states.at;
     size_t first = offset >> pages->shift, last = (offset + bytes - 1) >> pages->shift;
-    return last - first <= 1 && page_is_used(states[first] & states[last]);
+    return last - first <= 1 && states[first] & states[last] & PAGE_USED;
 }
 
 #endif

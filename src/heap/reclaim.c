@@ -1,38 +1,39 @@
+/*
+ * When memory goes back to the system. docs/memory.md says the same for users.
+ *
+ * The count.     A heap's idle bytes are resident and hold nothing: its dirty pages, and what its
+ *                policy has cached.
+ * The budget.    A heap may keep KEEP_MIN, plus what it has earned by needing purged pages again.
+ *                Below its peak it may also keep its share of KEEP_BASE and of the bytes in use.
+ * The way back.  `step` gives back up to PURGE_STEP of the excess. A call that passes the budget
+ *                takes steps before it returns. The clock and a trim make bytes due, which are
+ *                excess whatever the budget, and take the same steps.
+ */
 #include "src/heap/reclaim.h"
 
-#include "src/heap/heap_set.h"
+#include "src/heap/huge.h"
 #include "src/heap/purge.h"
-#include "src/heap/residency.h"
-#include "src/tuning.h"
 
-static size_t earned_bound(const Heap *heap)
+static size_t bytes_in_use(const Heap *heap)
 {
-    return KEEP_EARNED_MAX + pages_used_bytes(&heap->pages) / KEEP_EARNED_SHARE;
+    size_t used = heap->pages.bytes[PAGE_USED];
+    return used - size_min(heap->reclaim.cached, used);
 }
 
 size_t reclaim_budget(const Heap *heap)
 {
-    const Reclaim *reclaim = &heap->reclaim;
-    size_t used = pages_used_bytes(&heap->pages), keep = LOAD(heap->set->keep);
+    size_t used = bytes_in_use(heap), keep = LOAD(heap->set->keep);
+    size_t fall = size_max(heap->reclaim.peak, used) - used;
     if (keep != KEEP_UNSET)
-        return keep + used / KEEP_USED_SHARE;
-    size_t base = size_max(KEEP_BASE >> bit_ceiling(LOAD(heap->set->heap_count)), KEEP_BASE_MIN);
-    size_t fall = size_max(reclaim->peak, used) - used;
-    /*
-     * Free pages that a growing heap cannot use must not add to its new peak. What the policy has
-     * cached still counts as used, so it has not shown as a fall.
-     */
-    base = size_min(base, fall + reclaim->cached + KEEP_BASE_MIN);
-    /* Short runs are worth waiting for: they are soon used again, or their neighbours join them. */
-    size_t scattered =
-        size_min(heap->pages.dirty_runs * KEEP_PER_RUN, size_min(fall, KEEP_RUNS_TIMES * used));
-    return size_max(size_max(base, fall / KEEP_FALL_SHARE), scattered) + used / KEEP_USED_SHARE +
-           size_min(reclaim->earned, earned_bound(heap));
+        return keep + size_min(fall, used / KEEP_USED_SHARE);
+    size_t base = KEEP_BASE >> bit_ceiling(LOAD(heap->set->heap_count));
+    /* No more than the fall, so that pages which a growing heap cannot use add to no new peak. */
+    return KEEP_MIN + heap->reclaim.earned + size_min(fall, base + used / KEEP_USED_SHARE);
 }
 
 static void check_budget(Heap *heap, size_t bytes)
 {
-    if (reclaim_bytes(heap) > reclaim_budget(heap)) {
+    if (reclaim_idle(heap) > reclaim_budget(heap)) {
         local.overdrawn |= bit_at(heap->number);
         local.overdraft += bytes;
         local.has_debts = true;
@@ -41,117 +42,125 @@ static void check_budget(Heap *heap, size_t bytes)
 
 static void set_earned(Heap *heap, size_t earned)
 {
-    __atomic_add_fetch(&heap->set->earned, earned - heap->reclaim.earned, __ATOMIC_RELAXED);
+    if (earned != heap->reclaim.earned)
+        __atomic_add_fetch(&heap->set->earned, earned - heap->reclaim.earned, __ATOMIC_RELAXED);
     heap->reclaim.earned = earned;
 }
 
-/* Threads that earn at the same moment can pass the bound by a request each. */
-static void earn(Heap *heap, size_t refaulted)
+void reclaim_note_idle(Heap *heap, size_t bytes)
 {
-    Reclaim *reclaim = &heap->reclaim;
-    size_t bytes = size_min(refaulted, reclaim->purged), all = LOAD(heap->set->earned);
-    size_t bound = earned_bound(heap);
-    reclaim->purged -= bytes;
-    if (bytes && all < bound)
-        set_earned(heap, reclaim->earned + size_min(bytes, bound - all));
+    ASSERT(lock_is_taken(&heap->lock));
+    heap->reclaim.high = size_max(heap->reclaim.high, reclaim_idle(heap));
+    check_budget(heap, bytes);
 }
 
-void reclaim_note_use(Heap *heap, size_t faulted, size_t refaulted)
+void reclaim_note_use(Heap *heap, size_t bytes)
 {
     ASSERT(lock_is_taken(&heap->lock));
     Reclaim *reclaim = &heap->reclaim;
-    reclaim->peak = size_max(reclaim->peak, pages_used_bytes(&heap->pages));
-    reclaim->low = size_min(reclaim->low, reclaim_bytes(heap));
-    reclaim->due = size_min(reclaim->due, reclaim_bytes(heap));
-    if (refaulted)
-        earn(heap, refaulted);
-    if (faulted)
-        check_budget(heap, faulted);
+    reclaim->peak = size_max(reclaim->peak, bytes_in_use(heap));
+    reclaim->low = size_min(reclaim->low, reclaim_idle(heap));
+    reclaim->due = size_min(reclaim->due, reclaim_idle(heap));
+    local.overdraft -= size_min(local.overdraft, bytes);
 }
 
-void reclaim_note_free(Heap *heap, size_t bytes)
+void reclaim_note_fault(Heap *heap, size_t bytes, size_t refaulted)
 {
-    ASSERT(lock_is_taken(&heap->lock));
-    heap->reclaim.high = size_max(heap->reclaim.high, reclaim_bytes(heap));
-    /* The bytes no longer count as used, which may also have lowered the budget. */
-    check_budget(heap, (1 + KEEP_RUNS_TIMES) * bytes);
+    size_t earning = size_min(refaulted, heap->reclaim.purged);
+    heap->reclaim.purged -= earning;
+    set_earned(heap, heap->reclaim.earned + earning);
+    reclaim_note_use(heap, 0);
+    check_budget(heap, bytes);
+    /* The next allocation pays, and by the clock forgets what was purged too long ago to earn. */
+    local_tick_after(0, heap->set->options.watched);
 }
 
-void reclaim_await_purge(Heap *heap)
+/* Past the budget, this is a little more than must go, or every further free would purge. */
+static size_t excess(const Heap *heap)
 {
-    lock_take(&heap->reclaim.in_flight);
-    lock_drop(&heap->reclaim.in_flight);
+    size_t idle = reclaim_idle(heap), budget = reclaim_budget(heap);
+    size_t over = idle > budget ? idle - budget + size_min(budget / 2, PURGE_STEP) : 0;
+    return size_max(over, size_min(heap->reclaim.due, idle));
 }
 
-/* Each of these says how many bytes one step should give back. */
-typedef size_t Goal(const Heap *heap);
-
-/* A little more than the excess, or every further free would make a system call. */
-static size_t over_budget(const Heap *heap)
-{
-    size_t bytes = reclaim_bytes(heap), budget = reclaim_budget(heap);
-    return bytes > budget ? bytes - budget / 2 : 0;
-}
-
-static size_t still_due(const Heap *heap)
-{
-    return size_min(heap->reclaim.due, reclaim_bytes(heap));
-}
-
-/*
- * A thread that frees a burst would take the turn again before a waiter has woken, for as long as
- * the burst lasts. The turnstile is frozen first and the turn next, so neither the turn nor the
- * heap's lock can refuse a thread that has passed it.
+/* Takes the heap's lock and then the purge's. Unless it `waits`, it gives up on one that is taken.
  */
-static bool take_turn(Reclaim *reclaim)
+static bool enter(Heap *heap, bool waits)
 {
-    if (!lock_take(&reclaim->turnstile))
+    /* Wait for a step outside the heap's lock first, so that other calls do not queue behind. */
+    if (waits && lock_take(&heap->purge.lock))
+        lock_drop(&heap->purge.lock);
+    if (!(waits ? lock_take(&heap->lock) : lock_try(&heap->lock)))
         return false;
-    lock_take(&reclaim->turn);
-    lock_drop(&reclaim->turnstile);
-    return true;
-}
-
-/* Returns by how much the reclaimable bytes fell. */
-static size_t step(Heap *heap, Goal *goal)
-{
-    Reclaim *reclaim = &heap->reclaim;
-    if (!take_turn(reclaim))
-        return 0;
-    lock_take(&heap->lock);
-    size_t wanted = size_min(goal(heap), PURGE_STEP), before = reclaim_bytes(heap);
-    /* Twice as much, so that the step finds long runs to choose from. */
-    if (reclaim->cached && wanted) {
-        heap->layout.release_cached(heap, 2 * wanted);
-        wanted = size_min(goal(heap), wanted);
-    }
-    size_t fall = before - size_min(reclaim_bytes(heap), before);
-    size_t purged = wanted ? purge_step(heap, wanted) : 0;
-    fall += purged;
-    reclaim->purged += purged;
-    reclaim->due -= size_min(reclaim->due, fall);
-    reclaim->low = size_min(reclaim->low, reclaim_bytes(heap));
-    reclaim->purged_since_unmap += purged;
-    if (reclaim->purged_since_unmap >= UNMAP_HOLE_MIN) {
-        reclaim->purged_since_unmap = 0;
-        purge_addresses(heap, UNMAP_HOLE_MIN);
+    if (waits ? lock_take(&heap->purge.lock) : lock_try(&heap->purge.lock)) {
+        purge_record(heap);
+        return true;
     }
     lock_drop(&heap->lock);
-    lock_drop(&reclaim->turn);
-    /* Releasing cached bytes is progress, even if they all became dirty. */
-    return size_max(fall, wanted != 0);
+    return false;
+}
+
+static void leave(Heap *heap)
+{
+    lock_drop(&heap->purge.lock);
+    lock_drop(&heap->lock);
+}
+
+/* Returns by how much the idle bytes fell, or at least 1 if there may be more to do. */
+static size_t choose_pages(Heap *heap)
+{
+    Reclaim *reclaim = &heap->reclaim;
+    size_t before = reclaim_idle(heap), wanted = size_min(excess(heap), PURGE_STEP);
+    if (!wanted)
+        return 0;
+    /* Twice as much, so that there are long runs of pages to choose from. */
+    if (reclaim->cached)
+        heap->layout.release_cached(heap, 2 * wanted);
+    reclaim->due -= size_min(reclaim->due, before - size_min(reclaim_idle(heap), before));
+    size_t purged = purge_choose(heap, size_min(excess(heap), wanted));
+    reclaim->purged += purged;
+    reclaim->untrimmed += purged;
+    reclaim->due -= size_min(reclaim->due, purged);
+    reclaim->low = size_min(reclaim->low, reclaim_idle(heap));
+    return size_max(before - size_min(reclaim_idle(heap), before), 1);
+}
+
+#define BUSY SIZE_MAX
+
+/* The one way back. Returns as choose_pages does, or BUSY if it could not enter. */
+static size_t step(Heap *heap, bool waits)
+{
+    if (!enter(heap, waits))
+        return BUSY;
+    size_t fall = choose_pages(heap);
+    lock_drop(&heap->lock);
+    purge_run(heap);
+    lock_drop(&heap->purge.lock);
+    /* If the heap is busy now, whoever enters next records the step. */
+    if (fall && enter(heap, false)) {
+        heap_shrink(heap, MAPPING_THRESHOLD_MAX);
+        leave(heap);
+    }
+    return fall;
 }
 
 void reclaim_overdraft(HeapSet *set)
 {
     size_t owed = local.overdraft;
+    bool is_paid = true;
     for (uint64_t rest = local.overdrawn; rest; rest &= rest - 1) {
-        /* A call pays for what it freed, and not for a budget that has fallen meanwhile. */
-        Heap *heap = set->heaps[bit_lowest(rest)];
-        for (size_t paid = 0, fall = 1; fall && paid < owed; paid += fall)
-            fall = step(heap, over_budget);
+        /*
+         * A call pays for what it freed, and not for another thread's burst. It pays double, since
+         * the budget falls with the bytes in use. While it owes little, it waits for nobody.
+         */
+        size_t paid = 0, fall;
+        do
+            fall = step(set->heaps[bit_lowest(rest)], owed >= PURGE_STEP);
+        while (fall && fall != BUSY && (paid += fall) < 2 * owed);
+        is_paid &= fall != BUSY;
     }
-    local.overdrawn = local.overdraft = 0;
+    local.overdrawn = 0;
+    local.overdraft = is_paid ? 0 : owed;
 }
 
 bool reclaim_age(Heap *heap, bool after_pause)
@@ -159,54 +168,64 @@ bool reclaim_age(Heap *heap, bool after_pause)
     Reclaim *reclaim = &heap->reclaim;
     if (!lock_try(&heap->lock))
         return false;
-    size_t swing = after_pause ? 0 : reclaim->high - size_min(reclaim->low, reclaim->high);
+    if (heap->layout.release_cached)
+        heap->layout.release_cached(heap, 0);
     /* A heap that has stopped growing will not fill the rest of its last huge page. */
-    if (!heap->grew || after_pause)
-        residency_withdraw_advice(heap);
-    heap->grew = false;
-    size_t bytes = reclaim_bytes(heap), used = pages_used_bytes(&heap->pages);
-    size_t unused = after_pause ? bytes : size_min(reclaim->low, bytes);
+    if (!heap->huge.is_growing || after_pause)
+        huge_withdraw(heap);
+    heap->huge.is_growing = false;
+    size_t idle = reclaim_idle(heap), swing = reclaim->high - size_min(reclaim->low, reclaim->high);
+    size_t unused = after_pause ? idle : size_min(reclaim->low, idle);
     size_t keep = LOAD(heap->set->keep) == KEEP_UNSET ? 0 : LOAD(heap->set->keep);
-    reclaim->due = unused > keep + AGED_MIN ? unused - keep : 0;
+    bool any = unused > keep + IDLE_NEGLIGIBLE;
+    reclaim->due = any ? unused - keep : 0;
     /* Halving, and not dropping, what went unused allows for cycles longer than an interval. */
     set_earned(heap,
                after_pause ? 0 : size_min(reclaim->earned, size_max(swing, reclaim->earned / 2)));
     reclaim->purged = after_pause ? 0 : reclaim->purged / 2;
-    reclaim->peak = used + (size_max(reclaim->peak, used) - used) / 2;
-    reclaim->low = reclaim->high = bytes;
-    bool any = reclaim->due;
+    reclaim->low = reclaim->high = idle;
+    heap->remote.forced = 0;
+    STORE(heap->remote.allowance, after_pause ? 0 : heap->remote.allowance / 2);
     lock_drop(&heap->lock);
     return any;
 }
 
 bool reclaim_due(Heap *heap)
 {
-    return step(heap, still_due);
+    return step(heap, false);
+}
+
+READS_RACILY bool reclaim_is_worth_a_trim(const Heap *heap)
+{
+    size_t idle = heap->pages.bytes[PAGE_DIRTY] + heap->reclaim.cached;
+    return idle + heap->reclaim.untrimmed > IDLE_NEGLIGIBLE ||
+           LOAD(heap->remote.bytes) > (ptrdiff_t)IDLE_NEGLIGIBLE || heap->huge.advised.end;
 }
 
 bool reclaim_all(Heap *heap)
 {
     Reclaim *reclaim = &heap->reclaim;
-    if (!lock_take(&heap->lock))
+    if (!enter(heap, true))
         return false;
-    residency_withdraw_advice(heap);
+    if (heap->layout.release_cached)
+        heap->layout.release_cached(heap, SIZE_MAX);
+    huge_withdraw(heap);
     /* The system may take now what it refused before. */
-    if (heap->pages.bytes[PAGE_STUCK])
-        pages_change(&heap->pages, (Range){0, arena_end(&heap->arena)}, PAGE_STUCK, PAGE_DIRTY);
+    if (heap->pages.bytes[PAGE_PURGING])
+        pages_change(&heap->pages, (Range){0, arena_end(&heap->arena)}, PAGE_PURGING, PAGE_DIRTY);
     /* What other threads free from now on is theirs to pay for. */
-    reclaim->due = reclaim_bytes(heap);
-    size_t purged = heap->pages.bytes[PAGE_PURGED], arena = heap->arena.bytes;
-    lock_drop(&heap->lock);
-    while (reclaim_due(heap)) {
-    }
-    if (!lock_take(&heap->lock))
+    size_t owed = reclaim->due = reclaim_idle(heap), arena = heap->arena.bytes;
+    leave(heap);
+    for (size_t paid = 0, fall = 1; paid < owed && fall && fall != BUSY; paid += fall)
+        fall = step(heap, true);
+    if (!enter(heap, true))
         return false;
-    bool any = heap->pages.bytes[PAGE_PURGED] != purged;
-    purge_addresses(heap, size_max(UNMAP_RUN_MIN, heap->arena.bytes / UNMAP_HOLES_MAX));
+    if (heap_shrink(heap, 1) && !heap->pages.bytes[PAGE_PURGING])
+        reclaim->untrimmed = 0;
     /* The program has said that it will not need these pages soon. */
     set_earned(heap, 0);
     reclaim->purged = 0;
-    any |= heap->arena.bytes < arena;
-    lock_drop(&heap->lock);
+    bool any = owed > heap->pages.bytes[PAGE_PURGING] || heap->arena.bytes < arena;
+    leave(heap);
     return any;
 }

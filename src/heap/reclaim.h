@@ -1,13 +1,4 @@
-/*
- * Gives free pages back to the system. docs/memory.md describes the mechanism for users.
- *
- * A heap's reclaimable bytes are its dirty pages and what its policy has cached. They have a
- * budget, and a call that takes them past it purges the excess before it returns. The budget grows
- * when purged pages are soon needed again. Once an interval, it shrinks to the swing that was
- * seen, and the bytes that were never needed fall due.
- *
- * Purging goes in short steps, whose system calls run without the heap's lock.
- */
+/* When memory goes back to the system. reclaim.c has the rules. */
 #ifndef FITALLOC_HEAP_RECLAIM_H
 #define FITALLOC_HEAP_RECLAIM_H
 
@@ -15,30 +6,32 @@
 
 /* These need the heap's lock. */
 
-/* Pages were put to use. `faulted` bytes were not resident, and `refaulted` of them were purged. */
-void reclaim_note_use(Heap *heap, size_t faulted, size_t refaulted);
-/* That many bytes became reclaimable. If that passes the budget, the calling thread is overdrawn.
- */
-void reclaim_note_free(Heap *heap, size_t bytes);
-/* Waits for the system calls of the step that is under way. */
-void reclaim_await_purge(Heap *heap);
-/* The most reclaimable bytes that the heap may keep. */
+/* That many bytes became idle. If that passes the budget, the calling thread is overdrawn. */
+void reclaim_note_idle(Heap *heap, size_t bytes);
+/* That many resident bytes were put to use. */
+void reclaim_note_use(Heap *heap, size_t bytes);
+/* The same for bytes that were not all resident. `refaulted` of them had been purged. */
+void reclaim_note_fault(Heap *heap, size_t bytes, size_t refaulted);
+/* The most idle bytes that the heap may keep. */
 size_t reclaim_budget(const Heap *heap);
 
-INLINE size_t reclaim_bytes(const Heap *heap)
+INLINE size_t reclaim_idle(const Heap *heap)
 {
     return heap->pages.bytes[PAGE_DIRTY] + heap->reclaim.cached;
 }
 
-/* The caller of these holds no lock. */
+/* The caller of these holds no heap's lock. */
 
-/* Purges what the calling thread is overdrawn by. */
+/* Gives back what the calling thread is overdrawn by. */
 void reclaim_overdraft(HeapSet *set);
 /* Ends an interval; `after_pause` if none ended for a while. True if any bytes fall due. */
 bool reclaim_age(Heap *heap, bool after_pause);
-/* Takes one step on the bytes that are due. False if there were none. */
+/* Takes one step on the bytes that are due, unless the heap is busy. False if there are none. */
 bool reclaim_due(Heap *heap);
-/* Gives back every free page now, and the addresses of large holes. True if there was any. */
+/* Whether a trim could give back more than a negligible amount. It is a guess, and takes no lock.
+ */
+bool reclaim_is_worth_a_trim(const Heap *heap);
+/* Gives back every free page now. True if there was any. */
 bool reclaim_all(Heap *heap);
 
 #endif

@@ -1,50 +1,42 @@
 #include "src/heap/scavenge.h"
 
-#include "src/os/os.h"
+#include "src/os/clock.h"
 #include "src/tuning.h"
 
-/* Takes the record's lock if there is anything to do. Its thread is awake if the lock is taken. */
-static bool enter(Thread *thread)
+static bool is_asleep(const Thread *thread, uint64_t now_ms)
 {
-    return thread != local.thread && (LOAD(thread->capacity) || LOAD(thread->cache_state)) &&
-           lock_try(&thread->lock);
+    return (int64_t)(now_ms - LOAD(thread->seen_ms)) >= INTERVAL_MS;
 }
 
-static bool revoke_cache(Thread *thread, uint64_t now_ms)
+static bool is_worth_emptying(const Thread *thread, size_t spared, uint64_t now_ms)
 {
-    if (!thread->threads->kind->revoke || thread->cache_state == CACHE_EMPTIED)
+    if (thread == local.thread)
         return false;
-    if (thread->cache_state == CACHE_OPEN) {
-        thread->threads->kind->revoke(thread);
-        STORE(thread->cache_state, CACHE_REVOKED);
-        thread->revoked_ms = now_ms;
-        thread->revocation = ++thread->threads->revocations;
-    }
-    return true;
+    if (LOAD(thread->idle))
+        return LOAD(thread->capacity) || LOAD(thread->cache_state) != CACHE_OPEN;
+    return thread->threads->kind->revoke &&
+           LOAD(thread->capacity) > (is_asleep(thread, now_ms) ? 0 : spared);
 }
 
-static void empty_revoked(Thread *thread)
+/* Takes a cache one stage nearer to empty. Its thread is awake if its lock is taken. */
+static void advance(Thread *thread, bool may_revoke)
 {
-    thread->threads->kind->take_revoked(thread);
-    STORE(thread->cache_state, CACHE_EMPTIED);
-}
-
-/* True if it emptied a cache. */
-static bool visit(Thread *thread, uint64_t now_ms)
-{
-    if (LOAD(thread->seen_ms) + INTERVAL_MS > now_ms || !enter(thread))
-        return false;
-    bool is_idle = ACQUIRE(thread->idle); /* pairs with the release in push_idle */
-    bool is_ripe =
-        thread->cache_state == CACHE_REVOKED && thread->revoked_ms + INTERVAL_MS <= now_ms;
-    if (is_idle)
+    if (!lock_try(&thread->lock))
+        return;
+    const ThreadKind *kind = thread->threads->kind;
+    if (ACQUIRE(thread->idle)) { /* pairs with the release in push_idle */
         thread_empty(thread);
-    else if (is_ripe)
-        empty_revoked(thread);
-    else
-        revoke_cache(thread, now_ms);
+    } else if (thread->cache_state == CACHE_OPEN && may_revoke && kind->revoke) {
+        kind->revoke(thread);
+        /* A full barrier, so that the grace begins only once every thread can see the stores. */
+        __atomic_exchange_n(&thread->cache_state, CACHE_REVOKED, __ATOMIC_SEQ_CST);
+        thread->revoked_ns = os_nanoseconds();
+    } else if (thread->cache_state == CACHE_REVOKED &&
+               os_nanoseconds() - thread->revoked_ns >= REVOKE_GRACE_NS) {
+        kind->take_revoked(thread);
+        STORE(thread->cache_state, CACHE_EMPTIED);
+    }
     lock_drop(&thread->lock);
-    return is_idle || is_ripe;
 }
 
 unsigned scavenge_some(Threads *threads, unsigned most, uint64_t now_ms)
@@ -52,50 +44,48 @@ unsigned scavenge_some(Threads *threads, unsigned most, uint64_t now_ms)
     if (!lock_try(&threads->lock))
         return 0;
     unsigned visited = 0;
-    for (bool emptied = false; !emptied && visited < most; visited++)
-        emptied = visit(threads_next_in_turn(threads), now_ms);
+    for (bool emptied = false; !emptied && visited < most; visited++) {
+        Thread *thread = threads_next_in_turn(threads);
+        if (is_asleep(thread, now_ms) && is_worth_emptying(thread, 0, now_ms)) {
+            advance(thread, true);
+            emptied = !LOAD(thread->capacity);
+        }
+    }
     lock_drop(&threads->lock);
     return visited;
 }
 
-/* True if any cache is now revoked and waits to be emptied. */
-static bool revoke_all(Threads *threads, uint64_t now_ms)
+bool scavenge_is_worth_it(const Threads *threads, size_t spared)
+{
+    uint64_t now_ms = os_milliseconds();
+    for (Thread *thread = threads_first(threads); threads->kind && thread; thread = thread->next)
+        if (is_worth_emptying(thread, spared, now_ms))
+            return true;
+    return false;
+}
+
+/* True if any cache is left revoked, and waits to be emptied. */
+static bool advance_all(Threads *threads, size_t spared, bool may_revoke)
 {
     bool any = false;
+    uint64_t now_ms = os_milliseconds();
+    if (!lock_take(&threads->lock))
+        return false;
     for (Thread *thread = threads->all; thread; thread = thread->next) {
         threads_reap(thread);
-        if (!enter(thread))
-            continue;
-        if (ACQUIRE(thread->idle)) /* pairs with the release in push_idle */
-            thread_empty(thread);
-        else
-            any |= revoke_cache(thread, now_ms);
-        lock_drop(&thread->lock);
+        if (is_worth_emptying(thread, spared, now_ms)) {
+            advance(thread, may_revoke);
+            any |= LOAD(thread->cache_state) == CACHE_REVOKED;
+        }
     }
+    lock_drop(&threads->lock);
     return any;
 }
 
-void scavenge_all(Threads *threads)
+void scavenge_all(Threads *threads, size_t spared)
 {
-    uint64_t now_ms = os_milliseconds();
-    if (!threads->kind || !lock_take(&threads->lock))
-        return;
-    bool any = revoke_all(threads, now_ms);
-    /* A cache that is revoked again during the wait gets a later number. */
-    uint64_t last = threads->revocations;
-    lock_drop(&threads->lock);
-    if (!any)
-        return;
-    os_sleep(REVOKE_GRACE_NS);
-    if (!lock_take(&threads->lock))
-        return;
-    for (Thread *thread = threads->all; thread; thread = thread->next) {
-        threads_reap(thread);
-        if (!enter(thread))
-            continue;
-        if (thread->cache_state == CACHE_REVOKED && thread->revocation <= last)
-            empty_revoked(thread);
-        lock_drop(&thread->lock);
+    if (threads->kind && advance_all(threads, spared, true)) {
+        os_sleep(REVOKE_GRACE_NS);
+        advance_all(threads, spared, false);
     }
-    lock_drop(&threads->lock);
 }

@@ -1,6 +1,6 @@
 #include "src/heap/side.h"
 
-#include "src/tuning.h"
+#define SIDE_CHUNK (64 * KIB)
 
 struct SideChunk {
     size_t used;

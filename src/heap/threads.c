@@ -1,5 +1,6 @@
 #include "src/heap/threads.h"
 
+#include "src/os/clock.h"
 #include "src/os/os.h"
 #include "src/tuning.h"
 
@@ -7,10 +8,45 @@
 
 /* Records that are checked before a new one is made. With two, fewer than half stay dead. */
 enum { REAPED_PER_ATTACH = 2 };
+/* The most records that are mapped at once. */
+enum { RECORD_BATCH_MAX = 32 };
 
 uint64_t local_no_cache[COUNT_OF(local_no_cache)];
 THREAD_LOCAL Local local = LOCAL_INITIAL;
-static THREAD_LOCAL bool finished;
+static THREAD_LOCAL bool wants_no_record;
+static THREAD_LOCAL struct {
+    void *cache, *own_cache, *lists;
+    Thread *thread;
+    bool wants_no_record;
+} aside;
+
+static void do_without_record(void)
+{
+    local.cache = local.own_cache = local_no_cache;
+    local.lists = NULL;
+    local.thread = NULL;
+    wants_no_record = true;
+}
+
+void thread_put_aside(void)
+{
+    aside.cache = local.cache;
+    aside.own_cache = local.own_cache;
+    aside.lists = local.lists;
+    aside.thread = local.thread;
+    aside.wants_no_record = wants_no_record;
+    do_without_record();
+}
+
+void thread_take_up(void)
+{
+    local.cache = aside.cache;
+    local.own_cache = aside.own_cache;
+    local.lists = aside.lists;
+    local.thread = aside.thread;
+    wants_no_record = aside.wants_no_record;
+    aside.thread = NULL;
+}
 
 size_t threads_record_bytes(const Threads *threads)
 {
@@ -58,6 +94,7 @@ void thread_flush_own(Flush reason)
     if (!thread || !thread->threads->kind)
         return;
     lock_take(&thread->lock);
+    thread->is_shrinking |= reason == FLUSH_PINNING;
     thread->threads->kind->flush(thread, reason);
     lock_drop(&thread->lock);
 }
@@ -79,19 +116,16 @@ static void on_thread_exit(void *unused)
     if (!thread)
         return;
     thread_flush_own(FLUSH_EXIT);
-    /* Later destructors may still allocate. They are served without a record. */
-    local.cache = local.own_cache = local_no_cache;
-    local.lists = NULL;
-    local.thread = NULL;
-    finished = true;
+    do_without_record(); /* later destructors may still allocate */
     pthread_mutex_unlock(&thread->alive);
     push_idle(thread);
 }
 
-void threads_open(Threads *threads, const ThreadKind *kind)
+void threads_open(Threads *threads, const ThreadKind *kind, const size_t *footprint)
 {
     threads->kind = kind;
-    threads->budget = HEAPS_UNASKED * CACHE_PER_HEAP;
+    threads->footprint = footprint;
+    threads->cores = CORES_UNASKED;
     /* Early, to get one of the low keys, for which pthread_setspecific does not allocate. */
     threads->has_key = pthread_key_create(&threads->key, on_thread_exit) == 0;
 }
@@ -160,11 +194,10 @@ void threads_reap(Thread *thread)
      * A fork can stop a thread anywhere, so its cache is never handed on. After half a fast path it
      * can still be emptied, as the scavenger would, but not after half a slow one.
      */
-    if (LOAD(thread->lock.state) != LOCK_FREE) {
-        threads->kind->forget(thread);
-        lock_thaw(&thread->lock);
-    } else if (threads->kind && lock_take(&thread->lock)) {
-        thread_empty(thread);
+    bool is_whole = LOAD(thread->lock.state) == LOCK_FREE;
+    lock_thaw(&thread->lock);
+    if (threads->kind && lock_take(&thread->lock)) {
+        (is_whole ? thread_empty : threads->kind->forget)(thread);
         lock_drop(&thread->lock);
     }
     push_idle(thread);
@@ -181,7 +214,7 @@ Thread *threads_next_in_turn(Threads *threads)
 Thread *threads_attach(Threads *threads, bool at_once)
 {
     static THREAD_LOCAL unsigned char calls;
-    if (finished)
+    if (wants_no_record)
         return NULL;
     /* A new record costs page faults, which a thread that hardly allocates would never repay. */
     if (!at_once && calls < CALLS_BEFORE_RECORD && LOAD(threads->count) && !LOAD(threads->idle)) {
@@ -211,14 +244,21 @@ void threads_forked(Threads *threads)
 {
     threads->generation++;
     /* The child's thread has another id, and an empty list of robust mutexes. */
-    if (local.thread)
-        hold_alive(local.thread);
+    Thread *own = local.thread ? local.thread : aside.thread;
+    if (own)
+        hold_alive(own);
+}
+
+size_t threads_budget(const Threads *threads)
+{
+    return LOAD(threads->cores) * CACHE_PER_CORE +
+           LOAD(*threads->footprint) / CACHE_FOOTPRINT_SHARE;
 }
 
 /* A thread may have an equal share of the budget, and one alone at most half. */
 static bool draw_grant(Threads *threads, size_t grant, size_t more)
 {
-    size_t budget = LOAD(threads->budget);
+    size_t budget = threads_budget(threads);
     if (grant > size_min(CACHE_THREAD_MAX, budget / size_max(LOAD(threads->holders), 2)) ||
         LOAD(threads->granted) + more > budget)
         return false;
@@ -232,7 +272,7 @@ bool thread_set_capacity(Thread *thread, size_t bytes)
 {
     Threads *threads = thread->threads;
     ASSERT(lock_is_taken(&thread->lock));
-    size_t grant = align_up(size_max(bytes, CACHE_BASE) - CACHE_BASE, CACHE_GRANT);
+    size_t grant = align_up(size_max(bytes, CACHE_BASE) - CACHE_BASE, CACHE_BASE);
     if (grant > thread->grant && !draw_grant(threads, grant, grant - thread->grant))
         return false;
     if (grant < thread->grant)

@@ -34,9 +34,10 @@ struct Thread {
     /* Guards the cache and the next five fields. The fast paths do without it. */
     _Alignas(CACHE_LINE) Lock lock;
     CacheState cache_state;
-    uint64_t revocation, revoked_ms; /* the number and the time of the last one */
-    size_t capacity;                 /* the bytes that the cache may hold */
-    size_t grant;                    /* the part of them that is drawn from the process's budget */
+    bool is_shrinking;   /* its heap has purged since the thread last needed a block from it */
+    uint64_t revoked_ns; /* when it was last revoked */
+    size_t capacity;     /* the bytes that the cache may hold */
+    size_t grant;        /* the part of them that is drawn from the process's budget */
 
     uint64_t seen_ms; /* when the thread last looked at the clock */
     bool idle;        /* no thread has the record */
@@ -49,7 +50,8 @@ struct Thread {
 };
 
 typedef enum {
-    FLUSH_SURPLUS, /* time has passed, or the heap is shrinking */
+    FLUSH_SURPLUS, /* time has passed */
+    FLUSH_PINNING, /* the heap is shrinking, and cached blocks would pin its pages */
     FLUSH_ALL,     /* memory is wanted back now */
     FLUSH_EXIT,    /* the calling thread is ending */
 } Flush;
@@ -74,15 +76,16 @@ struct Threads {
     Thread *hand;           /* goes round `all` */
     uint32_t count;
     uint32_t generation; /* counts the forks that led to this process */
-    uint64_t revocations;
     pthread_key_t key;
     bool has_key;
-    /* The budget for all caches, and what is drawn from it by how many threads. Atomic. */
-    _Alignas(CACHE_LINE) size_t budget;
-    size_t granted, holders;
+    /* What the budget for all caches is made of, and what how many threads have drawn. Atomic. */
+    const size_t *footprint;
+    unsigned cores;
+    _Alignas(CACHE_LINE) size_t granted;
+    size_t holders;
 };
 
-void threads_open(Threads *threads, const ThreadKind *kind);
+void threads_open(Threads *threads, const ThreadKind *kind, const size_t *footprint);
 /* Only the calling thread may still be using the records. */
 void threads_close(Threads *threads);
 /*
@@ -96,8 +99,16 @@ Thread *threads_next_in_turn(Threads *threads);
 void threads_reap(Thread *thread);
 /* In the child of a fork, where every other thread is gone. It touches none of their records. */
 void threads_forked(Threads *threads);
+/*
+ * Between these two, the calling thread's calls are served without its record. A signal handler
+ * that forks may have interrupted a fast path, which has left the cache half changed.
+ */
+void thread_put_aside(void);
+void thread_take_up(void);
 size_t threads_record_bytes(const Threads *threads);
 
+/* The most bytes that all caches together may draw. */
+size_t threads_budget(const Threads *threads);
 /* Sets the bytes that a cache may hold. False if the budget does not allow that many more. */
 bool thread_set_capacity(Thread *thread, size_t bytes);
 /* Flushes the calling thread's own cache, if it has one. */

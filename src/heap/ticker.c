@@ -3,8 +3,10 @@
 #include "src/heap/heap_set.h"
 #include "src/heap/reclaim.h"
 #include "src/heap/scavenge.h"
-#include "src/os/os.h"
-#include "src/tuning.h"
+#include "src/os/clock.h"
+
+/* A slow thread has time for more steps of purging than the one that a busy thread takes. */
+enum { STEPS_WHEN_SLOW = 4 };
 
 /* Of the threads that get here when an interval is over, the first ends it. */
 static NOINLINE void end_interval(HeapSet *set, uint64_t last_ms, uint64_t now_ms)
@@ -37,7 +39,9 @@ static NOINLINE void do_some(HeapSet *set, uint64_t now_ms, int steps)
 static bool work(HeapSet *set, uint64_t now_ms, int steps)
 {
     uint64_t last_ms = LOAD(set->aged_ms);
-    if (UNLIKELY(now_ms >= last_ms + INTERVAL_MS))
+    /* Either way, as a process that is restored on another machine may find an earlier time. */
+    if (UNLIKELY((int64_t)(now_ms - last_ms) >= INTERVAL_MS ||
+                 (int64_t)(last_ms - now_ms) >= INTERVAL_MS))
         end_interval(set, last_ms, now_ms);
     if (LIKELY(!LOAD(set->due) && !LOAD(set->visits_due)))
         return false;
@@ -47,25 +51,24 @@ static bool work(HeapSet *set, uint64_t now_ms, int steps)
 
 bool ticker_work(HeapSet *set, uint64_t now_ms)
 {
-    return work(set, now_ms, PURGE_STEPS_SLOW);
+    return work(set, now_ms, STEPS_WHEN_SLOW);
 }
 
 void ticker_tick(HeapSet *set)
 {
     static THREAD_LOCAL int period;
     static THREAD_LOCAL uint64_t seen_ms, flushed_ms;
-    /* Restart the count first, in case the program wraps the clock with code that allocates. */
-    local_tick_after(TICK_PERIOD_MAX, set->options.watched);
     uint64_t now_ms = os_milliseconds();
     /* A program that turns slow must not sit for long on what it earned, or on what is due. */
-    bool holds_pages = LOAD(set->earned) >= TICK_EARNED_MIN || LOAD(set->due);
-    int most = holds_pages ? TICK_PERIOD_EARNED : TICK_PERIOD_MAX;
+    bool holds_pages = LOAD(set->earned) >= KEEP_BASE || LOAD(set->due);
+    int most = holds_pages ? TICK_PERIOD_HOLDING : TICK_PERIOD_MAX;
     bool is_slow = now_ms - seen_ms >= TICK_SLOW_MS;
     period = is_slow ? 1 : 2 * period < most ? 2 * period + 1 : most;
     local_tick_after(period - 1, set->options.watched);
     if (now_ms == seen_ms && !LOAD(set->due))
         return;
     seen_ms = now_ms;
+    local.collisions = 0;
     if (local.thread)
         STORE(local.thread->seen_ms, now_ms);
     if (now_ms - flushed_ms >= 2 * INTERVAL_MS) {
@@ -73,5 +76,5 @@ void ticker_tick(HeapSet *set)
             thread_flush_own(FLUSH_SURPLUS);
         flushed_ms = now_ms;
     }
-    work(set, now_ms, is_slow ? PURGE_STEPS_SLOW : 1);
+    work(set, now_ms, is_slow ? STEPS_WHEN_SLOW : 1);
 }

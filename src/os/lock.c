@@ -3,11 +3,12 @@
 #include "src/os/os.h"
 #include "src/tuning.h"
 
-THREAD_LOCAL bool lock_refused, lock_is_freezer;
+THREAD_LOCAL Locker locker;
 
 static Lock freezer_turn;
 /* Counts the beginnings and the ends of freezes, so it is odd during one. */
 static int freeze_count;
+static bool is_any_abandoned;
 
 static void pause_briefly(void)
 {
@@ -30,15 +31,14 @@ static bool wait_for_thaw(void)
     if (waited_for == count)
         return false;
     waited_for = count;
-    os_wait(&freeze_count, count, FORK_PATIENCE_NS);
+    os_wait(&freeze_count, count, LOCK_SLEEP_NS);
     return true;
 }
 
-static bool change_state(Lock *lock, int from, int to)
+/* A futex is 32 bits, so sleepers wait on the half of the state that has the flags. */
+static const int *futex_of(const Lock *lock)
 {
-    /* The acquire pairs with the release in lock_drop, lock_wake or lock_thaw. */
-    return __atomic_compare_exchange_n(&lock->state, &from, to, false, __ATOMIC_ACQUIRE,
-                                       __ATOMIC_RELAXED);
+    return (const int *)&lock->state + (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
 }
 
 /* A waiter looks ever more rarely, so that the holder keeps the heap in its own cache. */
@@ -56,25 +56,27 @@ static bool spin(Lock *lock)
 
 bool lock_wait(Lock *lock)
 {
+    if (lock_is_mine(lock))
+        return !(locker.was_refused = true);
     if (spin(lock))
         return true;
     for (;;) {
-        int state = LOAD(lock->state);
+        uintptr_t state = LOAD(lock->state), marked = state | LOCK_HAS_SLEEPERS;
         if (state == LOCK_FROZEN) {
-            if (lock_is_freezer)
+            if (locker.is_freezer)
                 return true;
             if (!wait_for_thaw())
-                return !(lock_refused = true);
+                return !(locker.was_refused = true);
         } else if (state == LOCK_FREE) {
             /* Others may still be asleep, so whoever gets the lock here must wake the next. */
-            if (change_state(lock, state, LOCK_HAS_SLEEPERS))
-                break;
-        } else if (change_state(lock, state, LOCK_HAS_SLEEPERS)) {
-            os_wait(&lock->state, LOCK_HAS_SLEEPERS, OS_FOREVER);
+            if (lock_acquire(lock, LOCK_HAS_SLEEPERS))
+                return true;
+        } else if (__atomic_compare_exchange_n(&lock->state, &state, marked, false,
+                                               __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+            /* Not for ever: a handler that forks may come between the holder's drop and wake. */
+            os_wait(futex_of(lock), (int)marked, LOCK_SLEEP_NS);
         }
     }
-    STORE(lock->takes, lock->takes + 1);
-    return true;
 }
 
 void lock_wake(Lock *lock)
@@ -82,19 +84,19 @@ void lock_wake(Lock *lock)
     if (LOAD(lock->state) == LOCK_FROZEN)
         return;
     PUBLISH(lock->state, LOCK_FREE); /* pairs with the acquire of the next holder */
-    os_wake(&lock->state, 1);
+    os_wake(futex_of(lock), 1);
 }
 
 void lock_begin_freeze(void)
 {
     lock_take(&freezer_turn);
     __atomic_add_fetch(&freeze_count, 1, __ATOMIC_SEQ_CST);
-    lock_is_freezer = true;
+    locker.is_freezer = true;
 }
 
 void lock_end_freeze(bool in_child)
 {
-    lock_is_freezer = false;
+    locker.is_freezer = false;
     __atomic_add_fetch(&freeze_count, 1, __ATOMIC_SEQ_CST);
     if (in_child) {
         lock_thaw(&freezer_turn);
@@ -108,7 +110,7 @@ void lock_freeze(Lock *lock)
 {
     lock_take(lock);
     STORE(lock->state, LOCK_FROZEN);
-    os_wake(&lock->state, OS_EVERYONE);
+    os_wake(futex_of(lock), OS_EVERYONE);
 }
 
 void lock_thaw(Lock *lock)
@@ -119,4 +121,20 @@ void lock_thaw(Lock *lock)
 bool lock_any_frozen(void)
 {
     return __atomic_load_n(&freeze_count, __ATOMIC_SEQ_CST) % 2;
+}
+
+void lock_abandon(Lock *lock)
+{
+    if (lock->state != LOCK_FREE && !lock_is_mine(lock))
+        lock->state = LOCK_FROZEN;
+    /* A thread that is gone may also have been in the middle of a fork of its own. */
+    if (lock->state == LOCK_FROZEN || freezer_turn.state != LOCK_FREE) {
+        freeze_count |= 1;
+        is_any_abandoned = true;
+    }
+}
+
+bool lock_any_abandoned(void)
+{
+    return is_any_abandoned;
 }

@@ -2,7 +2,6 @@
 
 #include "src/os/call.h"
 #include "src/os/file.h"
-#include "src/os/lock.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -11,9 +10,9 @@
 #include <time.h>
 
 /* From the kernel's headers, which an older or a musl toolchain may lack. */
-enum { FUTEX_WAIT_PRIVATE = 128, FUTEX_WAKE_PRIVATE = 129, FUTEX_WAIT_UNTIL_PRIVATE = 137 };
-enum { ADVICE_POPULATE_READ = 22, ADVICE_POPULATE_WRITE = 23, ADVICE_DONTNEED_LOCKED = 24 };
-enum { REMAP_DONTUNMAP = 4 };
+enum { FUTEX_WAIT_PRIVATE = 128, FUTEX_WAKE_PRIVATE = 129 };
+enum { ADVICE_POPULATE_WRITE = 23, ADVICE_DONTNEED_LOCKED = 24 };
+enum { REMAP_DONTUNMAP = 4, MAP_HERE_OR_NOWHERE = 0x100000 /* MAP_FIXED_NOREPLACE */ };
 
 /* glibc's own name for sbrk, which bypasses a program's wrapper as glibc's malloc does. */
 #ifdef __GLIBC__
@@ -75,10 +74,26 @@ unsigned os_core_count(void)
     return count;
 }
 
+static long map(void *address, size_t bytes, int flags)
+{
+    return os_call(SYS_mmap, (long)address, (long)bytes, PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+}
+
 void *os_map(void *hint, size_t bytes)
 {
-    return address_or_null(os_call(SYS_mmap, (long)hint, (long)bytes, PROT_READ | PROT_WRITE,
-                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    return address_or_null(map(hint, bytes, 0));
+}
+
+MapResult os_map_at(void *address, size_t bytes)
+{
+    long result = map(address, bytes, MAP_HERE_OR_NOWHERE);
+    if (result == (long)address)
+        return MAP_DONE;
+    /* Linux before 4.17, and some emulators, take the address for a hint. */
+    if (result >= 0)
+        os_unmap((void *)result, bytes);
+    return result == -ENOMEM || result == -EAGAIN ? MAP_REFUSED : MAP_OCCUPIED;
 }
 
 void *os_map_aligned(size_t bytes, size_t alignment)
@@ -154,40 +169,6 @@ void os_clear_on_fork(void *start, size_t bytes)
     advise((size_t)start, bytes, MADV_WIPEONFORK);
 }
 
-/* A wait on zero until a time long past times out at once, and any other value refuses it. */
-static bool word_is_written(const int *word)
-{
-    struct timespec past = {0, 0};
-    return os_call(SYS_futex, (long)word, FUTEX_WAIT_UNTIL_PRIVATE, 0, (long)&past, 0, -1) ==
-           -EAGAIN;
-}
-
-/* The first call must fail, or the kernel is not really checking. */
-static bool page_is_readable(const void *page)
-{
-    return !advise(0, os_page_size(), ADVICE_POPULATE_READ) &&
-           advise((size_t)page, os_page_size(), ADVICE_POPULATE_READ);
-}
-
-bool os_page_is_written(const void *page)
-{
-    /* With one thread, glibc's malloc calls no futex, and nobody can protect the page meanwhile. */
-    if (PROGRAM_HAS_ONE_THREAD) {
-        const BlockWord *word = page, *end = word + os_page_size() / sizeof *word;
-        if (!page_is_readable(page))
-            return false;
-        while (word < end && !*word)
-            word++;
-        return word < end;
-    }
-    /* One word in each quarter of the page, each at another place in its cache line. */
-    for (size_t i = 0; i < 4; i++)
-        if (word_is_written(
-                (const int *)((const char *)page + i * (os_page_size() / 4 + BLOCK_ALIGNMENT))))
-            return true;
-    return false;
-}
-
 /* Through libc, which keeps its own copy of the break for the program's sbrk calls. */
 static char *break_add(intptr_t bytes)
 {
@@ -211,44 +192,12 @@ bool os_move_break(char *from, char *to)
 void os_wait(const int *word, int value, long nanoseconds)
 {
     struct timespec timeout = {0, nanoseconds};
-    os_call(SYS_futex, (long)word, FUTEX_WAIT_PRIVATE, value, nanoseconds ? (long)&timeout : 0, 0,
-            0);
+    os_call(SYS_futex, (long)word, FUTEX_WAIT_PRIVATE, value, (long)&timeout, 0, 0);
 }
 
 void os_wake(const int *word, int count)
 {
     os_call(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, count, 0, 0, 0);
-}
-
-void os_sleep(long nanoseconds)
-{
-    /* Through futex, which every threaded program is allowed. */
-    const int unchanging = 0;
-    struct timespec timeout = {0, nanoseconds};
-    long result;
-    do
-        result = os_call(SYS_futex, (long)&unchanging, FUTEX_WAIT_PRIVATE, 0, (long)&timeout, 0, 0);
-    while (result == 0 || result == -EINTR);
-}
-
-static uint64_t read_clock(clockid_t clock)
-{
-    int saved = errno;
-    struct timespec now = {0, 0};
-    clock_gettime(clock, &now);
-    errno = saved;
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
-uint64_t os_milliseconds(void)
-{
-    /* The coarse clock needs no system call on any clock source. */
-    return read_clock(CLOCK_MONOTONIC_COARSE) / 1000000;
-}
-
-uint64_t os_nanoseconds(void)
-{
-    return read_clock(CLOCK_MONOTONIC);
 }
 
 uint64_t os_secret(void)

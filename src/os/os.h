@@ -1,4 +1,4 @@
-/* The system calls on memory and time. None of these changes errno or allocates. */
+/* The system calls on memory and waiting. None of these changes errno or allocates. */
 #ifndef FITALLOC_OS_H
 #define FITALLOC_OS_H
 
@@ -12,6 +12,9 @@ unsigned os_core_count(void);
 
 /* Zeroed memory, at `hint` if that is free and elsewhere if not. NULL when refused. */
 void *os_map(void *hint, size_t bytes);
+typedef enum { MAP_DONE, MAP_REFUSED, MAP_OCCUPIED } MapResult;
+/* The same at exactly these addresses, and never over another mapping. */
+MapResult os_map_at(void *address, size_t bytes);
 /* The same at a multiple of `alignment`; `bytes` is a whole number of pages. */
 void *os_map_aligned(size_t bytes, size_t alignment);
 /* May move the mapping. NULL when refused, and then the old one stands. */
@@ -31,21 +34,15 @@ void os_populate(void *start, size_t bytes);
 void os_advise_huge(void *start, size_t bytes, bool wanted);
 /* The child of any fork or clone gets zeros here, if the kernel knows how. */
 void os_clear_on_fork(void *start, size_t bytes);
-/* Whether a page was seen to hold more than zeros. The page may be protected or unmapped. */
-bool os_page_is_written(const void *page);
 
 char *os_break(void);
 /* Moves the break from `from` to `to`. False if it was elsewhere or would not move. */
 bool os_move_break(char *from, char *to);
 
-enum { OS_FOREVER = 0, OS_EVERYONE = INT32_MAX };
+enum { OS_EVERYONE = INT32_MAX };
 /* Sleeps while the word holds `value`, for at most `nanoseconds`, which is under a second. */
 void os_wait(const int *word, int value, long nanoseconds);
 void os_wake(const int *word, int count);
-/* Sleeps for at least that long, under a second, whatever signals arrive. */
-void os_sleep(long nanoseconds);
-uint64_t os_milliseconds(void);
-uint64_t os_nanoseconds(void);
 /* Differs between runs, and is the same within one. */
 uint64_t os_secret(void);
 

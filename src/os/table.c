@@ -36,15 +36,19 @@ bool table_reserve(Table *table, size_t bytes)
             return false;
         table_close(table);
     }
-    *table = (Table){at, bytes};
+    table->at = at;
+    PUBLISH(table->bytes, bytes); /* a child that is forked in between finds the table empty */
     return true;
 }
 
 void table_close(Table *table)
 {
-    if (table->bytes)
-        os_unmap(table->at, table->bytes);
-    *table = (Table){NULL, 0};
+    Table old = *table;
+    /* Forget it first, or a child that is forked meanwhile would unmap the addresses again. */
+    STORE(table->bytes, 0);
+    PUBLISH(table->at, NULL);
+    if (old.bytes)
+        os_unmap(old.at, old.bytes);
 }
 
 static void replace_shared(Table *table, Table grown, Retired *retired)

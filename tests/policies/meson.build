@@ -5,7 +5,7 @@ policy_tests = {
   'pool': ['plain', 'asan'],
   'threads': ['plain', 'asan', 'tsan'],
 }
-wrapped = {'faults': '-Wl,--wrap=syscall,--wrap=__sbrk', 'threads': '-Wl,--wrap=syscall'}
+wrapped = {'faults': '-Wl,--wrap=os_call,--wrap=__sbrk', 'threads': '-Wl,--wrap=os_call'}
 foreach name, builds : policy_tests
   foreach build : builds
     if build in engine_builds

@@ -1,7 +1,6 @@
 #include "src/heap/heap_set.h"
 #include "src/heap/reclaim.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 #include "tests/policies/churn.h"
 
 #include <string.h>
@@ -110,14 +109,15 @@ static void fills_its_limit_and_recovers(void **state)
 
 static void gives_pages_back_once_they_lay_unused_for_an_interval(void **state)
 {
+    const size_t size = 200 * KIB;
     allocator_open(&allocator, *state, (HeapOptions){0});
-    allocator_free(&allocator, allocator_allocate(&allocator, MIB));
+    allocator_free(&allocator, allocator_allocate(&allocator, size));
     end_interval();
-    allocator_free(&allocator, allocator_allocate(&allocator, MIB));
+    allocator_free(&allocator, allocator_allocate(&allocator, size));
     end_interval();
-    assert_in_range(reclaim_bytes(&allocator.heap), MIB - 2 * os_page_size(), MIB);
+    assert_in_range(reclaim_idle(&allocator.heap), size - 2 * os_page_size(), size + size / 8);
     end_interval();
-    assert_int_equal(reclaim_bytes(&allocator.heap), 0);
+    assert_int_equal(reclaim_idle(&allocator.heap), 0);
     allocator_close(&allocator);
 }
 
@@ -131,25 +131,22 @@ static size_t burst(void)
         blocks[i] = allocator_allocate(&allocator, BURST_SIZE);
     for (size_t i = 0; i < BURST_BLOCKS; i++) {
         allocator_free(&allocator, blocks[i * 7 % BURST_BLOCKS]);
-        /* Short runs that have merged are paid for by the next frees. */
-        size_t lag = KEEP_RUNS_TIMES * pages_used_bytes(&allocator.heap.pages);
-        assert_in_range(reclaim_bytes(&allocator.heap), 0,
-                        reclaim_budget(&allocator.heap) + lag + 64 * KIB);
+        assert_in_range(reclaim_idle(&allocator.heap), 0, reclaim_budget(&allocator.heap));
     }
     assert_sound(allocator_check(&allocator));
-    return reclaim_bytes(&allocator.heap);
+    return reclaim_idle(&allocator.heap);
 }
 
 static void a_repeated_burst_earns_a_budget_that_decays(void **state)
 {
     size_t bytes = (size_t)BURST_BLOCKS * BURST_SIZE;
     allocator_open(&allocator, *state, (HeapOptions){0});
-    assert_in_range(burst(), 0, KEEP_BASE + bytes / 10);
+    assert_in_range(burst(), 0, KEEP_MIN + KEEP_BASE + bytes / 20);
     burst();
     assert_in_range(burst(), bytes * 3 / 4, 2 * bytes);
     for (int i = 0; i < 12; i++)
         end_interval();
-    assert_in_range(reclaim_bytes(&allocator.heap), 0, AGED_MIN);
+    assert_in_range(reclaim_idle(&allocator.heap), 0, IDLE_NEGLIGIBLE);
     assert_in_range(burst(), 0, KEEP_BASE + bytes / 8);
     allocator_close(&allocator);
 }
@@ -161,95 +158,77 @@ static void short_runs_of_pages_wait_for_their_neighbours(void **state)
     allocator_open(&allocator, *state, (HeapOptions){0});
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         blocks[i] = allocator_allocate(&allocator, size);
-    for (size_t i = 0; i < COUNT_OF(blocks); i += 2)
+    for (size_t i = 0; i < COUNT_OF(blocks); i += 5)
         allocator_free(&allocator, blocks[i]);
     assert_int_equal(allocator.heap.reclaim.purged, 0);
-    for (size_t i = 1; i < COUNT_OF(blocks); i += 2)
-        allocator_free(&allocator, blocks[i]);
-    assert_in_range(reclaim_bytes(&allocator.heap), 0, KEEP_BASE + 2 * size);
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        if (i % 5)
+            allocator_free(&allocator, blocks[i]);
+    assert_in_range(reclaim_idle(&allocator.heap), 0, KEEP_MIN + KEEP_BASE + size);
     assert_sound(allocator_check(&allocator));
     allocator_close(&allocator);
 }
 
-static void take_and_free_under_a_survivor(void)
+/* The program could otherwise be given addresses that the heap takes for its own. */
+static void a_hole_keeps_its_addresses_and_the_top_gives_them_up(void **state)
 {
-    void *blocks[48];
+    static char *blocks[800];
+    unsigned char resident;
+    allocator_open(&allocator, *state, (HeapOptions){0});
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
-        assert_non_null(blocks[i] = memset(allocator_allocate(&allocator, MIB), 1, MIB));
-    allocator_allocate(&allocator, 2 * MIB);
+        blocks[i] = memset(allocator_allocate(&allocator, 60000), 1, 60000);
+    char *highest = blocks[0];
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
-        allocator_free(&allocator, blocks[i]);
+        if (allocator_offset(&allocator, blocks[i]) > allocator_offset(&allocator, highest))
+            highest = blocks[i];
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        if (blocks[i] != highest)
+            allocator_free(&allocator, blocks[i]);
+    assert_true(allocator_trim(&allocator));
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        assert_int_equal(
+            mincore((void *)align_down((size_t)blocks[i], os_page_size()), 1, &resident), 0);
+    allocator_free(&allocator, highest);
     allocator_trim(&allocator);
+    assert_in_range(arena_top(&allocator.heap.arena)->bytes, 0, 2 * os_page_size());
+    assert_sound(allocator_check(&allocator));
+    allocator_close(&allocator);
 }
 
-/* The address of the first unmapped page. */
-static char *open_with_an_unmapped_hole(const Policy *policy)
+/* How many stretches of the heap are advised to use huge pages while it grows. */
+static size_t advised_while_taking(size_t size, size_t bytes)
 {
-    allocator_open(&allocator, policy, (HeapOptions){0});
-    take_and_free_under_a_survivor();
-    if (!allocator.heap.pages.bytes[PAGE_UNMAPPED]) {
-        /* An emulator or a sanitizer has put the arena among other mappings. */
-        size_t arena = (size_t)allocator.heap.arena.regions[0].base;
-        size_t table = (size_t)allocator.heap.pages.states.at;
-        assert_in_range(size_max(arena, table) - size_min(arena, table), 0, 1024 * GIB);
-        allocator_close(&allocator);
-        skip();
+    size_t count = 0, last = allocator.heap.huge.advised.start;
+    for (size_t i = 0; i < bytes / size; i++) {
+        assert_non_null(allocator_allocate(&allocator, size));
+        count += allocator.heap.huge.advised.end && allocator.heap.huge.advised.start != last;
+        last = allocator.heap.huge.advised.start;
     }
-    size_t offset = 0;
-    while (pages_state(&allocator.heap.pages, offset) != PAGE_UNMAPPED)
-        offset += os_page_size();
-    return arena_address(&allocator.heap.arena, offset);
-}
-
-static void a_large_hole_gives_up_its_addresses_and_gets_them_again(void **state)
-{
-    open_with_an_unmapped_hole(*state);
-    assert_in_range(allocator_footprint(&allocator), 0, 16 * MIB);
-    assert_sound(allocator_check(&allocator));
-    size_t high_mark = allocator.heap.arena.high_mark;
-    take_and_free_under_a_survivor();
-    assert_in_range(allocator.heap.arena.high_mark, 0, high_mark + 8 * MIB);
-    assert_sound(allocator_check(&allocator));
-    allocator_close(&allocator);
-}
-
-static void a_mapping_that_lands_in_such_a_hole_is_left_alone(void **state)
-{
-    char *place = open_with_an_unmapped_hole(*state);
-    char *theirs = mmap(place, MIB, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    assert_ptr_equal(theirs, place);
-    memset(theirs, 7, MIB);
-    take_and_free_under_a_survivor();
-    assert_sound(allocator_check(&allocator));
-    assert_true(*theirs == 7 && memcmp(theirs, theirs + 1, MIB - 1) == 0);
-    allocator_close(&allocator);
-}
-
-/* How many stretches of the heap were advised to use huge pages. */
-static size_t advised_after(const Policy *policy, size_t size, size_t touched)
-{
-    size_t count = 0, last = 0;
-    allocator_open(&allocator, policy, (HeapOptions){.huge = HUGE_AUTO});
-    for (size_t bytes = 0; bytes < 16 * allocator.set.huge_page; bytes += size) {
-        memset(allocator_allocate(&allocator, size), 1, touched);
-        count += allocator.heap.advised.end && allocator.heap.advised.start != last;
-        last = allocator.heap.advised.start;
-    }
-    allocator_close(&allocator);
     return count;
 }
 
-static void huge_pages_follow_what_the_program_fills(void **state)
+static void huge_pages_go_by_kind(void **state)
 {
-    static const char written = 1;
-    if (os_huge_page_size() > 2 * MIB ||
-        !os_page_is_written((void *)align_down((size_t)&written, os_page_size())))
+    if (os_huge_page_size() > 2 * MIB)
         skip();
-    assert_in_range(advised_after(*state, 1000, 1000), 10, 16);
-    for (size_t size = 32 * KIB; size <= MIB; size *= 32) {
-        assert_int_equal(advised_after(*state, size, 100), 0);
-        assert_in_range(advised_after(*state, size, size), 10, 32);
+    static const size_t sizes[][3] = {
+        {1000, 10, 16}, {4400, 10, 16}, {8 * KIB, 0, 0}, {99999, 0, 0}};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        allocator_open(&allocator, *state, (HeapOptions){.huge = HUGE_AUTO});
+        assert_in_range(advised_while_taking(sizes[i][0], 32 * MIB), sizes[i][1], sizes[i][2]);
+        allocator_close(&allocator);
     }
+}
+
+static void reused_large_blocks_get_them_while_little_is_at_stake(void **state)
+{
+    if (os_huge_page_size() > 2 * MIB)
+        skip();
+    allocator_open(&allocator, *state, (HeapOptions){.huge = HUGE_AUTO});
+    allocator_free(&allocator, allocator_allocate(&allocator, MIB));
+    size_t most = (HUGE_TRUSTED_BYTES + HUGE_TRUSTED_BLOCKS * MIB) / os_huge_page_size() + 2;
+    assert_in_range(advised_while_taking(MIB - 64, 400 * MIB), most / 2, most);
+    allocator_close(&allocator);
 }
 
 static void refuses_impossible_sizes(void **state)
@@ -276,8 +255,8 @@ int main(void)
            FOR_EACH_POLICY(gives_pages_back_once_they_lay_unused_for_an_interval) +
            FOR_EACH_POLICY(a_repeated_burst_earns_a_budget_that_decays) +
            FOR_EACH_POLICY(short_runs_of_pages_wait_for_their_neighbours) +
-           FOR_EACH_POLICY(a_large_hole_gives_up_its_addresses_and_gets_them_again) +
-           FOR_EACH_POLICY(a_mapping_that_lands_in_such_a_hole_is_left_alone) +
-           FOR_EACH_POLICY(huge_pages_follow_what_the_program_fills) +
+           FOR_EACH_POLICY(a_hole_keeps_its_addresses_and_the_top_gives_them_up) +
+           FOR_EACH_POLICY(huge_pages_go_by_kind) +
+           FOR_EACH_POLICY(reused_large_blocks_get_them_while_little_is_at_stake) +
            FOR_EACH_POLICY(refuses_impossible_sizes);
 }

@@ -12,8 +12,8 @@ static long calls_left = -1;
 static bool keeps_failing, has_failed;
 
 /* The linker sends the engine's calls here. */
-long __real_syscall(long number, ...);
-long __wrap_syscall(long number, long a, long b, long c, long d, long e, long f);
+long __real_os_call(long number, long a, long b, long c, long d, long e, long f);
+long __wrap_os_call(long number, long a, long b, long c, long d, long e, long f);
 void *__real___sbrk(intptr_t bytes);
 void *__wrap___sbrk(intptr_t bytes);
 
@@ -21,19 +21,20 @@ static bool must_fail(void)
 {
     bool fails = calls_left-- == 0 || (has_failed && keeps_failing);
     has_failed |= fails;
-    if (fails)
-        errno = ENOMEM;
     return fails;
 }
 
-long __wrap_syscall(long number, long a, long b, long c, long d, long e, long f)
+long __wrap_os_call(long number, long a, long b, long c, long d, long e, long f)
 {
-    return number != SYS_write && must_fail() ? -1 : __real_syscall(number, a, b, c, d, e, f);
+    return number != SYS_write && must_fail() ? -ENOMEM : __real_os_call(number, a, b, c, d, e, f);
 }
 
 void *__wrap___sbrk(intptr_t bytes)
 {
-    return bytes && must_fail() ? (void *)-1 : __real___sbrk(bytes);
+    if (!bytes || !must_fail())
+        return __real___sbrk(bytes);
+    errno = ENOMEM;
+    return (void *)-1;
 }
 
 static const char *run(const Policy *policy)
@@ -49,7 +50,7 @@ static const char *run(const Policy *policy)
         fault = churn_step(&allocator, &slots[random_below(&seed, SLOTS)], &seed, 16);
         /* A block that moves from the arena to a mapping, grows there, and moves back. */
         if (step % 15 == 0) {
-            size_t size = (size_t[]){MIB, 5 * MIB, 9 * MIB, KIB}[step / 15];
+            size_t size = (size_t[]){100 * KIB, 5 * MIB, 9 * MIB, KIB}[step / 15];
             char *moved = large ? allocator_reallocate(&allocator, large, size)
                                 : allocator_allocate_zeroed(&allocator, size);
             large = moved ? moved : large;

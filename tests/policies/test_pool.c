@@ -26,16 +26,37 @@ static Slab *slab_of(const void *block)
 TEST(each_size_gets_the_least_class_that_holds_it)
 {
     assert_int_equal(class_sizes[SLAB_CLASSES - 1], SLAB_SIZE_MAX);
-    assert_int_equal(class_sizes[CLASS_COUNT - 1], CLASS_SIZE_MAX);
+    assert_int_equal(class_sizes[FIRST_LARGE_ROUND - 1], CLASS_SIZE_MAX);
     for (size_t size = 1; size <= CLASS_SIZE_MAX; size++) {
         unsigned class = class_of(size);
-        assert_in_range(size, class_sizes[class - 1] + 1, class_sizes[class]);
-        assert_in_range(class_sizes[class] - size, 0, size_max(15, size / 8));
-        for (size_t alignment = 16; alignment <= SLAB_SIZE_MAX && size <= SLAB_SIZE_MAX;
-             alignment *= 2)
-            assert_int_equal(class_sizes[class_of(class_size_aligned(size, alignment))] % alignment,
-                             0);
+        assert_in_range(class, FIRST_PLAIN, FIRST_LARGE_ROUND - 1);
+        assert_in_range(size, class == FIRST_PLAIN ? 1 : class_sizes[class - 1] + 1,
+                        class_sizes[class]);
+        assert_in_range(class_sizes[class] - size, 0, size_max(15, size / 8 + CACHE_LINE));
+        assert_int_not_equal(class_sizes[class] % ROUND_SMALL, 0);
     }
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
+        assert_int_equal(class_exactly(class_sizes[class]), class);
+}
+
+TEST(an_aligned_request_gets_a_class_whose_blocks_can_lie_side_by_side)
+{
+    for (size_t alignment = 32; alignment <= ROUND_LARGE; alignment *= 2)
+        for (size_t size = 0; size <= 256 * KIB; size += 8) {
+            unsigned class = class_of_aligned(size, alignment);
+            assert_in_range(class_sizes[class], size, size + size / 4 + size_max(alignment, 512));
+            if (class < SLAB_CLASSES || alignment <= CACHE_LINE || alignment == ROUND_LARGE)
+                assert_int_equal(class_sizes[class] % alignment, 0);
+        }
+}
+
+/* Blocks of a class are aligned to the highest power of two that divides its size. */
+static char *allocate_of_class(unsigned class)
+{
+    size_t size = class_sizes[class];
+    if (size % ROUND_SMALL)
+        return allocator_allocate(&allocator, size);
+    return allocator_allocate_aligned(&allocator, size, size_min(size & -size, ROUND_LARGE));
 }
 
 TEST(the_fast_gate_admits_exactly_the_starts_of_a_slab_s_blocks)
@@ -45,7 +66,7 @@ TEST(the_fast_gate_admits_exactly_the_starts_of_a_slab_s_blocks)
         /* The first slabs are short, and only the longest could overflow the multiplication. */
         char *last = NULL;
         for (size_t bytes = 0; bytes < 400 * KIB; bytes += size)
-            last = allocator_allocate(&allocator, size);
+            last = allocate_of_class(class);
         const Slab *slab = slab_of(last);
         for (size_t offset = 0; offset < slab_bytes(slab); offset++) {
             size_t expected = offset % size == 0 ? class : 0, found = 0;
@@ -60,7 +81,7 @@ TEST(and_exactly_the_start_of_a_large_block)
 {
     allocator_allocate(&allocator, SLAB_SIZE_MAX + 16);
     for (unsigned class = SLAB_CLASSES; class < CLASS_COUNT; ++class) {
-        char *block = allocator_allocate(&allocator, class_sizes[class]);
+        char *block = allocate_of_class(class);
         char *page = (char *)align_down((size_t)block, MAP_PAGE);
         for (char *address = page; address < page + MAP_PAGE; address++) {
             size_t found = 0;
@@ -79,7 +100,7 @@ TEST(large_blocks_are_cut_to_measure_until_they_are_reused)
         allocator_free(&allocator, allocator_allocate(&allocator, size));
     void *block = cache_allocate(cache_current(), size);
     assert_non_null(block);
-    assert_int_equal(allocator_usable(&allocator, block), 4608);
+    assert_int_equal(allocator_usable(&allocator, block), 4608 + CACHE_LINE);
     assert_sound(allocator_check(&allocator));
 }
 
@@ -98,10 +119,10 @@ static void leave_survivors(size_t size)
 TEST(the_gaps_between_survivors_serve_another_class)
 {
     leave_survivors(160);
-    size_t before = pages_used_bytes(&allocator.heap.pages);
+    size_t before = allocator.heap.pages.bytes[PAGE_USED];
     for (size_t bytes = 0; bytes < before * 3 / 4; bytes += 448)
         allocator_allocate(&allocator, 448);
-    assert_in_range(pages_used_bytes(&allocator.heap.pages), 0, before + before / 10);
+    assert_in_range(allocator.heap.pages.bytes[PAGE_USED], 0, before + before / 10);
     assert_sound(allocator_check(&allocator));
     size_t loose = 0;
     for (size_t i = 0; i < DRIFT_BLOCKS; i += SURVIVOR_EVERY) {
@@ -131,42 +152,51 @@ TEST(a_trim_frees_the_pages_between_survivors)
 {
     leave_survivors(1024);
     allocator_trim(&allocator);
-    assert_in_range(pages_used_bytes(&allocator.heap.pages), 0,
-                    DRIFT_BLOCKS / SURVIVOR_EVERY * os_page_size());
+    size_t under_survivors = 0;
+    for (size_t i = 0; i < DRIFT_BLOCKS; i += SURVIVOR_EVERY) {
+        size_t start = (size_t)drifting[i], end = start + allocator_usable(&allocator, drifting[i]);
+        under_survivors += align_up(end, os_page_size()) - align_down(start, os_page_size());
+    }
+    assert_in_range(allocator.heap.pages.bytes[PAGE_USED], 0, under_survivors);
     assert_sound(allocator_check(&allocator));
 }
 
-static bool is_in_a_coarse_heap(const void *block)
+/* Returns how many of the calls cut or merged a block. */
+static size_t cycle_large_blocks(size_t size, size_t alignment)
 {
-    size_t offset;
-    return heap_is_coarse(heap_set_find(&allocator.set, block, &offset));
+    static void *blocks[500];
+    size_t changes = 0, carved = allocator.heap.holes.carved;
+    for (size_t i = 0; i < 2 * COUNT_OF(blocks); i++) {
+        if (i < COUNT_OF(blocks))
+            blocks[i] = allocator_serve(&allocator, size, alignment, false);
+        else
+            allocator_free(&allocator, blocks[i - COUNT_OF(blocks)]);
+        changes += allocator.heap.holes.carved != carved;
+        carved = allocator.heap.holes.carved;
+    }
+    return changes;
 }
 
-TEST(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written)
+TEST(a_steady_state_of_large_blocks_leaves_the_index_alone)
 {
-    enum { SLOTS = 100 };
-    Slot slots[SLOTS] = {{0}};
-    void *block = NULL;
-    allocator.set.options.huge = HUGE_AUTO;
-    if (os_huge_page_size() > 2 * MIB)
-        skip();
-    for (int i = 0; i < 4000; i++)
-        block = memset(allocator_allocate(&allocator, 100000), 1, 100);
-    assert_true(is_in_a_coarse_heap(block));
-    assert_in_range(allocator_usage(&allocator).index, 0, 4000 * (size_t)100000 / 100);
-    uint64_t seed = 3;
-    for (int step = 0; step < 600; step++) {
-        pool_of(&allocator.heap)->large_are_barely_written = true;
-        assert_sound(churn_step(&allocator, &slots[random_below(&seed, SLOTS)], &seed, 21));
-        if (step % 200 == 0)
-            allocator_trim(&allocator);
-        if (step % 20 == 0)
-            assert_sound(allocator_check(&allocator));
+    static const size_t requests[][2] = {{9000, 0}, {11000, 64}, {9000, 4096}, {70000, 0}};
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
+        assert_int_not_equal(cycle_large_blocks(requests[i][0], requests[i][1]), 0);
+        for (int round = 0; round < 4; round++)
+            cycle_large_blocks(requests[i][0], requests[i][1]);
+        assert_int_equal(cycle_large_blocks(requests[i][0], requests[i][1]), 0);
+        assert_sound(allocator_check(&allocator));
     }
-    for (int i = 0; i < 600; i++)
-        block = memset(allocator_allocate(&allocator, 100000), 1, 100000);
-    if (os_page_is_written((void *)align_up((size_t)block, os_page_size())))
-        assert_false(is_in_a_coarse_heap(block));
+}
+
+TEST(rows_of_a_round_size_fall_into_many_cache_sets)
+{
+    for (size_t size = 512; size <= 128 * KIB; size *= 2) {
+        uint64_t sets = 0;
+        for (int row = 0; row < 200; row++)
+            sets |= bit_at((size_t)allocator_allocate(&allocator, size) / CACHE_LINE);
+        assert_in_range(__builtin_popcountll(sets), 16, 64);
+    }
 }
 
 TEST(a_small_swing_keeps_its_slabs)
@@ -198,10 +228,10 @@ TEST(large_blocks_take_the_lowest_hole)
 {
     void *blocks[4];
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
-        blocks[i] = allocator_allocate(&allocator, i ? 48 * KIB : 96 * KIB);
+        blocks[i] = allocator_allocate(&allocator, i ? 50000 : 100000);
     allocator_free(&allocator, blocks[0]);
     allocator_free(&allocator, blocks[2]);
-    assert_ptr_equal(allocator_allocate(&allocator, 48 * KIB), blocks[0]);
+    assert_ptr_equal(allocator_allocate(&allocator, 50000), blocks[0]);
 }
 
 TEST(the_checker_names_damage)
@@ -215,7 +245,8 @@ TEST(the_checker_names_damage)
     assert_string_equal(allocator_check(&allocator), "a slab's spare count is wrong");
     slab_of(block)->spare--;
     allocator.heap.reclaim.cached++;
-    assert_string_equal(allocator_check(&allocator), "the count of bytes in sparse slabs is wrong");
+    assert_string_equal(allocator_check(&allocator),
+                        "the count of sparse or of cached bytes is wrong");
     allocator.heap.pages.bytes[PAGE_DIRTY]++;
     assert_string_equal(allocator_check(&allocator), "the count of pages in some state is wrong");
 }
@@ -232,7 +263,9 @@ int main(void)
         WITH_POOL(the_gaps_between_survivors_serve_another_class),
         WITH_POOL(loose_blocks_do_not_spoil_aligned_requests),
         WITH_POOL(a_trim_frees_the_pages_between_survivors),
-        WITH_POOL(large_blocks_go_to_a_coarse_heap_while_they_are_barely_written),
+        WITH_POOL(a_steady_state_of_large_blocks_leaves_the_index_alone),
+        WITH_POOL(rows_of_a_round_size_fall_into_many_cache_sets),
+        WITH_POOL(an_aligned_request_gets_a_class_whose_blocks_can_lie_side_by_side),
         WITH_POOL(a_small_swing_keeps_its_slabs),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),

@@ -1,10 +1,13 @@
 /* Threads that come and go and free each other's blocks; also run under ThreadSanitizer. */
 #include "policies/pool/fast.h"
+#include "src/heap/heap_set.h"
 #include "src/heap/reclaim.h"
 #include "src/heap/ticker.h"
+#include "src/os/clock.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 #include "tests/policies/churn.h"
+
+#include <string.h>
 
 enum { SLOTS = 2000, THREADS = 4, GENERATIONS = 3, STEPS = 6000, BATCH = 6000 };
 
@@ -217,13 +220,15 @@ static void a_sleeping_thread_loses_its_bins_by_the_clock(void **state)
     assert_int_equal(pthread_create(&sleeper, NULL, fill_bins_and_sleep, NULL), 0);
     pthread_barrier_wait(&turn);
     size_t granted = allocator.set.threads.granted;
-    for (uint64_t intervals = 1; intervals <= 4; intervals++)
+    for (uint64_t intervals = 1; intervals <= 4; intervals++) {
         ticker_work(&allocator.set, os_milliseconds() + intervals * INTERVAL_MS);
+        os_sleep(REVOKE_GRACE_NS);
+    }
     size_t left = allocator.set.threads.granted;
     const char *fault = allocator_check(&allocator);
     wake_and_close(sleeper);
     assert_sound(fault);
-    assert_in_range(granted, CACHE_GRANT, CACHE_THREAD_MAX);
+    assert_in_range(granted, CACHE_BASE, CACHE_THREAD_MAX);
     assert_int_equal(left, 0);
 }
 
@@ -292,36 +297,138 @@ static void a_fork_may_catch_a_thread_in_a_fast_path(void **state)
     allocator_close(&allocator);
 }
 
-static void *purge_one_step(void *heap)
+static void *tick_and_free(void *block)
 {
-    return reclaim_due(heap) ? NULL : (void *)"another thread took the step";
+    allocator_free(&allocator, block);
+    ticker_work(&allocator.set, os_milliseconds());
+    allocator_free(&allocator, allocator_allocate(&allocator, 100));
+    return NULL;
 }
 
-/* There is work for one step, so whoever has the next turn is the only one to find any. */
-static void a_waiter_has_the_next_turn_to_purge(void **state)
+/* The thread is joined while the purge's lock is held, as by a thread that has been preempted. */
+static void a_small_call_does_not_wait_for_another_thread_s_purge(void **state)
 {
     Heap *heap = &allocator.heap;
     allocator_open(&allocator, *state, (HeapOptions){0});
-    allocator.set.keep = GIB;
-    allocator_free(&allocator, allocator_allocate(&allocator, MIB));
-    for (int round = 0; round < 10; round++) {
-        pthread_t waiter;
-        heap->reclaim.due = os_page_size();
-        heap->reclaim.turn.state = LOCK_TAKEN;
-        assert_int_equal(pthread_create(&waiter, NULL, purge_one_step, heap), 0);
-        while (LOAD(heap->reclaim.turn.state) != LOCK_HAS_SLEEPERS)
-            os_sleep(1000000);
-        lock_drop(&heap->reclaim.turn);
-        assert_false(reclaim_due(heap));
-        join_soundly(waiter);
-    }
+    in_a_thread(tick_and_free, (size_t)allocator_allocate(&allocator, 100));
+    void *large = allocator_allocate(&allocator, 200000);
+    allocator.set.keep = 0;
+    assert_true(lock_take(&heap->purge.lock));
+    heap->reclaim.due = MIB;
+    allocator.set.due = 1;
+    in_a_thread(tick_and_free, (size_t)large);
+    size_t left = reclaim_idle(heap);
+    lock_drop(&heap->purge.lock);
+    assert_in_range(left, 150000, MIB);
+    assert_true(reclaim_due(heap));
+    assert_sound(allocator_check(&allocator));
     allocator_close(&allocator);
+}
+
+static void *pass_through(void *lock)
+{
+    assert_true(lock_take(lock));
+    lock_drop(lock);
+    return NULL;
+}
+
+static void the_count_of_shared_locks_rises_for_every_heap(void **state)
+{
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    Heap *second = heap_set_home(&allocator.set, 1);
+    assert_ptr_not_equal(second, &allocator.heap);
+    in_a_thread(pass_through, (size_t)&second->lock);
+    uint64_t before = allocator_shared_locks(&allocator);
+    for (int i = 0; i < 10; i++) {
+        pass_through(&second->lock);
+        in_a_thread(pass_through, (size_t)&second->lock);
+    }
+    assert_int_equal(allocator_shared_locks(&allocator) - before, 20);
+    for (int i = 0; i < 1000; i++)
+        pass_through(&second->lock);
+    assert_int_equal(allocator_shared_locks(&allocator) - before, 20 + LOCK_SHARED_FOR);
+    allocator_close(&allocator);
+}
+
+static void *allocate_one(void *unused)
+{
+    blocks[0] = allocator_allocate(&allocator, 5000);
+    return unused;
+}
+
+static void *collide_and_allocate(void *unused)
+{
+    for (int i = 0; i < COLLISIONS_TO_MOVE; i++)
+        lock_drop(&heap_set_enter_slowly(&allocator.heap)->lock);
+    return allocate_one(unused);
+}
+
+static void only_a_thread_that_keeps_colliding_leaves_the_first_heap(void **state)
+{
+    size_t offset;
+    if (*state == &policy_pool)
+        skip(); /* its threads have heaps of their own from the start */
+    allocator_open(&allocator, *state, (HeapOptions){0});
+    threads_enter(&allocator.set.threads);
+    in_a_thread(allocate_one, 0);
+    assert_int_equal(allocator.set.heap_count, 1);
+    allocator_free(&allocator, blocks[0]);
+    in_a_thread(collide_and_allocate, 0);
+    Heap *heap = heap_set_find(&allocator.set, blocks[0], &offset);
+    assert_int_equal(heap->number, 1);
+    allocator_free(&allocator, blocks[0]);
+    assert_int_equal(heap->holes.carved, 0);
+    allocator.set.spread = 1;
+    in_a_thread(collide_and_allocate, 0);
+    assert_ptr_equal(heap_set_find(&allocator.set, blocks[0], &offset), &allocator.heap);
+    assert_sound(allocator_check(&allocator));
+    allocator_close(&allocator);
+}
+
+static void *consume_rounds(void *unused)
+{
+    for (int round = 0; round < 40; round++) {
+        pthread_barrier_wait(&turn);
+        for (size_t i = 0; i < 300; i++)
+            allocator_free(&allocator, blocks[i]);
+        pthread_barrier_wait(&turn);
+    }
+    return unused;
+}
+
+static void blocks_go_home_in_a_steady_state_with_few_shared_locks(void **state)
+{
+    (void)state;
+    for (size_t size = 16; size <= 256 * KIB; size *= 4) {
+        pthread_t consumer;
+        uint64_t before = 0;
+        allocator_open(&allocator, &policy_pool, (HeapOptions){0});
+        assert_int_equal(pthread_barrier_init(&turn, NULL, 2), 0);
+        assert_int_equal(pthread_create(&consumer, NULL, consume_rounds, NULL), 0);
+        for (int round = 0; round < 40; round++) {
+            before = round == 20 ? allocator_shared_locks(&allocator) : before;
+            for (size_t i = 0; i < 300; i++)
+                blocks[i] = allocator_allocate(&allocator, size);
+            pthread_barrier_wait(&turn);
+            pthread_barrier_wait(&turn);
+        }
+        join_soundly(consumer);
+        uint64_t takes = allocator_shared_locks(&allocator) - before;
+        if (takes > 20 * 600 / 100)
+            fail_msg("%lu shared locks in 12,000 calls of %zu bytes", takes, size);
+        assert_sound(allocator_check(&allocator));
+        assert_int_equal(allocator_usage(&allocator).live, 0);
+        pthread_barrier_destroy(&turn);
+        allocator_close(&allocator);
+    }
+    memset(blocks, 0, sizeof blocks);
 }
 
 int main(void)
 {
     const struct CMUnitTest pool_tests[] = {
         cmocka_unit_test(a_sleeping_thread_loses_its_bins_by_the_clock),
+        cmocka_unit_test(blocks_go_home_in_a_steady_state_with_few_shared_locks),
         cmocka_unit_test(a_fork_may_catch_a_thread_in_a_fast_path)};
     return FOR_EACH_POLICY(threads_share_blocks_and_leak_nothing) +
            FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it) +
@@ -329,6 +436,8 @@ int main(void)
            FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail) +
            FOR_EACH_POLICY(caches_can_be_taken_from_threads_that_doze_and_wake) +
            FOR_EACH_POLICY(no_call_waits_for_the_end_of_a_fork) +
-           FOR_EACH_POLICY(a_waiter_has_the_next_turn_to_purge) +
+           FOR_EACH_POLICY(a_small_call_does_not_wait_for_another_thread_s_purge) +
+           FOR_EACH_POLICY(the_count_of_shared_locks_rises_for_every_heap) +
+           FOR_EACH_POLICY(only_a_thread_that_keeps_colliding_leaves_the_first_heap) +
            cmocka_run_group_tests(pool_tests, NULL, NULL);
 }

@@ -27,7 +27,8 @@ static size_t pool_class(size_t size)
     size_t step = 16;
     while (step * 16 < size)
         step *= 2;
-    return (size + step - 1) / step * step;
+    size = (size + step - 1) / step * step;
+    return size % 512 ? size : size + size_min(size / 32, 64); /* staggered */
 }
 
 static void sizes_are_rounded_no_more_than_the_policy_needs(void)

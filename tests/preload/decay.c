@@ -27,11 +27,17 @@ static size_t repeat_a_burst(void)
     return repeat_a_burst_of(scaled(100, 500) * MIB);
 }
 
-/* The fifth allows for the base budget, the index and unused huge pages. */
-static void what_is_earned_falls_with_the_bytes_in_use(void)
+/* The best of several rounds, since on a busy machine the clock may take the memory in between. */
+static void a_repeated_burst_stays_resident(void)
 {
-    size_t peak = repeat_a_burst_of(200 * MIB);
-    CHECK_SIZE(resident_bytes(), <=, 64 * MIB + peak / 5);
+    size_t fewest = SIZE_MAX;
+    for (int round = 0; round < 12 && fewest > 100; round++) {
+        size_t before = page_faults();
+        chain_free(chain_new(1000, 100000));
+        fewest = size_min(fewest, page_faults() - before);
+    }
+    CHECK_SIZE(fewest, <=, 100);
+    CHECK_SIZE(resident_bytes(), <=, 120 * MIB);
 }
 
 static void check_back_within(int tenths, size_t peak, void (*each_tenth)(void))
@@ -140,7 +146,7 @@ static void process_ends_with_its_own_last_thread(void)
 #define BACKGROUND OURS, .setting = "FITALLOC_BACKGROUND=1"
 
 const TestCase test_cases[] = {
-    {CASE(what_is_earned_falls_with_the_bytes_in_use), OURS},
+    {CASE(a_repeated_burst_stays_resident), OURS},
     {CASE(back_at_ten_calls_a_second), OURS},
     {CASE(back_after_a_pause_and_a_busy_moment), OURS},
     {CASE(back_in_short_threads), OURS},

@@ -106,6 +106,14 @@ static void malloc_stats_prints_the_bytes_in_use(void)
     malloc_stats();
 }
 
+static void malloc_stats_prints_the_most_mappings(void)
+{
+    void *blocks[] = {malloc(40 * MIB - 64), malloc(40 * MIB - 64)};
+    free(hide(blocks[0]));
+    free(hide(blocks[1]));
+    malloc_stats();
+}
+
 static void malloc_info_writes_xml(void)
 {
     CHECK(malloc(40 * MIB));
@@ -164,6 +172,8 @@ const TestCase test_cases[] = {
     {CASE(mallinfo_counts_other_threads)},
     {CASE(malloc_stats_prints_the_bytes_in_use),
      .output = "in use bytes += +4[23][0-9]{5}\n|in use bytes += +419[0-9]{4}\n"},
+    {CASE(malloc_stats_prints_the_most_mappings),
+     .output = "\nmax mmap regions =          2\nmax mmap bytes   =   83886080\n"},
     {CASE(malloc_info_writes_xml)},
     {CASE(no_call_is_a_cancellation_point), .flags = NOT_GLIBC, .output = "^Arena.*</malloc>\n$"},
     {CASE(mallopt_accepts_what_glibc_accepts)},

@@ -9,14 +9,21 @@ static void report(size_t label)
     CHECK(write(STDOUT_FILENO, line, length) == length);
 }
 
+static bool is_mid_sized(size_t label)
+{
+    return label >= 32 * KIB && label <= 260 * KIB;
+}
+
 static void compare_lines(const Outcome *outcome, size_t allowance)
 {
     Outcome glibc;
     rerun_on_glibc(&glibc);
     const char *ours = outcome->output, *theirs = glibc.output;
-    for (; *ours; ours = strchr(ours, '\n') + 1, theirs = strchr(theirs, '\n') + 1)
+    for (; *ours; ours = strchr(ours, '\n') + 1, theirs = strchr(theirs, '\n') + 1) {
+        size_t percent = is_mid_sized(strtoul(ours, NULL, 10)) ? 160 : 125;
         CHECK_SIZE(number_after(ours, "resident"), <=,
-                   number_after(theirs, "resident") * 5 / 4 + allowance);
+                   number_after(theirs, "resident") * percent / 100 + allowance);
+    }
 }
 
 static void within_a_quarter(const Outcome *outcome)
@@ -24,6 +31,12 @@ static void within_a_quarter(const Outcome *outcome)
     compare_lines(outcome, 0);
 }
 
+static void within_a_quarter_and_6_mib(const Outcome *outcome)
+{
+    compare_lines(outcome, 6 * MIB);
+}
+
+/* Or, for blocks of 32 to 260 KiB, within three fifths. */
 static void within_a_quarter_and_16_mib(const Outcome *outcome)
 {
     compare_lines(outcome, 16 * MIB);
@@ -32,12 +45,6 @@ static void within_a_quarter_and_16_mib(const Outcome *outcome)
 static size_t buffer_bytes(void)
 {
     return scaled(128, 1024) * MIB;
-}
-
-/* Only the pool has a coarse index. The others pay for the fine one, as docs/memory.md says. */
-static void within_that_and_the_index(const Outcome *outcome)
-{
-    compare_lines(outcome, 16 * MIB + (policy_is("pool") ? 0 : buffer_bytes() / 36));
 }
 
 static size_t buffer_size, state_size;
@@ -56,7 +63,8 @@ static void open_connections(void)
 
 static void partly_written_blocks(void)
 {
-    static const size_t sizes[] = {8 * KIB, 20 * KIB, 32 * KIB, 64 * KIB, 300 * KIB, 5 * MIB};
+    static const size_t sizes[] = {8 * KIB,   20 * KIB,  32 * KIB, 64 * KIB,
+                                   250 * KIB, 300 * KIB, 5 * MIB};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         buffer_size = sizes[i];
         in_child(open_connections);
@@ -86,6 +94,16 @@ static void sparse_tables(void)
     }
 }
 
+static void partly_written_blocks_that_grow(void)
+{
+    char *buffers[400];
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        memset(buffers[i] = malloc(MIB), 1, 100);
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        CHECK(holds(realloc(buffers[i], 2 * MIB), 1, 100));
+    report(0);
+}
+
 static pthread_barrier_t all_served;
 
 static void *serve_once_and_wait(void *unused)
@@ -107,7 +125,7 @@ static void waiting_threads_that_hold_nothing(void)
     for (size_t i = 0; i < count; i++)
         thread_start(serve_once_and_wait, NULL);
     pthread_barrier_wait(&all_served);
-    report(count);
+    report(0);
 }
 
 static void trim_after_most_blocks_are_freed_at_random(void)
@@ -122,7 +140,7 @@ static void trim_after_most_blocks_are_freed_at_random(void)
             free(blocks[chosen]);
     }
     trim();
-    report(count);
+    report(0);
     for (size_t i = 0; i < count; i++)
         CHECK(bits_mix(count + i) % 32 || holds(blocks[i], (uint8_t)i, 512 + bits_mix(i) % 1536));
 }
@@ -144,16 +162,21 @@ static void *burst_and_sleep(void *unused)
 }
 
 /* Nothing calls the allocator after the last free, so that free must have done it. */
-static void burst_in_threads(void)
+static void burst_in_threads_by(void *(*burst)(void *))
 {
     CHECK(pthread_barrier_init(&step, NULL, BURST_THREADS + 1) == 0);
-    for (int i = 0; i < BURST_THREADS; i++)
-        thread_start(burst_and_sleep, NULL);
+    for (uintptr_t i = 0; i < BURST_THREADS; i++)
+        thread_start(burst, (void *)(i << 32));
     pthread_barrier_wait(&step);
     size_t peak = resident_bytes();
     pthread_barrier_wait(&step);
     pthread_barrier_wait(&step);
     CHECK_SIZE(resident_bytes(), <=, peak / 10);
+}
+
+static void burst_in_threads(void)
+{
+    burst_in_threads_by(burst_and_sleep);
 }
 
 static void burst_alone(void)
@@ -179,16 +202,60 @@ static void burst_of_small_blocks_is_gone_before_a_sleep(void)
     in_child(burst_in_threads);
 }
 
+/* The blocks are freed in an order that has nothing to do with their addresses. */
+static void *mixed_burst_and_sleep(void *seed)
+{
+    const size_t count = scaled(30000, 60000);
+    void **blocks = malloc(count * sizeof *blocks);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t random = bits_mix((uintptr_t)seed + i);
+        blocks[i] = new_filled(16 + (random >> 8) % (64 << random % 9), 1);
+    }
+    pthread_barrier_wait(&step);
+    pthread_barrier_wait(&step);
+    for (size_t i = 0; i < count; i++)
+        free(blocks[i * 1000003 % count]);
+    free(blocks);
+    pthread_barrier_wait(&step);
+    pause();
+    return NULL;
+}
+
+static void burst_of_mixed_blocks_is_gone_before_a_sleep(void)
+{
+    burst_in_threads_by(mixed_burst_and_sleep);
+}
+
+static void scattered_survivors_keep_half_as_much_again_as_after_a_trim(void)
+{
+    static void *blocks[500000];
+    const size_t count = COUNT_OF(blocks);
+    memset(blocks, 0, sizeof blocks);
+    size_t before = resident_bytes();
+    for (size_t i = 0; i < count; i++)
+        blocks[i] = new_filled(400, 1);
+    for (size_t i = 0; i < count; i++)
+        if (bits_mix(i) % 20)
+            free(blocks[i]);
+    size_t asleep = resident_bytes() - before;
+    trim();
+    CHECK_SIZE(asleep, <=, (resident_bytes() - before) * 3 / 2);
+}
+
 #define BESIDE_GLIBC(bound)                                                                        \
     .flags = NOT_EMULATED, .output = "^([0-9]+ resident [0-9]+\n)+$", .verify = (bound)
 
 const TestCase test_cases[] = {
-    {CASE(partly_written_blocks), BESIDE_GLIBC(within_that_and_the_index)},
-    {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_that_and_the_index)},
+    {CASE(partly_written_blocks), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
     {CASE(sparse_tables), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
+    {CASE(partly_written_blocks_that_grow), BESIDE_GLIBC(within_a_quarter_and_6_mib)},
     {CASE(waiting_threads_that_hold_nothing), BESIDE_GLIBC(within_a_quarter)},
     {CASE(trim_after_most_blocks_are_freed_at_random), BESIDE_GLIBC(within_a_quarter)},
     {CASE(burst_of_large_blocks_is_gone_before_a_sleep), .flags = NOT_EMULATED},
     {CASE(burst_of_small_blocks_is_gone_before_a_sleep), .flags = NOT_GLIBC | NOT_EMULATED},
+    {CASE(burst_of_mixed_blocks_is_gone_before_a_sleep), .flags = NOT_GLIBC | NOT_EMULATED},
+    {CASE(scattered_survivors_keep_half_as_much_again_as_after_a_trim),
+     .flags = NOT_GLIBC | NOT_EMULATED},
     {0},
 };

@@ -41,14 +41,16 @@ foreach topic : ['break', 'calls', 'choice', 'extensions', 'fork', 'lifetime', '
   topics += {topic: executable(topic, topic + '.c',
     c_args: subject_args, dependencies: harness, export_dynamic: topic == 'lifetime')}
 endforeach
-foreach topic : ['decay', 'footprint', 'fork_handlers', 'huge_pages', 'interposed', 'stack', 'threads', 'tuning']
+foreach topic : ['clock', 'decay', 'footprint', 'fork_handlers', 'huge_pages', 'interposed',
+                 'ownership', 'stack', 'threads', 'tuning']
   # A lazy binding would count towards the stack of the call that it comes in.
   topics += {topic: executable(topic, topic + '.c', c_args: subject_args, link_args: '-Wl,-z,now',
-    dependencies: harness, export_dynamic: topic == 'interposed')}
+    dependencies: harness, export_dynamic: topic in ['clock', 'interposed'])}
 endforeach
 topics += {
   'torture': executable('torture-test', 'torture/blocks.c', 'torture/heap_actions.c',
-    'torture/process_actions.c', 'torture/thread_actions.c', 'torture/torture.c',
+    'torture/process_actions.c', 'torture/signal_actions.c', 'torture/thread_actions.c',
+    'torture/torture.c',
     dependencies: harness, c_args: subject_args + ['-DC_PLUGIN="@0@"'.format(c_plugin.full_path())]),
   'wrapped': executable('wrapped', 'wrapped.cpp', cpp_args: subject_cpp_args, dependencies: harness),
   'operators': executable('operators', 'operators.cpp',
@@ -81,7 +83,8 @@ own_topics = {
 page_topics = ['break', 'calls', 'choice', 'extensions']
 
 # These take longer, or more memory, with FULL_SIZE set.
-scaled_topics = ['decay', 'footprint', 'limits', 'memory', 'stack', 'threads', 'torture', 'tuning']
+scaled_topics = ['decay', 'footprint', 'limits', 'memory', 'ownership', 'stack', 'threads',
+                 'torture', 'tuning']
 
 foreach policy : policy_names
   foreach topic, program : topics + own_topics

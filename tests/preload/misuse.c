@@ -340,6 +340,27 @@ static void overwritten_link_is_not_followed(void)
         in_child(overwrite_links);
 }
 
+static void *overwrite_remote_frees(void *chain)
+{
+    void *blocks[600];
+    for (size_t i = 0; i < COUNT_OF(blocks); i++, chain = *(void **)chain)
+        blocks[i] = chain;
+    for (size_t i = 0; i < COUNT_OF(blocks); i++) {
+        free(hide(blocks[i]));
+        memset((char *)hide(blocks[i]) + 16, 0x41, 64);
+    }
+    return NULL;
+}
+
+/* Under the pool, blocks travel home in batches that are listed inside them. */
+static void overwritten_batch_is_not_followed(void)
+{
+    signal(SIGABRT, leave_quietly);
+    in_thread(overwrite_remote_frees, chain_new(601, 1000));
+    chain_free(chain_new(2000, 1000));
+    CHECK(!policy_is("pool"));
+}
+
 static void overflow_then_free(void)
 {
     signal(SIGABRT, leave_quietly);
@@ -400,6 +421,7 @@ const TestCase test_cases[] = {
     {MISTAKE(free_an_unreadable_address, expect_invalid_pointer)},
     {MISTAKE(free_a_wild_address, expect_invalid_pointer)},
     {CASE(overwritten_link_is_not_followed), .flags = NOT_GLIBC, .output = ANY_CORRUPTION},
+    {CASE(overwritten_batch_is_not_followed), .flags = NOT_GLIBC, .output = ANY_CORRUPTION},
     {CASE(overflow_is_found_out_or_harmless), .flags = NOT_GLIBC, .output = ANY_CORRUPTION},
     {CASE(live_block_that_looks_freed_is_no_double_free)},
     {0},

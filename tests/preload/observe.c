@@ -15,7 +15,6 @@ static int by_address(const void *left, const void *right)
 
 static void allocate_sorted(char **blocks, size_t count, size_t size)
 {
-    /* Filled, or the pool would move on to a heap for blocks that are barely written. */
     for (size_t i = 0; i < count; i++)
         CHECK((blocks[i] = new_filled(size, 1)));
     qsort(blocks, count, sizeof *blocks, by_address);
@@ -91,6 +90,8 @@ static bool passes_over_earlier_holes(void)
 
 const char *policy_observed(void)
 {
+    if (malloc_usable_size(malloc(2200)) == 2048 + 2048 / 8)
+        return "pool";
     size_t chosen = large_choice();
     if (chosen == start_of('b'))
         return "best";
@@ -99,8 +100,6 @@ const char *policy_observed(void)
     if (chosen == start_of('f') + 1)
         return "boundary-tag";
     CHECK_SIZE(chosen, ==, start_of('a'));
-    if (malloc_usable_size(malloc(2100)) == 2048 + 2048 / 8)
-        return "pool";
     if (passes_over_earlier_holes())
         return "next";
     CHECK(small_choice(528) == 'a');

@@ -29,6 +29,11 @@ void seccomp_fake(int call, int error)
     install(&call, 1, SECCOMP_RET_ERRNO | error, SECCOMP_RET_ALLOW);
 }
 
+void seccomp_forbid(int call)
+{
+    install(&call, 1, SECCOMP_RET_KILL_PROCESS, SECCOMP_RET_ALLOW);
+}
+
 void seccomp_allow_only_glibc(void)
 {
     static const int calls[] = {

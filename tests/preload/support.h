@@ -66,6 +66,7 @@ size_t number_after(const char *text, const char *label);
 size_t resident_bytes(void);
 size_t mapped_bytes(void);
 size_t threads_running(void);
+size_t page_faults(void);
 
 /* The name of the policy whose choices malloc makes, told from addresses alone. */
 const char *policy_observed(void);

@@ -2,6 +2,7 @@
 #include "tests/preload/support.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 
 const char *file_text(const char *path)
 {
@@ -36,4 +37,11 @@ size_t mapped_bytes(void)
 size_t threads_running(void)
 {
     return number_after(file_text("/proc/self/status"), "Threads:");
+}
+
+size_t page_faults(void)
+{
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    return usage.ru_minflt;
 }

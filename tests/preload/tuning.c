@@ -2,14 +2,6 @@
 #include "tests/preload/support.h"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
-
-static size_t page_faults(void)
-{
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
-    return usage.ru_minflt;
-}
 
 static void lock_all_memory(void)
 {

@@ -6,7 +6,7 @@ policy_list = ' '.join(policy_names)
 
 test('programs', find_program('installed.sh'),
   args: [meson.project_build_root(), policy_list,
-         'sort', 'xz', 'git', 'gcc', 'perl', 'sqlite3', 'python3', 'bash'],
+         'sort', 'xz', 'git', 'gcc', 'perl', 'sqlite3', 'python3', 'faketime', 'bash'],
   depends: [libfitalloc, fitalloc_exe], protocol: 'tap', suite: 'programs', timeout: 300,
   priority: 1)
 

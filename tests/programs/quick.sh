@@ -57,6 +57,14 @@ workload_python3() {
     served python3 "$inputs/workers.py"
 }
 
+# faketime adds its own library to the preloaded ones. Its wrappers allocate.
+workload_faketime() {
+    needs faketime python3
+    served faketime '2001-02-03 04:05:06' python3 -c \
+        'import time; print(time.gmtime().tm_year, len([str(i) for i in range(100000)]))' 2>errors
+    [[ ! -s errors ]]
+}
+
 workload_bash() {
     served bash "$inputs/strings.sh"
 }

@@ -15,11 +15,12 @@ foreach name, sanitizers : {'asan': 'address,undefined', 'tsan': 'thread'}
   endif
 endforeach
 
-foreach name, folder : {'holes': 'index', 'lanes': 'index', 'settings': 'text'}
+foreach name, folder : {'heap': 'heap', 'os': 'os', 'holes': 'index', 'lanes': 'index', 'settings': 'text'}
   foreach build : ['plain', 'asan']
     if build in engine_builds
       test('@0@ @1@'.format(name, build),
         executable('test_@0@_@1@'.format(name, build), folder / 'test_@0@.c'.format(name),
+          link_args: name == 'os' ? '-Wl,--wrap=os_call' : [],
           dependencies: [engine_builds[build], cmocka_dep]),
         suite: 'engine', timeout: 300)
     endif

@@ -23,7 +23,8 @@ void subject_open(Subject *subject, const Outcome *outcome, size_t limit, bool i
     subject->header = size_max(shape.header, tags) - tags;
     subject->lead = align_up(subject->header, shape.alignment) - subject->header;
     limit = size_min(limit, REQUEST_MAX) * subject->scale;
-    allocator_open(&subject->allocator, policy, (HeapOptions){.limit = limit, .exact = is_exact});
+    allocator_open(&subject->allocator, policy,
+                   (HeapOptions){.limit = limit, .high_water = is_exact});
 }
 
 void subject_close(Subject *subject)

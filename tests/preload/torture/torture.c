@@ -12,9 +12,9 @@ enum { WORKERS_MAX = 3, HEAP_ACTIONS = 8 };
 
 static Action *const actions[] = {
     /* The first HEAP_ACTIONS only use the heap. */
-    replace_blocks, hammer_one_size,      hand_blocks_over, grow_a_block,  free_a_burst,
-    drift_in_size,  sleep_on_full_caches, trim_the_heap,    start_a_crowd, fork_a_child,
-    run_a_command,  load_a_plugin,        move_the_break,
+    replace_blocks, hammer_one_size,      hand_blocks_over, grow_a_block,       free_a_burst,
+    drift_in_size,  sleep_on_full_caches, trim_the_heap,    start_a_crowd,      fork_a_child,
+    run_a_command,  load_a_plugin,        move_the_break,   fork_from_a_signal, race_a_low_priority,
 };
 
 Traits traits;

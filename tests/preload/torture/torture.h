@@ -65,6 +65,9 @@ Action start_a_crowd;
 Action fork_a_child, run_a_command, load_a_plugin, move_the_break;
 void break_check(void);
 
+/* signal_actions.c */
+Action fork_from_a_signal, race_a_low_priority;
+
 /* torture.c */
 /* One of the episode's actions, or of those among them that only use the heap. */
 Action act, act_on_heap;

@@ -52,7 +52,7 @@ static void every_size_and_alignment_is_fenced(void)
         }
     }
     CHECK_NO_MEMORY(malloc(hide_size(SIZE_MAX)));
-    CHECK_NO_MEMORY(memalign((size_t)1 << 62, 1));
+    CHECK_NO_MEMORY(memalign(hide_size((size_t)1 << 62), 1));
 }
 
 /* More rounds than there are slots, so that each is used again. */

@@ -4,6 +4,7 @@
 #include "preload/observe/output/path.h"
 #include "preload/observe/profile/residence.h"
 #include "preload/observe/profile/sites.h"
+#include "src/os/clock.h"
 #include "src/os/message.h"
 #include "src/os/os.h"
 

@@ -131,7 +131,8 @@ static char *unescape(char *path)
 
 static void read_frame(const Reader *reader, Finding *finding, char *text)
 {
-    char *number = text, *module = NULL;
+    char *number = text;
+    const char *module = NULL;
     for (char *plus = text; (plus = strstr(plus, "+0x")); plus++)
         number = plus + 1;
     char *at = number;
@@ -144,8 +145,12 @@ static void read_frame(const Reader *reader, Finding *finding, char *text)
         number[-1] = '\0';
         module = unescape(text);
     }
-    if (module && reader->written)
+    if (module && take_text(&at, " build ")) {
+        at[strspn(at, "0123456789abcdef")] = '\0';
+        module = frames_module_of_build(table, module, at);
+    } else if (module && reader->written) {
         frames_warn_if_changed(table, module, reader->name, reader->written);
+    }
     frames_append(table, &finding->stacks[finding->last_stack].list, module, offset);
 }
 

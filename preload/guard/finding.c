@@ -14,6 +14,8 @@
 
 /* How long a thread waits for another's report, which a full pipe may hold up for ever. */
 enum { NAP_NS = 10000000, NAPS_MAX = 1000 };
+/* The bytes of a build id that are enough to tell one release from the next. */
+enum { BUILD_ID_SHOWN = 6 };
 
 /* The ids of the process that has begun a report and that has ended one. A child has another. */
 static uint32_t begun_by, ended_by;
@@ -65,6 +67,15 @@ static void put_path(const char *path)
     }
 }
 
+static void put_build(const Module *module)
+{
+    if (!module || !module->build_id_bytes)
+        return;
+    put(" build ");
+    for (size_t i = 0; i < size_min(module->build_id_bytes, BUILD_ID_SHOWN); i++)
+        put_number(module->build_id[i] < 16 ? "0" : "", module->build_id[i], 16);
+}
+
 static void put_event(const char *verb, const Event *event)
 {
     if (!event->depth)
@@ -80,6 +91,7 @@ static void put_event(const char *verb, const Event *event)
         put_path(module ? module->path : "");
         put_number(module ? "+0x" : "0x", module ? module_file_offset(module, address) : address,
                    16);
+        put_build(module);
     }
 }
 

@@ -5,7 +5,7 @@
  *     fitalloc: guard 4242: overrun: a write 3 bytes past the end of a 48-byte block
  *     fitalloc: guard 4242: address 0x7f0000002003, block 0x7f0000001fd0, size 48
  *     fitalloc: guard 4242: accessed by thread 4243:
- *     fitalloc: guard 4242:   /usr/bin/server+0x1189
+ *     fitalloc: guard 4242:   /usr/bin/server+0x1189 build 9f2c01d4e7a0
  *     fitalloc: guard 4242: allocated by thread 4242:
  *     fitalloc: guard 4242:   0x7f1234560123
  *     fitalloc: guard 4242: end of report

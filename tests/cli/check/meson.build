@@ -12,7 +12,8 @@ foreach source : [
   'write_to_slack_below.c',
 ]
   mistakes += executable(source.split('.')[0], 'mistakes' / source,
-    c_args: mistake_args, cpp_args: mistake_args, dependencies: thread_dep)
+    c_args: mistake_args, cpp_args: mistake_args, link_args: '-Wl,--build-id',
+    dependencies: thread_dep)
 endforeach
 habits = executable('habits', 'habits.c', c_args: ['-g', '-O0', '-fno-builtin'])
 

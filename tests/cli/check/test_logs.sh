@@ -18,9 +18,18 @@ jq -e --arg path "$program" '.reports[0].access.frames[0].module == $path' out >
 if [[ ${HAS_LIBDW:?} == true ]]; then
     expect 1 "$FITALLOC" check crash.log
     has out "write_after_realloc.c:8: use after free: a write 0 bytes into a 100-byte block"
-    touch -d 2001-01-01 crash.log
-    expect 1 "$FITALLOC" check crash.log
-    has err "has changed since crash.log was written"
+    sed 's/ build [0-9a-f]*$//' crash.log >no-build.log
+    touch -d 2001-01-01 no-build.log
+    expect 1 "$FITALLOC" check no-build.log
+    has err "has changed since no-build.log was written"
+
+    # After an upgrade, the old offsets are not looked up in the new program.
+    mkdir -p "old$work"
+    mv "$program" "old$work"
+    cp "$BUILT/free_twice" "$program"
+    expect 1 "$FITALLOC" check --json - < <(cat crash.log)
+    has err "the file here is another build"
+    holds out '.reports[0].access.frames[0] | .function == null and .line == null'
 fi
 
 # A stored log, in which two processes' lines are mixed.

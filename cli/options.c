@@ -5,8 +5,12 @@
 #include "policies/policy.h"
 #include "src/text/settings.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 int option_next(int argc, char **argv, const char *letters, const struct option *options)
 {
@@ -59,4 +63,16 @@ size_t option_count(const char *subcommand, const char *option, const char *text
         die_usage(subcommand, "%s takes a whole number from %ld to %ld, not '%s'", option, least,
                   most, text);
     return (size_t)count;
+}
+
+const char *option_sysroot(const char *path)
+{
+    int directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (directory < 0)
+        die("cannot use %s as --sysroot: %s", path, strerror(errno));
+    close(directory);
+    /* libdw needs it absolute. Not realpath, which would turn /proc/PID/root into /. */
+    char working[PATH_MAX];
+    bool is_relative = path[0] != '/' && getcwd(working, sizeof working);
+    return must_format("%s%s%s", is_relative ? working : "", is_relative ? "/" : "", path);
 }

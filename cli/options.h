@@ -19,5 +19,7 @@ size_t option_count(const char *subcommand, const char *option, const char *text
                     long most);
 /* The value of --limit, in bytes. */
 size_t option_limit(const char *subcommand, const char *text);
+/* The value of --sysroot, as an absolute path. */
+const char *option_sysroot(const char *path);
 
 #endif

@@ -15,13 +15,14 @@
 
 static const char help[] =
     "Usage: fitalloc check [OPTION...] -- COMMAND [ARGUMENT...]\n"
-    "       fitalloc check [--json] LOG...\n"
+    "       fitalloc check [OPTION...] LOG...\n"
     "Run a command with its blocks between guard pages, and name the line that\n"
     "overruns one, uses it after free or frees it twice. Given a log, or - for\n"
     "standard input, name the lines in the reports that FITALLOC_GUARD left there.\n"
     "\n"
     "      --json          print JSON; a command's own output then goes to\n"
     "                      standard error\n"
+    "      --sysroot DIR   find programs, libraries and debug files under DIR\n"
     "  -h, --help          show this\n"
     "With a command:\n"
     "      --place WHERE   mixed (default): most blocks end at a guard, some start at one\n"
@@ -37,6 +38,7 @@ typedef struct {
     const char *const *command;
     const char **logs;
     size_t log_count;
+    const char *sysroot;
     const char *command_option; /* one that was given, of those that need a command */
     bool wants_json, wants_help;
 } Request;
@@ -46,6 +48,8 @@ static void take_option(Request *request, int letter)
     Place place;
     if (letter == 'J') {
         request->wants_json = true;
+    } else if (letter == 'R') {
+        request->sysroot = option_sysroot(optarg);
     } else if (letter == 'W') {
         if (!place_named(optarg, &place))
             die_usage("check", "--place takes one of " PLACE_NAMES ", not '%s'", optarg);
@@ -71,11 +75,9 @@ static void take_log(Request *request, const char *path)
 static Request parse_request(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"json", no_argument, NULL, 'J'},
-        {"place", required_argument, NULL, 'W'},
-        {"policy", required_argument, NULL, 'p'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
+        {"json", no_argument, NULL, 'J'},        {"sysroot", required_argument, NULL, 'R'},
+        {"place", required_argument, NULL, 'W'}, {"policy", required_argument, NULL, 'p'},
+        {"help", no_argument, NULL, 'h'},        {0},
     };
     Request request = {0};
     while (optind < argc && strcmp(argv[optind], "--") != 0) {
@@ -136,7 +138,7 @@ static int gather(const Request *request, Findings *findings)
 int check_main(int argc, char **argv)
 {
     Request request = parse_request(argc, argv);
-    Findings findings = {.command = request.command};
+    Findings findings = {.frames.sysroot = request.sysroot, .command = request.command};
     int status = EXIT_SUCCESS;
     if (request.wants_help) {
         puts(help);

@@ -9,8 +9,6 @@
 #include "cli/report/output.h"
 #include "cli/run/run.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -62,18 +60,6 @@ typedef struct {
     bool wants_allocated, wants_each, wants_sum, wants_json, wants_help;
 } Request;
 
-static const char *sysroot_of(const char *path)
-{
-    int directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    if (directory < 0)
-        die("cannot use %s as --sysroot: %s", path, strerror(errno));
-    close(directory);
-    /* libdw needs it absolute. Not realpath, which would turn /proc/PID/root into /. */
-    char working[PATH_MAX];
-    bool is_relative = path[0] != '/' && getcwd(working, sizeof working);
-    return must_format("%s%s%s", is_relative ? working : "", is_relative ? "/" : "", path);
-}
-
 static void take_command_option(Request *request, int letter)
 {
     if (letter == 'o') {
@@ -111,7 +97,7 @@ static void take_option(Request *request, int letter)
     } else if (letter == 'S') {
         request->wants_sum = true;
     } else if (letter == 'R') {
-        request->sysroot = sysroot_of(optarg);
+        request->sysroot = option_sysroot(optarg);
     } else if (letter == 'h') {
         request->wants_help = true;
     } else {

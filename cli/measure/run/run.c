@@ -77,10 +77,12 @@ static pid_t spawn_stopwatch(const Command *command, const Contender *contender,
         turn.text,
         command->is_server ? "1" : "0",
         contender->kind == CONTENDER_POLICY ? policy.text : "FITALLOC_POLICY",
-        "FITALLOC_STATS", /* inherited, these four would slow the policies alone */
+        "FITALLOC_STATS", /* inherited, these would slow the policies alone */
         "FITALLOC_TRACE",
         "FITALLOC_PROFILE",
         "FITALLOC_SIGNAL",
+        "FITALLOC_GUARD",
+        "FITALLOC_CHECK",
         preload.preload,
         preload.search_path,
         NULL,

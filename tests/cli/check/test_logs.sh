@@ -30,6 +30,8 @@ if [[ ${HAS_LIBDW:?} == true ]]; then
     expect 1 "$FITALLOC" check --json - < <(cat crash.log)
     has err "the file here is another build"
     holds out '.reports[0].access.frames[0] | .function == null and .line == null'
+    expect 1 "$FITALLOC" check --sysroot old crash.log
+    has out "write_after_realloc.c:8: use after free"
 fi
 
 # A stored log, in which two processes' lines are mixed.

@@ -91,7 +91,8 @@ FIGURES(served, {"mean_mib", "mean RSS, MiB"}, PEAK, {"final_mib", "final RSS, M
 #define MIB_24 "25165824"
 #define PITFALL(name_, arguments, figures_) \
     {.group = &group_pitfalls, .name = (name_), .command = OWN arguments, \
-     .method = METHOD_STEADY, .figures = (figures_), .entrants = FOR_POOL_AND_RIVALS}
+     .method = METHOD_STEADY, .figures = (figures_), .entrants = FOR_POOL_AND_RIVALS, \
+     .pace = PACE_LONG}
 #define MATRIX(row_bytes) PITFALL("matrix-" #row_bytes, "matrix 1 500 " #row_bytes, per_element)
 #define COUNTED(name_, arguments, ...) \
     {.group = &group_calls, .name = (name_), .command = CALLGRIND OWN arguments, \

@@ -111,8 +111,7 @@ static void introduction_print(const Options *options)
            sysconf(_SC_NPROCESSORS_ONLN), options->runs_alone ? "interleaved" : "in turns",
            options->runs);
     if (options->long_runs < options->runs)
-        puts("Servers, the sweep and exact policies on allocator-bound work get one; --runs sets "
-             "all.");
+        puts("The longer workloads get one, as do exact policies on bound work; --runs sets all.");
     puts("Time and RSS are ratios to glibc's: the median, ± half the range. Lower is better.");
 }
 

@@ -10,7 +10,7 @@ enum { WATCH_MS = 3000, RETURNED_PERCENT = 10 };
 
 typedef struct {
     size_t bytes, size; /* each thread's share, and the size of its blocks */
-    unsigned doublings; /* if not 0, that is only the least size */
+    unsigned doublings; /* if not 0, the burst is mixed, and that is its least size */
     pthread_barrier_t step;
 } Burst;
 
@@ -29,6 +29,15 @@ static uint64_t **blocks_make(Worker *worker, size_t count, size_t size)
     return blocks;
 }
 
+static void blocks_shuffle(Worker *worker, uint64_t **blocks, size_t count)
+{
+    for (; count > 1; count--) {
+        uint64_t **other = &blocks[random_below(worker, count)], *last = blocks[count - 1];
+        blocks[count - 1] = *other;
+        *other = last;
+    }
+}
+
 static void burst_share(Burst *burst, double *peak_mib)
 {
     static _Atomic uint64_t seed;
@@ -45,6 +54,8 @@ static void burst_share(Burst *burst, double *peak_mib)
     if (peak_mib != NULL)
         *peak_mib = resident_mib();
     pthread_barrier_wait(&burst->step);
+    if (burst->doublings)
+        blocks_shuffle(&worker, blocks, count);
     slots_clear(&worker, blocks, count);
     table_unmap(blocks, room, sizeof *blocks);
     worker_retire(worker);
@@ -99,10 +110,11 @@ void run_burst_sleep(Work work)
     return_watch(burst_run(work, 0), 100, NULL);
 }
 
-/* The sizes run from work.steps to a thousand times that, each doubling as likely as any other. */
+/* The sizes run from work.steps to 128 times that, each doubling as likely as any other, and the
+ * blocks are freed in random order. */
 void run_burst_mixed(Work work)
 {
-    return_watch(burst_run(work, 10), 100, NULL);
+    return_watch(burst_run(work, 7), 100, NULL);
 }
 
 static void one_request(void)

@@ -64,7 +64,7 @@ figure large_heap_us 'x > 0' "$workload" mallinfo 1 1000 2
 figure rss_mib 'x > 1' "$workload" sparse-grown 1 20 1048576
 says 1 "$noticed" env LD_PRELOAD="$faulty" "$workload" sparse-grown 1 20 1000
 figure rss_mib 'x > 20' hoarding "$workload" busy-threads 4 128 20000
-figure peak_mib 'x > 32 && x < 48' "$workload" burst-mixed 1 32 1024
+figure peak_mib 'x > 32 && x < 56' "$workload" burst-mixed 1 32 131072
 figure asleep_mib 'x > 7 && x < 11' "$workload" survivors 1 20000 1
 figure two_threads_ms 'x > 0' "$workload" two-threads 1 100 1000
 

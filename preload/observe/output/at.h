@@ -30,9 +30,17 @@ INLINE void at_unlink(int directory, const char *name)
     os_call(SYS_unlinkat, directory, (long)name, 0, 0, 0, 0);
 }
 
-INLINE int at_rename(int directory, const char *from, const char *to)
+/*
+ * Readers see the old file or the new. An exchange, where there is one, spares ext4 the write to
+ * disk that it starts for a rename over another file, which takes longer than all the rest.
+ */
+INLINE int at_replace(int directory, const char *from, const char *to)
 {
-    return (int)os_call(SYS_renameat, directory, (long)from, directory, (long)to, 0, 0);
+    enum { EXCHANGE = 2 }; /* RENAME_EXCHANGE, which musl lacks */
+    if (os_call(SYS_renameat2, directory, (long)from, directory, (long)to, EXCHANGE, 0) != 0)
+        return (int)os_call(SYS_renameat, directory, (long)from, directory, (long)to, 0, 0);
+    at_unlink(directory, from);
+    return 0;
 }
 
 #endif

@@ -217,12 +217,19 @@ void output_text(const char *text)
 
 void output_number(uint64_t value, unsigned base, size_t width)
 {
-    static Text digits;
-    digits.length = 0;
-    text_add_number(&digits, value, base);
-    for (; width > digits.length; width--)
+    char digits[sizeof "18446744073709551615"];
+    size_t count = 0;
+    /* With a constant base, each division is a shift or a multiplication. */
+    do
+        digits[count++] = "0123456789abcdef"[base == 16 ? value % 16 : value % 10];
+    while ((value = base == 16 ? value / 16 : value / 10));
+    for (; width > count; width--)
         add_byte(' ');
-    output_text(digits.bytes);
+    if (out.length + count > sizeof out.buffer)
+        flush();
+    char *at = out.buffer + out.length;
+    for (out.length += count; count;)
+        *at++ = digits[--count];
 }
 
 int output_end(const char *variable)
@@ -234,7 +241,7 @@ int output_end(const char *variable)
     if (out.must_close && !os_close(out.descriptor) && !out.error)
         out.error = EIO;
     if (out.temporary[0] && !out.error)
-        out.error = -at_rename(out.location.directory, out.temporary, out.location.name);
+        out.error = -at_replace(out.location.directory, out.temporary, out.location.name);
     if (out.temporary[0] && out.error)
         at_unlink(out.location.directory, out.temporary);
     if (out.error && variable && out.path[0]) {

@@ -33,7 +33,7 @@ void output_begin(Destination *destination, const char *suffix, OutputTime time)
 void output_begin_at(const char *pattern);
 
 void output_text(const char *text);
-/* With spaces in front, up to `width`. */
+/* In base 10 or 16, with spaces in front, up to `width`. */
 void output_number(uint64_t value, unsigned base, size_t width);
 
 /* Returns 0 or an errno value. Given the name of a variable, it reports a failure on stderr. */

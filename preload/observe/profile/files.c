@@ -11,9 +11,9 @@
 #define VARIABLE "FITALLOC_PROFILE"
 #define MILLISECOND_NS ((uint64_t)1000000)
 
-/* A rise of less than a step waits for a pause, so that such writes take 0.5% of the time. */
+/* A rise of less than a step waits for a pause, so that such writes take 0.1% of the time. */
 #define PEAK_PAUSE_MIN_NS (100 * MILLISECOND_NS)
-enum { PEAK_PAUSE_PER_WRITE = 200 };
+enum { PEAK_PAUSE_PER_WRITE = 1000 };
 
 enum { SLOT_NOW, SLOT_PEAK };
 

@@ -44,8 +44,7 @@ typedef enum { STEP_TAKEN, STEP_OUTERMOST, STEP_LOST } Step;
 /* The kernel reads the signal set before it finds that the request is not valid. */
 static bool page_is_readable(uintptr_t page)
 {
-    return page &&
-           os_call(SYS_rt_sigprocmask, -1, (long)page, 0, sizeof(uint64_t), 0, 0) == -EINVAL;
+    return os_call(SYS_rt_sigprocmask, -1, (long)page, 0, sizeof(uint64_t), 0, 0) == -EINVAL;
 }
 
 static bool can_read(Walk *walk, uintptr_t address)
@@ -59,7 +58,8 @@ static bool can_read(Walk *walk, uintptr_t address)
 
 static bool load(Walk *walk, uintptr_t address, uintptr_t *value)
 {
-    if (!can_read(walk, address) || !can_read(walk, address + sizeof *value - 1))
+    if (address < PAGE_BYTES_MIN || !can_read(walk, address) ||
+        !can_read(walk, address + sizeof *value - 1))
         return false;
     memcpy(value, (const void *)address, sizeof *value);
     return true;

@@ -50,7 +50,9 @@ http {
 }
 END
     start n.sock --rate 32K --each -- nginx -e stderr -p "$work" -c nginx.conf
-    expect 0 timeout 60 sh -c 'until [ "$(grep -c "start worker process " messages)" = 3 ]; do sleep 0.05; done'
+    # shellcheck disable=SC2016 # the inner shell expands it
+    expect 0 timeout 60 sh -c \
+        'until [ "$(grep -c "start worker process " messages)" = 3 ]; do sleep 0.05; done'
     kill -QUIT $!
     finish 0
     holds out '.peak.processes == 4 and .exit.processes == 4 and .exit.running == 0'

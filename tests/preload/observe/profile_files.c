@@ -3,7 +3,10 @@
 #include "tests/preload/observe/profile_reader.h"
 
 #include <fcntl.h>
+#include <signal.h>
 #include <sys/stat.h>
+#include <sys/time.h>
+#include <time.h>
 
 enum { BLOCK = 64 * KIB, THREADS = 3, NOBODY = 65534 };
 
@@ -167,6 +170,43 @@ static void child_has_a_peak_of_its_own(void)
     CHECK_SIZE(shown(path), ==, MIB);
 }
 
+/* The library's own calls would come here, as they would to faketime's wrappers. */
+static volatile size_t wrapped_calls;
+
+__attribute__((visibility("default"))) int clock_gettime(clockid_t clock, struct timespec *now)
+{
+    wrapped_calls++;
+    *now = (struct timespec){.tv_sec = clock};
+    return hide(malloc(BLOCK)) ? 0 : -1;
+}
+
+static void ask_for_everything(void)
+{
+    ask_for_a_series();
+    CHECK(setenv("FITALLOC_TRACE", "trace", 1) == 0 && setenv("FITALLOC_STATS", "stats", 1) == 0);
+}
+
+static void stopped_clock_that_allocates_is_not_asked(void)
+{
+    series_is_numbered();
+    CHECK(FITALLOC_LOOKUP(fitalloc_write_profile)(NULL) == 0);
+    CHECK_SIZE(wrapped_calls, ==, 0);
+}
+
+static void on_alarm(int number)
+{
+    (void)number;
+}
+
+static void signals_do_not_spoil_a_write(void)
+{
+    CHECK(sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL) == 0);
+    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){{0, 500}, {0, 500}}, NULL) == 0);
+    peak_is_never_a_step_behind();
+    sigset_t blocked;
+    CHECK(sigprocmask(SIG_BLOCK, NULL, &blocked) == 0 && !sigismember(&blocked, SIGALRM));
+}
+
 #define EACH_PROCESS                                                                               \
     .flags = NOT_GLIBC, .setting = "FITALLOC_PROFILE=heap.%p", .before_exec = sample_every_block
 
@@ -180,6 +220,8 @@ const TestCase test_cases[] = {
     {CASE(worker_writes_without_rights_or_paths), EACH_PROCESS},
     {CASE(daemon_writes_on_in_a_sticky_directory), PROFILED, .before_exec = make_directory_sticky},
     {CASE(child_has_a_peak_of_its_own), EACH_PROCESS},
+    {CASE(stopped_clock_that_allocates_is_not_asked), PROFILED, .before_exec = ask_for_everything},
+    {CASE(signals_do_not_spoil_a_write), PROFILED_EXACTLY},
     {.name = "bad_interval_is_reported",
      .run = trim,
      PROFILED,

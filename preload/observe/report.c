@@ -120,7 +120,7 @@ static NOINLINE void write_from_malloc(void)
 
 void report_sampled(void)
 {
-    if (profile_is_due())
+    if (profile_is_due_on_sample())
         write_from_malloc();
 }
 

@@ -86,6 +86,7 @@ void profile_files_forked(void)
     sites_forked(names_each_process);
     if (!is_file || !names_each_process)
         return;
+    residence_begin_peak();
     peak.bytes = sites_peak_bytes();
     peak.pause_end = self.refused = series.count = 0;
     peak.shows_refusal = false;
@@ -167,8 +168,9 @@ static bool writes_unasked(void)
     return self.pid && self.pid == os_process_id();
 }
 
-bool profile_is_due(void)
+bool profile_is_due_on_sample(void)
 {
+    residence_follow(profiled);
     return (peak_is_due() || series_is_due()) && writes_unasked();
 }
 

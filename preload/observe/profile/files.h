@@ -15,7 +15,7 @@ void profile_files_start(size_t mean, uint64_t interval_ms);
 void profile_files_forked(void);
 
 /* Whether profile_write_due has work: after a sample, and after a request that failed. */
-bool profile_is_due(void);
+bool profile_is_due_on_sample(void);
 bool profile_is_due_on_refusal(size_t size);
 
 /* One thread at a time calls the rest. */

@@ -1,10 +1,13 @@
 #include "preload/observe/profile/residence.h"
 
-#include "preload/observe/profile/sites.h"
 #include "src/os/file.h"
 
 #include <fcntl.h>
 #include <string.h>
+
+static struct {
+    uint64_t live, kept, next_footprint;
+} most;
 
 /* Not on the stack, which may be a small one. */
 static char status[4 * KIB];
@@ -28,31 +31,49 @@ static uint64_t status_bytes(const char *label)
     return kib * KIB;
 }
 
-Residence residence_now(Allocator *allocator)
+/* Threads that race here store figures of nearly the same moment. */
+static Residence measure_heap(Allocator *allocator)
 {
     Usage usage = allocator_usage(allocator);
+    Residence now = {.live = usage.live,
+                     .kept = usage.cached + usage.free_resident + usage.index + usage.headers};
+    if (now.live > LOAD(most.live)) {
+        STORE(most.live, now.live);
+        STORE(most.kept, now.kept);
+    }
+    return now;
+}
+
+/* To measure takes time, so it waits until the arena has grown by a part of its size. */
+void residence_follow(Allocator *allocator)
+{
+    enum { GROWTH_DIVISOR = 64 };
+    size_t footprint = allocator_footprint(allocator);
+    if (footprint < LOAD(most.next_footprint))
+        return;
+    STORE(most.next_footprint, footprint + footprint / GROWTH_DIVISOR + 1);
+    measure_heap(allocator);
+}
+
+void residence_begin_peak(void)
+{
+    most.live = most.kept = most.next_footprint = 0;
+}
+
+Residence residence_now(Allocator *allocator)
+{
+    Residence now = measure_heap(allocator);
     read_status();
-    return (Residence){
-        .rss = status_bytes("\nVmRSS:"),
-        .files = status_bytes("\nRssFile:"),
-        .live = usage.live,
-        .kept = usage.cached + usage.free_resident + usage.index + usage.headers,
-    };
+    now.rss = status_bytes("\nVmRSS:");
+    now.files = status_bytes("\nRssFile:");
+    return now;
 }
 
 Residence residence_at_peak(Allocator *allocator)
 {
-    static Residence nearest;
-    static uint64_t nearest_estimate;
-    Residence now = residence_now(allocator);
-    uint64_t estimate = sites_live_bytes(), peak = size_max(sites_peak_bytes(), estimate);
-    /* A forked child may have begun a lower peak of its own. */
-    if (estimate >= nearest_estimate || nearest_estimate > peak) {
-        nearest = now;
-        nearest_estimate = estimate;
-    }
-    return (Residence){.rss = status_bytes("\nVmHWM:"),
-                       .files = now.files,
-                       .live = nearest.live + (peak - nearest_estimate),
-                       .kept = nearest.kept};
+    Residence peak = residence_now(allocator);
+    peak.rss = status_bytes("\nVmHWM:");
+    peak.live = LOAD(most.live);
+    peak.kept = LOAD(most.kept);
+    return peak;
 }

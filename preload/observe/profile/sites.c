@@ -79,11 +79,6 @@ bool site_is_inherited(const Site *site)
     return site->forks != forks;
 }
 
-uint64_t sites_live_bytes(void)
-{
-    return LOAD(estimate.live);
-}
-
 uint64_t sites_peak_bytes(void)
 {
     return LOAD(estimate.peak);

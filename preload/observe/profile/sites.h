@@ -42,8 +42,7 @@ Site *sites_newest(void);
 void sites_forked(bool begins_peak);
 bool site_is_inherited(const Site *site);
 
-/* Estimates for the whole heap. */
-uint64_t sites_live_bytes(void);
+/* The estimate for the whole heap, at its greatest. */
 uint64_t sites_peak_bytes(void);
 
 /* A sample of `size` bytes, which stands for `weight` bytes, has become live or has gone. */

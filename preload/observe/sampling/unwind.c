@@ -9,6 +9,15 @@
 
 enum { DEPTH_MAX = 128 };
 
+/* For a stack of one frame. A plugin still has to be recorded, to get its name. */
+static size_t caller_alone(uintptr_t caller, uintptr_t *frames, bool *is_cut)
+{
+    const Module *module = modules_oldest() ? modules_find(caller - 1) : NULL;
+    frames[0] = caller + (module ? module->shift : 0);
+    *is_cut = true;
+    return 1;
+}
+
 #ifdef REGISTERS_UNKNOWN
 const char *unwind_load(void)
 {
@@ -19,9 +28,7 @@ const char *unwind_load(void)
 size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, bool *is_cut)
 {
     (void)most;
-    frames[0] = caller;
-    *is_cut = true;
-    return 1;
+    return caller_alone(caller, frames, is_cut);
 }
 #else
 
@@ -145,11 +152,9 @@ static Step step_out(Walk *walk)
 
 NOINLINE size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, bool *is_cut)
 {
-    frames[0] = caller;
-    *is_cut = true;
     /* Pairs with the release in unwind_load. */
     if (!ACQUIRE(is_loaded))
-        return 1;
+        return caller_alone(caller, frames, is_cut);
     size_t depth = 0;
     Walk walk = {.is_interrupted = true};
     registers_take(&walk.registers);
@@ -167,8 +172,8 @@ NOINLINE size_t unwind_frames(uintptr_t caller, uintptr_t *frames, size_t most, 
             frames[depth++] = instruction + 1 + walk.module->shift;
         step = step_out(&walk);
     }
-    *is_cut = !depth || step != STEP_OUTERMOST;
-    return size_max(depth, 1);
+    *is_cut = step != STEP_OUTERMOST;
+    return depth ? depth : caller_alone(caller, frames, is_cut);
 }
 
 const char *unwind_load(void)
@@ -176,7 +181,7 @@ const char *unwind_load(void)
     modules_open();
     const Module *module = modules_find((uintptr_t)step_out);
     if (module && !module->unwind_table)
-        return "the program was linked without -Wl,--eh-frame-hdr";
+        return "the file that holds fitalloc was linked without -Wl,--eh-frame-hdr";
     if (!module || !stack_cache_open())
         return "there is no memory for it";
     own_module = module->bias == modules_oldest()->bias ? NULL : module;

@@ -78,6 +78,8 @@
  */
 #define HUGE_TRUSTED_BYTES (64 * MIB)
 #define HUGE_TRUSTED_BLOCKS 16
+/* Bytes at the start of a block that are then trusted, unless it is very large. [mixed, large-1] */
+#define HUGE_TRUSTED_START (32 * KIB)
 
 /* Locks */
 

@@ -56,7 +56,7 @@ typedef struct {
     unsigned heap_count;
     uint64_t open;       /* a bit for each of `heaps` that exists; set under the threads' lock */
     size_t footprint;    /* the bytes of the arenas and the mappings */
-    size_t reused_size;  /* of the largest mapping whose free has raised the threshold */
+    size_t reused_size;  /* the mapping threshold, if frees have raised it; or 0 */
     size_t earned;       /* the sum of the heaps' */
     void *deferred;      /* a stack of blocks that were freed during a fork */
     uint64_t aged_ms;    /* when the last interval ended */
@@ -96,6 +96,7 @@ typedef struct {
 typedef struct {
     Range advised;    /* under HUGE_AUTO, the offsets that are advised to use huge pages */
     ptrdiff_t credit; /* the bytes that may yet be advised and stay untouched */
+    size_t turnover;  /* bytes of pages that were freed, less those trusted on that account */
     bool is_growing;  /* the heap has taken zero pages in this interval */
 } Huge;
 

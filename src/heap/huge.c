@@ -30,13 +30,20 @@ static Range untouched_huge_pages(const Heap *heap, Range pages)
     return found;
 }
 
-static bool will_be_filled(const Heap *heap, Range pages, size_t size, Purpose purpose)
+/* How many of the `bytes` of new pages under a block are taken to be filled. */
+static size_t bytes_filled(Heap *heap, size_t bytes, size_t size, Purpose purpose)
 {
+    size_t page = pages_size(&heap->pages);
     if (purpose == FOR_SMALL_BLOCKS)
-        return true;
-    bool is_reused = pages_state(&heap->pages, pages.start) == PAGE_PURGED ||
-                     (size >= MAPPING_THRESHOLD_MIN && size <= LOAD(heap->set->reused_size));
-    return (is_reused || purpose == FOR_GROWING_BLOCK) && huge_trusts(heap->set, size);
+        return bytes;
+    if (!huge_trusts(heap->set, size))
+        return page;
+    if (purpose == FOR_GROWING_BLOCK ||
+        (size >= heap->set->huge_page / 2 && size <= LOAD(heap->set->reused_size)))
+        return bytes;
+    size_t trusted = size_min(size_min(bytes, HUGE_TRUSTED_START), heap->huge.turnover);
+    heap->huge.turnover -= trusted;
+    return size_max(trusted, page);
 }
 
 void huge_before_fault(Heap *heap, Range pages, size_t size, Purpose purpose)
@@ -47,7 +54,7 @@ void huge_before_fault(Heap *heap, Range pages, size_t size, Purpose purpose)
     /* A block that is cut from the high end of a hole shares its last page. */
     bool is_shared = pages_state(&heap->pages, pages.end - 1) == PAGE_USED;
     size_t bytes = pages.end - pages.start - (is_shared ? pages_size(&heap->pages) : 0);
-    size_t touched = will_be_filled(heap, pages, size, purpose) ? bytes : pages_size(&heap->pages);
+    size_t touched = bytes_filled(heap, bytes, size, purpose);
     state->is_growing = true;
     state->credit += (ptrdiff_t)(touched + touched / HUGE_WASTE_SHARE) - (ptrdiff_t)bytes;
     state->credit = state->credit > huge ? huge : state->credit < -huge ? -huge : state->credit;

@@ -136,8 +136,9 @@ bool mappings_free(Mappings *mappings, void *block, MappingKind kind)
         return false;
     if (!LOAD(mappings->is_fixed) && bytes >= LOAD(mappings->threshold) &&
         bytes < MAPPING_THRESHOLD_MAX) {
-        raise_to(&mappings->threshold, bytes + 1);
-        raise_to(&mappings->set->reused_size, bytes);
+        /* Well past it, or sizes that vary would each be mapped once on the way up. */
+        raise_to(&mappings->threshold, size_min(bytes + bytes / 2, MAPPING_THRESHOLD_MAX));
+        raise_to(&mappings->set->reused_size, LOAD(mappings->threshold));
     }
     /* Unmapping can be refused when it would split a mapping; the pages still go back. */
     if (!os_unmap(block, bytes))

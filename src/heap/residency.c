@@ -45,6 +45,7 @@ void residency_release(Heap *heap, Hole hole, Hole freed)
     Range around = pages_around(&heap->pages, (Range){start, offset_of(freed.end)});
     Range emptied = {size_max(around.start, inside.start), size_min(around.end, inside.end)};
     size_t released = pages_change(&heap->pages, emptied, PAGE_USED, PAGE_DIRTY);
+    heap->huge.turnover += released;
     if (released)
         reclaim_note_idle(heap, released);
 }

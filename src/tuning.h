@@ -33,7 +33,7 @@
 /* Bytes for all heaps below their peaks, so that small swings cost no faults. [stack-cache] */
 #define KEEP_BASE (4 * MIB)
 /* A share of the bytes in use, so that short runs of pages can join before they go. [queue-ram] */
-#define KEEP_USED_SHARE 4
+#define KEEP_USED_SHARE 3
 /* Bytes that are not worth a trim or the clock's attention. [trim-each-request] */
 #define IDLE_NEGLIGIBLE (64 * KIB)
 /* The most bytes and system calls in one step of purging: about 0.2 ms. [purge-stall] */

@@ -20,7 +20,8 @@ typedef struct {
 /*
  * A block ends where the next block or hole starts, and the end of the heap counts as a start.
  * `before` and `after` skip the leaves in which nothing starts, so a long block costs no scan.
- * They are valid only in a leaf that has a start.
+ * They are valid only in a leaf that has a start. `before` names a leaf and not a granule, so
+ * that most cuts and merges write to no leaf but their own.
  *
  * A thread may read its own block's start and end without the lock, while another changes other
  * bits of the same words. So the fields that this takes are written with STORE and read with LOAD.
@@ -28,7 +29,7 @@ typedef struct {
 typedef struct {
     uint64_t starts; /* a block or a hole starts here */
     uint64_t holes;  /* those starts that are holes */
-    Granule before;  /* the start before this leaf's first */
+    uint32_t before; /* the leaf that has the start before this leaf's first */
     Granule after;   /* the start after this leaf's last */
 } Leaf;
 
@@ -69,9 +70,13 @@ INLINE Granule leaves_next(const Leaf *leaves, Granule start)
 /* The start before `start`. For granule 0 that is granule 0 itself. */
 INLINE Granule leaves_previous(const Leaf *leaves, Granule start)
 {
-    const Leaf *leaf = &leaves[leaf_index(start)];
-    uint64_t earlier = leaf->starts & (bit_at(start) - 1);
-    return earlier ? (start & ~(LEAF_GRANULES - 1)) + bit_highest(earlier) : leaf->before;
+    size_t leaf = leaf_index(start);
+    uint64_t earlier = leaves[leaf].starts & (bit_at(start) - 1);
+    if (!earlier) {
+        leaf = leaves[leaf].before;
+        earlier = LIKELY(start) ? leaves[leaf].starts : 1;
+    }
+    return leaf_first(leaf) + bit_highest(earlier);
 }
 
 INLINE Hole leaves_hole_at(const Leaf *leaves, Granule start)
@@ -84,7 +89,7 @@ INLINE void leaves_link(Leaf *leaves, Granule start, Granule next)
 {
     if (leaf_index(start) != leaf_index(next)) {
         STORE(leaves[leaf_index(start)].after, next);
-        leaves[leaf_index(next)].before = start;
+        leaves[leaf_index(next)].before = (uint32_t)leaf_index(start);
     }
 }
 

@@ -1,3 +1,4 @@
+#include "src/index/shortcuts.h"
 #include "tests/check.h"
 #include "tests/src/index/hole_list.h"
 
@@ -7,6 +8,7 @@ static const Order orders[] = {ORDER_LOWEST, ORDER_HIGHEST, ORDER_NEXT, ORDER_LA
                                ORDER_SMALLEST};
 static Holes holes;
 static HoleList list;
+static size_t shortcut_takes, shortcut_cuts, shortcut_frees;
 
 static Hole find(Granule count)
 {
@@ -31,9 +33,37 @@ static void extend(size_t count)
     holes_extend(&holes, (Granule)(holes.end + count));
 }
 
+/* What a shortcut promises: the rest of the leaf is not all free. */
+static void assert_shares_its_leaf(Range block)
+{
+    Granule first = leaf_first(leaf_index((Granule)block.start));
+    size_t others = 0;
+    assert_true(block.end <= first + LEAF_GRANULES);
+    for (Granule at = first; at < first + LEAF_GRANULES; at++)
+        others += (at < block.start || at >= block.end) && !holes_cover(&holes, at);
+    assert_true(others > 0);
+}
+
+static Range note_taken(Granule start, Granule count, size_t *shortcuts)
+{
+    Range block = {start, start + count};
+    assert_true(list_take(&list, block));
+    if (shortcuts) {
+        ++*shortcuts;
+        assert_shares_its_leaf(block);
+    }
+    return block;
+}
+
 static Range allocate(uint64_t *seed, Granule count)
 {
     Range expected = list_search(&list, holes.order, count);
+    Granule start;
+    if (holes.order == ORDER_LOWEST && random_below(seed, 2) &&
+        shortcut_take_lowest(&holes, count, &start)) {
+        assert_int_equal(start, expected.start);
+        return note_taken(start, count, &shortcut_takes);
+    }
     Hole hole = find(count);
     assert_int_equal(hole.start, expected.start);
     assert_int_equal(hole.end, expected.end);
@@ -41,16 +71,25 @@ static Range allocate(uint64_t *seed, Granule count)
         extend(count + random_size(seed, 8));
         return expected;
     }
-    Granule start = holes_cut(&holes, holes.order, hole, count, (End)random_below(seed, 2));
-    assert_true(list_take(&list, (Range){start, start + count}));
-    return (Range){start, start + count};
+    if (random_below(seed, 2) && shortcut_cut(&holes, holes.order, hole, count))
+        return note_taken(hole.start, count, &shortcut_cuts);
+    start = holes_cut(&holes, holes.order, hole, count, (End)random_below(seed, 2));
+    return note_taken(start, count, NULL);
 }
 
-static void release(Range block)
+static void release(uint64_t *seed, Range block)
 {
-    assert_true(holes_is_block(&holes, block.start));
-    assert_int_equal(holes_block_size(&holes, (Granule)block.start), length_of(block));
-    holes_free(&holes, holes.order, (Granule)block.start);
+    Granule start = (Granule)block.start;
+    assert_true(holes_is_block(&holes, start));
+    assert_int_equal(holes_block_size(&holes, start), length_of(block));
+    assert_false(length_of(block) > 1 && shortcut_free(&holes, holes.order, start + 1));
+    if (random_below(seed, 2) && shortcut_free(&holes, holes.order, start)) {
+        shortcut_frees++;
+        assert_shares_its_leaf(block);
+    } else {
+        holes_free(&holes, holes.order, start);
+    }
+    assert_false(shortcut_free(&holes, holes.order, start));
     list_free(&list, block);
     assert_false(holes_is_block(&holes, block.start));
     assert_true(holes_cover(&holes, (Granule)block.end - 1));
@@ -98,12 +137,15 @@ static void run(Order order, unsigned size_bits)
     holes_open(&holes, order);
     for (int step = 0; step < STEPS; step++) {
         Range *block = &blocks[random_below(&seed, BLOCKS)];
+        Granule carved = holes.carved - (Granule)length_of(*block);
         if (block->end) {
-            release(*block);
+            release(&seed, *block);
             *block = (Range){0, 0};
         } else {
             *block = allocate(&seed, (Granule)random_size(&seed, size_bits));
         }
+        assert_int_equal(holes.carved, carved + length_of(*block));
+        assert_int_equal(holes.count, list.count);
         if (step % 50 == 0)
             assert_nearest((Granule)random_below(&seed, holes.end + 100),
                            (Granule)random_size(&seed, 7));
@@ -123,6 +165,7 @@ TEST(every_order_finds_what_a_list_walk_finds)
     for (size_t i = 0; i < COUNT_OF(orders); i++)
         for (size_t j = 0; j < COUNT_OF(size_bits); j++)
             run(orders[i], size_bits[j]);
+    assert_true(shortcut_takes > 1000 && shortcut_cuts > 1000 && shortcut_frees > 1000);
 }
 
 TEST(the_largest_index_still_finds_its_last_granule)

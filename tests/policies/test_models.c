@@ -136,6 +136,9 @@ static void matches_its_model(void **state)
         uint64_t seed = run << 32;
         list.count = list.rover = listed_count = heap_end = 0;
         allocator_open(&allocator, policy_find(rule->name), (HeapOptions){0});
+        /* The lists also go back when the heap purges, and the model has no pages. */
+        if (rule->lists)
+            allocator.set.keep = GIB;
         for (int i = 0; i < STEPS; i++) {
             step(&seed, &blocks[random_below(&seed, BLOCKS)], size_bits[run]);
             assert_sound(allocator_check(&allocator));

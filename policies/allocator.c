@@ -40,7 +40,9 @@ void allocator_pay_debts(Allocator *allocator)
 {
     while (local.has_debts) {
         if (local.overdrawn) {
-            thread_flush_own(FLUSH_PINNING);
+            /* A textbook's choices do not depend on pages. */
+            if (!allocator->set.options.high_water)
+                thread_flush_own(FLUSH_PINNING);
             reclaim_overdraft(&allocator->set);
         }
         local.has_debts = false;

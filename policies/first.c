@@ -13,7 +13,8 @@ RULE Hole first_choose(Holes *holes, Granule count)
 }
 
 /* The block is cut from the low end of that hole, and a free merges with both neighbours. */
-static const Fit fit = {.choose = first_choose, .order = FIRST_ORDER, .end = END_LOW};
+static const Fit fit = {
+    .choose = first_choose, .order = FIRST_ORDER, .end = END_LOW, .is_first_fit = true};
 
 FIT_DEFINE(fit)
 

@@ -9,14 +9,19 @@
 #include "policies/rules.h"
 #include "src/heap/heap_set.h"
 #include "src/heap/residency.h"
+#include "src/index/shortcuts.h"
 
 /* For a rule that other files can call, and that its own policy inlines. */
 #define RULE inline __attribute__((always_inline))
+
+/* For what follows a shortcut that failed. Apart, so that the shortcut saves fewer registers. */
+#define LONG_WAY static NOINLINE __attribute__((unused))
 
 typedef struct {
     Choice *choose;
     Order order;
     End end;
+    bool is_first_fit; /* without tags, so that shortcut_take_lowest can stand for the rule */
 
     /* For a policy with tags, which take one granule of each block. */
     void (*tag)(Heap *heap, Hole run, bool free);
@@ -108,8 +113,19 @@ INLINE Purpose fit_purpose(size_t count)
 
 INLINE void *fit_cut(Heap *heap, const Fit *fit, Hole hole, Granule count)
 {
+    if (!fit->tag && fit->end == END_LOW && shortcut_cut(&heap->holes, fit->order, hole, count))
+        return heap_address(heap, hole.start);
     return fit_carve(heap, fit, hole, (Granule)cut_start(hole.start, hole.end, count, fit->end),
                      count, fit_purpose(count), NULL);
+}
+
+/* Needs the lock, and drops it. */
+LONG_WAY void *fit_search_and_cut(Heap *heap, const Fit *fit, size_t count)
+{
+    Hole hole = fit_choose_or_grow(heap, fit, count);
+    void *block = LIKELY(hole.end) ? fit_cut(heap, fit, hole, (Granule)count) : NULL;
+    lock_drop(&heap->lock);
+    return block;
 }
 
 INLINE void *fit_allocate(Heap *first, const Fit *fit, size_t size)
@@ -118,8 +134,10 @@ INLINE void *fit_allocate(Heap *first, const Fit *fit, size_t size)
     Heap *heap = heap_set_enter(first);
     if (UNLIKELY(!heap))
         return NULL;
-    Hole hole = fit_choose_or_grow(heap, fit, count);
-    void *block = LIKELY(hole.end) ? fit_cut(heap, fit, hole, (Granule)count) : NULL;
+    Granule start;
+    if (!fit->is_first_fit || !shortcut_take_lowest(&heap->holes, count, &start))
+        return fit_search_and_cut(heap, fit, count);
+    void *block = heap_address(heap, start);
     lock_drop(&heap->lock);
     return block;
 }
@@ -179,6 +197,21 @@ INLINE void fit_free(Heap *heap, const Fit *fit, Granule start)
     fit_note_freed(heap, fit, hole, block);
 }
 
+LONG_WAY void fit_check_and_free(Heap *heap, const Fit *fit, size_t offset, const void *block)
+{
+    fit_free(heap, fit, fit_gate(heap, fit, offset, block));
+}
+
+/* Frees a user's block, which lies at this offset. Misuse aborts. Needs the lock. */
+INLINE void fit_free_at(Heap *heap, const Fit *fit, size_t offset, const void *block)
+{
+    if (fit->tag)
+        fit_free(heap, fit, fit_gate(heap, fit, offset, block));
+    else if (UNLIKELY(offset % BLOCK_ALIGNMENT ||
+                      !shortcut_free(&heap->holes, fit->order, granule_at(offset))))
+        fit_check_and_free(heap, fit, offset, block);
+}
+
 INLINE bool fit_release(Heap *first, const Fit *fit, void *block)
 {
     size_t offset;
@@ -187,7 +220,7 @@ INLINE bool fit_release(Heap *first, const Fit *fit, void *block)
         return false;
     if (UNLIKELY(!lock_take(&heap->lock)))
         return fit_defer(heap, offset, block);
-    fit_free(heap, fit, fit_gate(heap, fit, offset, block));
+    fit_free_at(heap, fit, offset, block);
     lock_drop(&heap->lock);
     return true;
 }

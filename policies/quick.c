@@ -30,7 +30,7 @@ static NOINLINE void spill_batch(HeapSet *set, QuickList *list)
         return;
     }
     for (size_t i = 0; i < count; i++)
-        fit_free(heap, &fit, fit_gate(heap, &fit, arena_offset(&heap->arena, batch[i]), batch[i]));
+        fit_free_at(heap, &fit, arena_offset(&heap->arena, batch[i]), batch[i]);
     lock_drop(&heap->lock);
 }
 
@@ -78,8 +78,13 @@ static void *allocate(Heap *first, size_t size)
         return block;
     if (local.thread)
         local.thread->is_shrinking = false;
-    Hole hole = choose(&heap->holes, (Granule)count);
-    block = hole.end ? fit_cut(heap, &fit, hole, (Granule)count) : NULL;
+    Granule start;
+    if (shortcut_take_lowest(&heap->holes, count, &start)) {
+        block = heap_address(heap, start);
+    } else {
+        Hole hole = choose(&heap->holes, (Granule)count);
+        block = hole.end ? fit_cut(heap, &fit, hole, (Granule)count) : NULL;
+    }
     lock_drop(&heap->lock);
     return block ? block : allocate_aligned(first, size, BLOCK_ALIGNMENT, NULL);
 }

@@ -23,14 +23,6 @@ INLINE void *call_policy(size_t size)
     return process_allocator.policy->allocate(&process_allocator.heap, size);
 }
 
-/* Whether realloc can leave a block as it is. A large one may rather grow or shrink in place. */
-INLINE bool call_class_suits(size_t class, size_t size)
-{
-    size_t usable = class_sizes[class];
-    return LIKELY(class < SLAB_CLASSES) ? allocator_suits(usable, size)
-                                        : size <= usable && size >= usable - usable / 8;
-}
-
 /* A block from the pool's bins, or NULL. */
 INLINE void *call_cached_aligned(size_t size, size_t alignment)
 {

@@ -1,35 +1,14 @@
 #include "preload/detour.h"
 
-#include "preload/calls.h"
-#include "preload/observe/profile/samples.h"
-#include "preload/observe/stats/observer.h"
-
-#include <string.h>
-
-typedef enum { COUNTING = 1, SAMPLING = 2, ZEROING = 4 } Work;
+#include "preload/resize.h"
 
 static bool is_counting, is_sampling;
-
-/* The observer in a cache's record. The empty cache has none, but no call gets past it. */
-INLINE Observer *observer_before(Cache *cache)
-{
-    return observer_of((Thread *)((uintptr_t)cache - sizeof(Thread)));
-}
 
 /* It finishes the allocation, so that a call to it can be a jump. */
 static NOINLINE void *share_and_clear(Observer *observer, void *block, size_t bytes)
 {
     counters_share(&observer->counters);
     return memset(block, 0, bytes);
-}
-
-/* For a block that was not sampled. `replaced` is the usable size that realloc gave up, or 0. */
-INLINE void note_served(Observer *observer, void *block, size_t size, size_t replaced)
-{
-    if (is_sampling)
-        sampler_pass(&observer->sampler, size);
-    if (is_counting)
-        observer_count_block(observer, &process_allocator, block, replaced);
 }
 
 /* What no bin of the pool's can serve, and every request under the other policies. */
@@ -43,7 +22,10 @@ static NOINLINE void *allocate_by_policy(size_t size, Allocate *in_full)
     void *block = call_policy(size);
     if (UNLIKELY(!block))
         return in_full(size);
-    note_served(observer_of(thread), block, size, 0);
+    if (is_sampling)
+        sampler_pass(&observer_of(thread)->sampler, size);
+    if (is_counting)
+        observer_count_block(observer_of(thread), &process_allocator, block, 0);
     return block;
 }
 
@@ -60,7 +42,7 @@ INLINE void *allocate(size_t size, Allocate *in_full, Work work)
         (work & SAMPLING && sampler_stops_at(&observer->sampler, size)))
         return allocate_on_miss(size, in_full, work);
     size_t class = class_by_size[size];
-    void *block = cache_pop(cache, class);
+    void *block = cache_allocate(cache, size);
     if (UNLIKELY(!block))
         return allocate_on_miss(size, in_full, work);
     if (work & SAMPLING)
@@ -87,41 +69,7 @@ INLINE void release(void *block, size_t class, Work work)
     }
 }
 
-static NOINLINE void *move_small(void *block, size_t size, size_t class)
-{
-    Cache *cache = cache_own();
-    size_t usable = class_sizes[class], roomy = cache_size_to_grow(cache, block, usable, size);
-    local_count_down();
-    void *moved = cache_allocate(cache, roomy);
-    if (UNLIKELY(!moved) && !(moved = allocator_allocate(&process_allocator, roomy)))
-        return call_reallocate(block, size);
-    cache->last_grown = memcpy(moved, block, size_min(usable, size));
-    note_served(observer_before(cache), moved, size, usable);
-    if (UNLIKELY(!cache_push(cache, class, block)))
-        allocator_free(&process_allocator, block);
-    return moved;
-}
-
-INLINE void *reallocate(void *block, size_t size, Work work)
-{
-    Cache *cache = cache_own();
-    Observer *observer = observer_before(cache);
-    size_t class = pool_live_class(block);
-    if (UNLIKELY(!class || !cache->size_end) ||
-        (work & SAMPLING &&
-         (samples_may_hold(block) || sampler_stops_at(&observer->sampler, size))))
-        return call_reallocate(block, size);
-    if (!call_class_suits(class, size))
-        return class < SLAB_CLASSES && !local_tick_due(true) ? move_small(block, size, class)
-                                                             : call_reallocate(block, size);
-    if (work & SAMPLING)
-        sampler_pass(&observer->sampler, size);
-    if (work & COUNTING)
-        counters_count(&observer->counters.calls.reallocations);
-    return block;
-}
-
-/* Each kind of work gets its own copy, so that none pays for the other. */
+/* The compiler makes a copy for each kind of work, so that none pays for the other. */
 #define COPY_FOR(name, work)                                                                       \
     static void *allocate_##name(size_t size, Allocate *in_full)                                   \
     {                                                                                              \
@@ -135,9 +83,14 @@ INLINE void *reallocate(void *block, size_t size, Work work)
     {                                                                                              \
         release(block, class, work);                                                               \
     }                                                                                              \
+    static NOINLINE void *move_##name(void *block, size_t size, size_t class)                      \
+    {                                                                                              \
+        return resize_by_moving(block, size, class, work);                                         \
+    }                                                                                              \
     static void *reallocate_##name(void *block, size_t size)                                       \
     {                                                                                              \
-        return reallocate(block, size, work);                                                      \
+        return LIKELY(cache_own()->size_end) ? resize(block, size, work, move_##name)              \
+                                             : call_reallocate(block, size);                       \
     }
 
 COPY_FOR(counted, COUNTING)

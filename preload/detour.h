@@ -1,7 +1,7 @@
 /*
  * Where a call goes when it leaves a fast path. While calls are watched they all do: malloc finds
- * its countdown negative, and free the empty cache. The detour is then the fast path once more, on
- * the thread's real cache and with counting or sampling.
+ * its countdown negative, and free the empty cache. The detour runs the same fast paths on the
+ * thread's real cache, and counts or samples what they do.
  */
 #ifndef FITALLOC_DETOUR_H
 #define FITALLOC_DETOUR_H

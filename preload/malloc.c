@@ -1,6 +1,6 @@
 /* The C allocation functions, with glibc's rules for errno, zero sizes and odd alignments. */
-#include "preload/calls.h"
 #include "preload/foreign.h"
+#include "preload/resize.h"
 #include "src/os/os.h"
 
 #include <errno.h>
@@ -49,18 +49,9 @@ EXPORT void *calloc(size_t count, size_t size)
     return LIKELY(block) ? memset(block, 0, size) : allocate_zeroed_in_full(size);
 }
 
-/* Apart, so that a realloc which moves nothing saves no registers. */
-static NOINLINE void *move_small(void *block, size_t size, size_t class)
+static NOINLINE void *move(void *block, size_t size, size_t class)
 {
-    Cache *cache = cache_current();
-    size_t usable = class_sizes[class], roomy = cache_size_to_grow(cache, block, usable, size);
-    void *moved = call_allocate(roomy, allocate_on_miss, allocate_in_full);
-    if (UNLIKELY(!moved))
-        return call_reallocate(block, size);
-    cache->last_grown = moved = memcpy(moved, block, size_min(usable, size));
-    if (UNLIKELY(!cache_push(cache, class, block)))
-        call_release(block);
-    return moved;
+    return resize_by_moving(block, size, class, PLAIN);
 }
 
 static NOINLINE void *release_for_null(void *block)
@@ -77,12 +68,7 @@ INLINE void *reallocate(void *block, size_t size)
         return release_for_null(block);
     if (UNLIKELY(!cache_current()->size_end))
         return detour.reallocate(block, size);
-    size_t class = pool_live_class(block);
-    if (UNLIKELY(!class))
-        return call_reallocate(block, size);
-    if (call_class_suits(class, size))
-        return block;
-    return class < SLAB_CLASSES ? move_small(block, size, class) : call_reallocate(block, size);
+    return resize(block, size, PLAIN, move);
 }
 
 EXPORT void *realloc(void *block, size_t size)

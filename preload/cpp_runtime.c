@@ -17,7 +17,7 @@ static const char *const soname_starts[] = {"libstdc++", "libc++"};
 bool cpp_runtime_is(const LoadedModule *module)
 {
     for (size_t i = 0; i < COUNT_OF(soname_starts); i++)
-        if (strncmp(module->soname, soname_starts[i], strlen(soname_starts[i])) == 0)
+        if (strncmp(module->exports.soname, soname_starts[i], strlen(soname_starts[i])) == 0)
             return true;
     return false;
 }

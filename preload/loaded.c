@@ -2,79 +2,6 @@
 
 #include <string.h>
 
-/* Marks a symbol's older versions, which only programs linked against them get. */
-enum { VERSION_HIDDEN = 0x8000 };
-
-static bool is_definition(const LoadedModule *module, uint32_t index, const char *name)
-{
-    const ElfW(Sym) *symbol = &module->symbols[index];
-    return symbol->st_shndx != SHN_UNDEF && ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
-           !(module->versions && module->versions[index] & VERSION_HIDDEN) &&
-           strcmp(module->strings + symbol->st_name, name) == 0;
-}
-
-/* The table holds four words, a Bloom filter, the buckets, and a hash for each listed symbol. */
-static uint32_t find_by_gnu_hash(const LoadedModule *module, const char *name)
-{
-    const uint32_t *table = module->gnu_hash;
-    uint32_t bucket_count = table[0], first_listed = table[1], filter_words = table[2];
-    const uint32_t *buckets = (const uint32_t *)((const ElfW(Addr) *)&table[4] + filter_words);
-    const uint32_t *hashes = buckets + bucket_count;
-    uint32_t hash = 5381;
-    for (const char *letter = name; *letter; letter++)
-        hash = hash * 33 + (unsigned char)*letter;
-    for (uint32_t index = bucket_count ? buckets[hash % bucket_count] : 0; index; index++) {
-        uint32_t listed = hashes[index - first_listed];
-        if ((listed | 1) == (hash | 1) && is_definition(module, index, name))
-            return index;
-        if (listed & 1) /* the last of its bucket */
-            break;
-    }
-    return STN_UNDEF;
-}
-
-/* Few modules have only the older table, so it serves just to count their symbols. */
-static uint32_t find_by_scan(const LoadedModule *module, const char *name)
-{
-    uint32_t count = module->sysv_hash ? module->sysv_hash[1] : 0;
-    for (uint32_t index = 1; index < count; index++)
-        if (is_definition(module, index, name))
-            return index;
-    return STN_UNDEF;
-}
-
-void *loaded_export(const LoadedModule *module, const char *name)
-{
-    if (!module->symbols || !module->strings)
-        return NULL;
-    uint32_t index = module->gnu_hash ? find_by_gnu_hash(module, name) : find_by_scan(module, name);
-    return index == STN_UNDEF ? NULL : (void *)(module->base + module->symbols[index].st_value);
-}
-
-static void read_dynamic_section(LoadedModule *module, const ElfW(Dyn) * entry)
-{
-    const ElfW(Dyn) *soname = NULL;
-    for (; entry->d_tag != DT_NULL; entry++) {
-        /* glibc adds the base to these addresses where it can write to them; musl never does. */
-        uintptr_t address = entry->d_un.d_ptr;
-        const void *table = (void *)(address < module->base ? address + module->base : address);
-        if (entry->d_tag == DT_SYMTAB)
-            module->symbols = table;
-        else if (entry->d_tag == DT_STRTAB)
-            module->strings = table;
-        else if (entry->d_tag == DT_VERSYM)
-            module->versions = table;
-        else if (entry->d_tag == DT_GNU_HASH)
-            module->gnu_hash = table;
-        else if (entry->d_tag == DT_HASH)
-            module->sysv_hash = table;
-        else if (entry->d_tag == DT_SONAME)
-            soname = entry;
-    }
-    if (soname && module->strings)
-        module->soname = module->strings + soname->d_un.d_val;
-}
-
 typedef struct {
     bool (*visit)(const LoadedModule *, void *);
     void *context;
@@ -84,13 +11,13 @@ static int visit_module(struct dl_phdr_info *info, size_t size, void *data)
 {
     (void)size;
     const Visitor *visitor = data;
-    LoadedModule module = {.path = info->dlpi_name, .soname = "", .base = info->dlpi_addr};
+    LoadedModule module = {.path = info->dlpi_name,
+                           .exports =
+                               exports_read(info->dlpi_addr, info->dlpi_phdr, info->dlpi_phnum)};
     for (size_t i = 0; i < info->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &info->dlpi_phdr[i];
-        uintptr_t start = module.base + segment->p_vaddr;
-        if (segment->p_type == PT_DYNAMIC)
-            read_dynamic_section(&module, (const ElfW(Dyn) *)start);
-        else if (segment->p_type == PT_LOAD && (uintptr_t)visit_module - start < segment->p_memsz)
+        uintptr_t start = info->dlpi_addr + segment->p_vaddr;
+        if (segment->p_type == PT_LOAD && (uintptr_t)visit_module - start < segment->p_memsz)
             module.is_fitalloc = true;
     }
     return visitor->visit(&module, visitor->context);
@@ -109,8 +36,8 @@ typedef struct {
 static bool search_module(const LoadedModule *module, void *context)
 {
     Search *search = context;
-    if (strncmp(module->soname, search->library, strlen(search->library)) == 0)
-        search->function = loaded_export(module, search->name);
+    if (strncmp(module->exports.soname, search->library, strlen(search->library)) == 0)
+        search->function = exports_find(&module->exports, search->name);
     return search->function;
 }
 

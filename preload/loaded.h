@@ -5,25 +5,19 @@
 #ifndef FITALLOC_LOADED_H
 #define FITALLOC_LOADED_H
 
-#include <link.h>
+#include "src/os/exports.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 /* The executable or a shared library. */
 typedef struct {
-    const char *path, *soname; /* either may be empty */
-    bool is_fitalloc;          /* it holds this code */
-    uintptr_t base;
-    const ElfW(Sym) * symbols;
-    const char *strings;
-    const uint16_t *versions;
-    const uint32_t *gnu_hash, *sysv_hash;
+    const char *path; /* may be empty */
+    bool is_fitalloc; /* it holds this code */
+    Exports exports;
 } LoadedModule;
 
 /* Visits the modules in the order in which they were loaded, until `visit` returns true. */
 void loaded_each(bool (*visit)(const LoadedModule *module, void *context), void *context);
-/* NULL unless the module itself defines the function. */
-void *loaded_export(const LoadedModule *module, const char *name);
 /* The function in the first library whose soname starts with `library`, in any scope; or NULL. */
 void *loaded_function(const char *library, const char *name);
 

@@ -39,7 +39,7 @@ static bool note_definitions(const LoadedModule *module, void *first[OPERATOR_CO
 {
     bool any = false;
     for (size_t i = 0; i < OPERATOR_COUNT; i++)
-        if (!first[i] && (first[i] = loaded_export(module, operators[i].symbol)))
+        if (!first[i] && (first[i] = exports_find(&module->exports, operators[i].symbol)))
             any = true;
     return any;
 }
@@ -49,17 +49,17 @@ static bool survey_module(const LoadedModule *module, void *context)
 {
     Survey *survey = context;
     bool is_plugin = survey->visited++ >= LOAD(initial_count);
-    bool has_malloc = loaded_export(module, "malloc");
+    bool has_malloc = exports_find(&module->exports, "malloc");
     if (module->is_fitalloc) {
         survey->is_past_fitalloc = true;
     } else if (!survey->is_past_fitalloc) {
-        survey->malloc_is_wrapped |= has_malloc || loaded_export(module, "free");
+        survey->malloc_is_wrapped |= has_malloc || exports_find(&module->exports, "free");
         note_definitions(module, survey->before);
     } else if (cpp_runtime_is(module)) {
         survey->reached_runtime = true;
         return true;
     } else if (has_malloc) {
-        return loaded_export(module, operators[OPERATOR_new_one].symbol);
+        return exports_find(&module->exports, operators[OPERATOR_new_one].symbol);
     } else if (!(is_plugin && survey->has_replacement) && note_definitions(module, survey->after)) {
         survey->has_replacement = true;
         survey->plugin = is_plugin ? module->path : NULL;

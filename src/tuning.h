@@ -34,7 +34,7 @@
 #define KEEP_BASE (4 * MIB)
 /* A share of the bytes in use, so that short runs of pages can join before they go. [queue-ram] */
 #define KEEP_USED_SHARE 3
-/* Bytes that are not worth a trim or the clock's attention. [trim-each-request] */
+/* Bytes that are not worth a trim or the clock's attention. [trim-each] */
 #define IDLE_NEGLIGIBLE (64 * KIB)
 /* The most bytes and system calls in one step of purging: about 0.2 ms. [purge-stall] */
 #define PURGE_STEP (2 * MIB)

@@ -53,6 +53,18 @@ static size_t read_limit(void)
     return limit;
 }
 
+/* 0 leaves it to the number of cores. */
+static unsigned read_heaps(void)
+{
+    const char *text = setting("FITALLOC_HEAPS");
+    size_t count = 0;
+    if (!text || (settings_parse_size(text, &count) && count <= HEAPS_MAX))
+        return (unsigned)count;
+    message_print("FITALLOC_HEAPS \"", text,
+                  "\" is not a number from 1 to 64; going by the number of cores", NULL);
+    return 0;
+}
+
 static HugeMode read_huge_pages(void)
 {
     static const char *const names[] = {
@@ -89,6 +101,7 @@ Allocator *process_start(void)
     Watching watching = watch_open(&process_allocator, setting);
     options.watched = watching.counting || watching.profiling || watching.tracing;
     allocator_open_zeroed(&process_allocator, policy, options);
+    process_allocator.set.spread = read_heaps();
     if (read_background())
         background_enable(&process_allocator);
     process_state = options.watched ? PROCESS_WATCHED : PROCESS_PLAIN;

@@ -127,6 +127,30 @@ static void nothing_is_written(const Outcome *outcome)
 #define AFTER(preparation, function)                                                               \
     .name = #preparation, .run = (function), .before_exec = (preparation)
 
+static void *allocate_after_some_calls(void *unused)
+{
+    (void)unused;
+    chain_free(chain_new(20, 100));
+    return malloc(100);
+}
+
+/* Each heap has regions of its own, which lie far apart. */
+static bool second_thread_shares_the_heap(void)
+{
+    size_t own = (size_t)malloc(100), other = (size_t)in_thread(allocate_after_some_calls, NULL);
+    return size_max(own, other) - size_min(own, other) < MIB;
+}
+
+static void one_heap_serves_all(void)
+{
+    CHECK(second_thread_shares_the_heap());
+}
+
+static void only_the_pool_spreads_threads_that_never_meet(void)
+{
+    CHECK(second_thread_shares_the_heap() == !policy_is("pool"));
+}
+
 const TestCase test_cases[] = {
     {AFTER(spell_in_capitals, asked_policy_applies)},
     {AFTER(spell_with_spaces, asked_policy_applies)},
@@ -158,6 +182,11 @@ const TestCase test_cases[] = {
     {WITH("FITALLOC_LIMIT=8M8", there_is_no_limit), BAD_LIMIT},
     {WITH("FITALLOC_LIMIT=18446744073709551617", there_is_no_limit), BAD_LIMIT},
     {WITH("FITALLOC_LIMIT=17179869185G", there_is_no_limit), BAD_LIMIT},
+    {WITH("FITALLOC_HEAPS=1", one_heap_serves_all), .flags = NOT_EMULATED},
+    {WITH("FITALLOC_HEAPS=2", only_the_pool_spreads_threads_that_never_meet),
+     .flags = NOT_EMULATED},
+    {WITH("FITALLOC_HEAPS=0", asked_policy_applies), .output = COMPLAINT("FITALLOC_HEAPS")},
+    {WITH("FITALLOC_HEAPS=1K", asked_policy_applies), .output = COMPLAINT("FITALLOC_HEAPS")},
     {WITH("FITALLOC_STATS=", asked_policy_applies), .verify = nothing_is_written},
     {WITH("FITALLOC_STATS=0", asked_policy_applies), .verify = nothing_is_written},
     {0},

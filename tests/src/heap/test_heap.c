@@ -73,7 +73,7 @@ TEST(the_budget_is_the_one_in_the_manual)
         give(blocks[freed - 1]);
         size_t used = (COUNT_OF(blocks) - freed) * MIB;
         assert_int_equal(reclaim_budget(&heap),
-                         256 * KIB + size_min(freed * MIB, 4 * MIB + used / 4));
+                         256 * KIB + size_min(freed * MIB, 4 * MIB + used / 3));
         assert_in_range(reclaim_idle(&heap), 0, reclaim_budget(&heap));
     }
 }
@@ -129,7 +129,7 @@ TEST(a_trim_is_worth_it_once)
 
 TEST(freeing_a_mapping_raises_the_threshold_up_to_its_bound)
 {
-    static const size_t sizes[][2] = {{MIB, MIB + 1}, {512 * KIB, MIB + 1}, {32 * MIB, MIB + 1}};
+    static const size_t sizes[][2] = {{2 * MIB, 3 * MIB}, {MIB, 3 * MIB}, {32 * MIB, 3 * MIB}};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         void *block = mappings_allocate(&mappings, sizes[i][0], 16, MAPPING_BLOCK);
         assert_int_equal(mappings_usable(&mappings, block, MAPPING_BLOCK), sizes[i][0]);

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RUNS_USUAL = 3, RUNS_OF_QUICK_RACE = 4, RUNS_OF_RACE = 8, RUNS_MAX = 1000 };
+enum { RUNS_USUAL = 3, RUNS_OF_RACE = 8, RUNS_MAX = 1000 };
 
 static const char help[] =
     "usage: fitalloc-bench [OPTION]...\n"
@@ -27,7 +27,7 @@ static const char help[] =
     "  --add NAME=FILE      one more library: a peer, or if NAME is POLICY@LABEL another build\n"
     "                       of fitalloc\n"
     "  --race FILE          race the policies in --allocators (pool) against this other build,\n"
-    "                       which ./dev bench --against COMMIT makes; --quick takes two minutes\n"
+    "                       which ./dev bench --against COMMIT makes; --quick keeps it short\n"
     "  --env NAME:VAR=VALUE       set a variable for that allocator\n"
     "  --huge-pages LIST          any of default, off (for all) and on (each one's own switch)\n"
     "  --huge-env NAME:VAR=VALUE  an allocator's switch is this variable\n"
@@ -321,7 +321,7 @@ void options_parse(Options *options, int argc, char **argv)
         only = only ? only : is_quick ? "programs,bound" : "programs,bound,sweep,pitfalls";
         once = once ? once : "glibc";
         if (options->runs == 0)
-            options->runs = options->long_runs = is_quick ? RUNS_OF_QUICK_RACE : RUNS_OF_RACE;
+            options->runs = options->long_runs = is_quick ? RUNS_USUAL : RUNS_OF_RACE;
         race_enter(options, allocators, raced);
     } else if (options->runs == 0) {
         options->runs = is_quick ? 1 : RUNS_USUAL;

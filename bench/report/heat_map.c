@@ -55,6 +55,6 @@ void heat_map_write(FILE *out, const Benchmark *benchmark)
     }
     svg_text(
         out, (Spot){LEFT, frame.height - FOOT / 2.0}, "",
-        "Patterns of calls by bytes a block. pool is faster where blue, and slower where red.");
+        "Patterns of calls by bytes a block. pool is faster where blue, and slower where orange.");
     svg_end(&frame);
 }

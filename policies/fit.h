@@ -148,8 +148,8 @@ INLINE Heap *fit_heap_of(Heap *first, const void *block, size_t *offset)
     Heap *heap = heap_set_current(first);
     if (LIKELY(arena_offset_near(&heap->arena, block, offset)))
         return heap;
-    size_t found;
-    heap = heap_set_search(first->set, block, &found);
+    size_t found; /* apart, so that `offset` can stay in a register */
+    heap = heap_set_find(first->set, block, &found);
     *offset = found;
     return heap;
 }

@@ -74,6 +74,8 @@
 #define HUGE_FROM (4 * MIB)
 /* Advised memory may exceed what is sure to be touched by this share. [sparse-8k] */
 #define HUGE_WASTE_SHARE 4
+/* The most credit, in huge pages. The first heap starts with as much. [clang, z3] */
+#define HUGE_CREDIT_PAGES 2
 /* Large blocks are trusted on reuse in a footprint of these bytes plus so many of them. [buffers]
  */
 #define HUGE_TRUSTED_BYTES (64 * MIB)

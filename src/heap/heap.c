@@ -8,6 +8,7 @@ void heap_open(Heap *heap, HeapSet *set, const Layout *layout, unsigned number)
     heap->set = set;
     heap->number = number;
     heap->key = set->key;
+    heap->huge.credit = number ? 0 : HUGE_CREDIT_PAGES * (ptrdiff_t)set->huge_page;
     heap->layout = *layout;
     heap->pages.shift = bit_highest(os_page_size());
     holes_open(&heap->holes, layout->order);

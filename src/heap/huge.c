@@ -57,7 +57,8 @@ void huge_before_fault(Heap *heap, Range pages, size_t size, Purpose purpose)
     size_t touched = bytes_filled(heap, bytes, size, purpose);
     state->is_growing = true;
     state->credit += (ptrdiff_t)(touched + touched / HUGE_WASTE_SHARE) - (ptrdiff_t)bytes;
-    state->credit = state->credit > huge ? huge : state->credit < -huge ? -huge : state->credit;
+    ptrdiff_t most = HUGE_CREDIT_PAGES * huge;
+    state->credit = state->credit > most ? most : state->credit < -huge ? -huge : state->credit;
     if (state->credit < 0 || heap->set->options.huge != HUGE_AUTO ||
         heap->pages.bytes[PAGE_USED] + bytes + huge / 2 < size_max(HUGE_FROM, 2 * huge))
         return;

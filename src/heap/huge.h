@@ -4,8 +4,9 @@
  *
  * Small blocks fill their pages whatever the program does, and a large block touches its first.
  * Each page that is sure to be touched earns credit, and each that is not costs it. While a heap
- * has credit, the next huge page that it grows into is advised. A large block that is being reused
- * or lengthened is trusted to be filled, as long as little is at stake.
+ * has credit, the next huge page that it grows into is advised. While little is at stake, more is
+ * trusted to be filled: a block that is lengthened, a very large one of a size that is being
+ * reused, and the start of any other in a heap that frees as much as it takes.
  *
  * Only the newest stretch is advised. Pages stay huge once they are, so the advice can move on, and
  * khugepaged never fills in what was purged. Everything here but huge_trusts needs the heap's lock.

@@ -212,7 +212,7 @@ static void huge_pages_go_by_kind(void **state)
     if (os_huge_page_size() > 2 * MIB)
         skip();
     static const size_t sizes[][3] = {
-        {1000, 10, 16}, {4400, 10, 16}, {8 * KIB, 0, 0}, {99999, 0, 0}};
+        {1000, 10, 16}, {4400, 10, 16}, {8 * KIB, 0, 5}, {99999, 0, 2}};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         allocator_open(&allocator, *state, (HeapOptions){.huge = HUGE_AUTO});
         assert_in_range(advised_while_taking(sizes[i][0], 32 * MIB), sizes[i][1], sizes[i][2]);
@@ -226,8 +226,8 @@ static void reused_large_blocks_get_them_while_little_is_at_stake(void **state)
         skip();
     allocator_open(&allocator, *state, (HeapOptions){.huge = HUGE_AUTO});
     allocator_free(&allocator, allocator_allocate(&allocator, MIB));
-    size_t most = (HUGE_TRUSTED_BYTES + HUGE_TRUSTED_BLOCKS * MIB) / os_huge_page_size() + 2;
-    assert_in_range(advised_while_taking(MIB - 64, 400 * MIB), most / 2, most);
+    size_t most = (HUGE_TRUSTED_BYTES + HUGE_TRUSTED_BLOCKS * MIB) / os_huge_page_size() + 4;
+    assert_in_range(advised_while_taking(MIB, 400 * MIB), most / 2, most);
     allocator_close(&allocator);
 }
 

@@ -75,7 +75,7 @@ holds out "[$each.high_water_failed] | unique == [1]"
 holds out '.traces[0].verdict == "Every request failed, so there is nothing to rank."'
 
 # The heap grows after the most bytes were live.
-expect 0 "$FITALLOC" replay -p first <(printf 'a 0 900000\na 1 16\na 2 900000\na 3 16\nf 0\nf 2\na 4 1000000\n')
+expect 0 "$FITALLOC" replay -p first <(printf 'a 0 200000\na 1 16\na 2 200000\na 3 16\nf 0\nf 2\na 4 250000\n')
 has out "Live bytes peak at call 4."
 
 # A failed realloc keeps its block; a failed block is NULL.

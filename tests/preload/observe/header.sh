@@ -41,4 +41,4 @@ says 0 "$answer" ./archive
 says 0 '^hold main ' functions_of archive
 cc "${cflags[@]}" -o static "$here/asks.c" -static -Wl,--fatal-warnings "${static_libs[@]}"
 says 0 "each stack will have one frame.*${answer#^}" ./static
-says 0 '^hold$' functions_of static
+says 0 '^hold \?\?$' functions_of static # the second frame marks the stack as cut short

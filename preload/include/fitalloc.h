@@ -38,7 +38,7 @@ struct fitalloc_class_stats {
     uint64_t live_bytes, cached_bytes, free_resident_bytes, returned_bytes, metadata_bytes;
 };
 
-/* Such as "0.2.0". */
+/* Such as "0.3.0". */
 const char *fitalloc_version(void);
 /* The name of the policy in use, such as "pool". */
 const char *fitalloc_policy(void);

@@ -2,7 +2,6 @@
 
 #include "policies/pool/tuning.h"
 #include "src/heap/reclaim.h"
-#include "src/os/os.h"
 
 #include <string.h>
 
@@ -148,12 +147,8 @@ bool slab_create(Heap *heap, unsigned class, Hole hole, Granule start, size_t pa
     SlabRef ref = descriptor_take(heap, descriptor_units(blocks));
     if (!ref)
         return false;
-    Range zeros = {0, 0};
     char *first =
-        fit_carve(heap, &pool_fit, hole, start, granule_at(bytes), FOR_SMALL_BLOCKS, &zeros);
-    if (!huge_is_advised(heap, (Range){offset_of(start), offset_of(start) + bytes}) &&
-        zeros.end - zeros.start >= SLAB_POPULATE_PAGES * os_page_size())
-        os_populate((void *)zeros.start, zeros.end - zeros.start);
+        fit_carve(heap, &pool_fit, hole, start, granule_at(bytes), FOR_SMALL_BLOCKS, NULL);
     Slab *slab = slab_at(heap, ref);
     *slab = (Slab){.start = first,
                    .blocks = (uint16_t)blocks,

@@ -18,8 +18,6 @@
 /* The share that a slab may waste at its end: at full length, and shorter. [phases] */
 #define SLAB_WASTE_SHARE 64
 #define SLAB_WASTE_SHARE_SHORT 8
-/* Fresh pages from which one call to populate a slab is cheaper than their faults. [perl] */
-#define SLAB_POPULATE_PAGES 3
 
 /* Dissolving slabs */
 

@@ -5,9 +5,6 @@
 #include "src/heap/scavenge.h"
 #include "src/os/clock.h"
 
-/* A slow thread has time for more steps of purging than the one that a busy thread takes. */
-enum { STEPS_WHEN_SLOW = 4 };
-
 /* Of the threads that get here when an interval is over, the first ends it. */
 static NOINLINE void end_interval(HeapSet *set, uint64_t last_ms, uint64_t now_ms)
 {
@@ -51,7 +48,7 @@ static bool work(HeapSet *set, uint64_t now_ms, int steps)
 
 bool ticker_work(HeapSet *set, uint64_t now_ms)
 {
-    return work(set, now_ms, STEPS_WHEN_SLOW);
+    return work(set, now_ms, 1);
 }
 
 void ticker_tick(HeapSet *set)
@@ -67,6 +64,8 @@ void ticker_tick(HeapSet *set)
     local_tick_after(period - 1, set->options.watched);
     if (now_ms == seen_ms && !LOAD(set->due))
         return;
+    /* A step takes a small part of a millisecond, so a thread that was away has time for more. */
+    int steps = 1 + (int)(size_min(now_ms - seen_ms, INTERVAL_MS / 4) / AWAY_MS_PER_STEP);
     seen_ms = now_ms;
     local.collisions = 0;
     if (local.thread)
@@ -76,5 +75,5 @@ void ticker_tick(HeapSet *set)
             thread_flush_own(FLUSH_SURPLUS);
         flushed_ms = now_ms;
     }
-    work(set, now_ms, is_slow ? STEPS_WHEN_SLOW : 1);
+    work(set, now_ms, steps);
 }

@@ -189,7 +189,7 @@ void allocator_tick(Allocator *allocator)
 void allocator_upkeep(Allocator *allocator)
 {
     /* Work that another thread's lock is holding up can wait for the next time. */
-    enum { ROUNDS_MAX = 1000 };
+    enum { ROUNDS_MAX = 4000 };
     for (int rounds = 0; rounds < ROUNDS_MAX && ticker_work(&allocator->set, os_milliseconds());
          rounds++)
         allocator_settle(allocator);
@@ -233,7 +233,7 @@ bool allocator_freeze(Allocator *allocator)
 
 void allocator_thaw(Allocator *allocator, bool in_child)
 {
-    heap_set_each_lock(&allocator->set, lock_thaw);
+    heap_set_thaw(&allocator->set);
     lock_end_freeze(in_child);
     if (in_child)
         threads_forked(&allocator->set.threads);
@@ -244,6 +244,7 @@ void allocator_thaw(Allocator *allocator, bool in_child)
 void allocator_abandon(Allocator *allocator)
 {
     heap_set_each_lock(&allocator->set, lock_abandon);
+    thread_abandon_own();
     threads_forked(&allocator->set.threads);
 }
 

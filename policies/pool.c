@@ -59,7 +59,7 @@ typedef struct {
     unsigned class; /* 0 unless the size is exactly a class's */
 } Found;
 
-/* Turns any pointer into a live block, or aborts. It takes no lock unless it suspects misuse. */
+/* Turns any pointer into a live block, or aborts. It takes locks only to ask the records. */
 INLINE Found pool_gate(const HeapSet *set, void *block, bool may_free)
 {
     Found found = {0};

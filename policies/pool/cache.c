@@ -114,7 +114,7 @@ Heap *cache_home(HeapSet *set)
     return local.heap;
 }
 
-/* Nobody freezes a record's lock, so this cannot fail. */
+/* Nobody freezes a record's lock, so taking it does not fail. */
 INLINE BinHistory *enter(Thread *thread, unsigned class, bool overflowed)
 {
     lock_take(&thread->lock);

@@ -5,9 +5,9 @@
  *                          |                  |
  *                 page_map.entries[place] -> [ entry | entry | entry ... ]   one for each 4 KiB
  *
- * An entry describes a slab's blocks, or the one
- * large block of a class's size that starts in its page. Any other block, and any block of a region
- * that had to share its place, is found the slow way.
+ * An entry describes a slab's blocks, or the one large block of a class's size that starts in its
+ * page. Any other block, and any block of a region that had to share its place, is found the slow
+ * way.
  */
 #ifndef FITALLOC_POOL_PAGE_MAP_H
 #define FITALLOC_POOL_PAGE_MAP_H

@@ -128,7 +128,7 @@ bool heap_shrink(Heap *heap, size_t least)
     if (tail.start + least > inside_end)
         return true;
     if (!arena_shrink(&heap->arena, tail.end - tail.start))
-        return false;
+        return !heap->arena.break_at;
     pages_change(pages, tail, PAGE_USED, PAGE_PURGED);
     holes_truncate(&heap->holes, granule_at(tail.start));
     heap_set_refund(heap->set, tail.end - tail.start);

@@ -38,15 +38,15 @@ Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block)
     for (;; os_sleep(LOCK_SLEEP_NS)) {
         bool locked = lock_take(&heap->lock);
         Granule count = heap_peek_block(heap, offset);
-        if (locked) {
-            Fault fault = count ? FAULT_CORRUPTION : heap_fault(heap, offset);
+        Fault fault = locked && !count ? heap_fault(heap, offset) : FAULT_INVALID_POINTER;
+        if (locked)
             lock_drop(&heap->lock);
-            if (!count)
-                message_abort(fault, block);
-        }
-        /* During a fork, a live block is soon seen without the lock. Misuse can wait. */
         if (count)
             return count;
+        /* During a fork, a live block is soon seen without the lock. Misuse can wait for its end.
+         */
+        if (locked || lock_any_abandoned())
+            message_abort(fault, block);
     }
 }
 

@@ -52,7 +52,7 @@ typedef struct {
     uint64_t key;     /* a secret, for the marks in free blocks */
     size_t huge_page; /* its size */
     size_t keep;      /* from mallopt: idle bytes that each heap keeps, or KEEP_UNSET */
-    unsigned spread;  /* how many heaps the threads are spread over; 0 until that is needed */
+    unsigned spread;  /* how many heaps the threads are spread over; 0 to go by the cores */
     unsigned heap_count;
     uint64_t open;       /* a bit for each of `heaps` that exists; set under the threads' lock */
     size_t footprint;    /* the bytes of the arenas and the mappings */
@@ -71,12 +71,11 @@ typedef struct {
 
 /* A heap's idle bytes and their budget; see reclaim.c. */
 typedef struct {
-    size_t cached; /* bytes that the policy keeps, and would give up on request */
-    size_t
-        untrimmed; /* bytes that were purged, or that the policy took back, since the last trim */
-    size_t peak;   /* the most bytes in use so far */
-    size_t earned; /* bytes added to the budget because purged pages were needed again */
-    size_t purged; /* bytes, lately */
+    size_t cached;    /* bytes that the policy keeps, and would give up on request */
+    size_t untrimmed; /* bytes purged, or taken back by the policy, since the last trim */
+    size_t peak;      /* the most bytes in use so far */
+    size_t earned;    /* bytes added to the budget because purged pages were needed again */
+    size_t purged;    /* bytes, lately */
     size_t low, high; /* the least and the most idle bytes in this interval */
     size_t due;       /* idle bytes that the clock or a trim wants back */
 } Reclaim;
@@ -156,8 +155,10 @@ Granule heap_block_size_slowly(Heap *heap, size_t offset, const void *block);
 Hole heap_grow(Heap *heap, Granule count);
 /* Lengthens the top region in place, if it can, until `count` granules follow `start`. */
 bool heap_extend(Heap *heap, Granule start, Granule count);
-/* Gives back the addresses of the purged pages at the top, if they make `least` bytes. False if
- * that is refused. */
+/*
+ * Gives back the addresses of the purged pages at the top, if they make `least` bytes. False if the
+ * system refused, and may agree later.
+ */
 bool heap_shrink(Heap *heap, size_t least);
 /* What it is to free an offset that is not the start of a block. */
 Fault heap_fault(const Heap *heap, size_t offset);

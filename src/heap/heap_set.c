@@ -42,14 +42,13 @@ static Heap *open_heap(HeapSet *set, unsigned number)
 
 Heap *heap_set_home(HeapSet *set, unsigned thread_number)
 {
+    bool is_crowded = thread_number >= HEAPS_PER_CORE * CORES_UNASKED;
+    if (is_crowded && !LOAD(set->threads.cores))
+        STORE(set->threads.cores, (unsigned)size_max(os_core_count(), CORES_UNASKED));
     unsigned spread = LOAD(set->spread);
-    if (!spread && thread_number >= HEAPS_PER_CORE * CORES_UNASKED) {
-        size_t cores = size_max(os_core_count(), CORES_UNASKED);
-        spread = (unsigned)size_min(HEAPS_PER_CORE * cores, HEAPS_MAX);
-        STORE(set->spread, spread);
-        STORE(set->threads.cores, (unsigned)cores);
-    }
-    return open_heap(set, spread ? thread_number % spread : thread_number);
+    if (!spread)
+        spread = (unsigned)size_min(HEAPS_PER_CORE * threads_cores(&set->threads), HEAPS_MAX);
+    return open_heap(set, thread_number % spread);
 }
 
 Heap *heap_set_enter_slowly(Heap *heap)
@@ -108,7 +107,7 @@ void heap_set_refund(HeapSet *set, size_t bytes)
     __atomic_sub_fetch(&set->footprint, bytes, __ATOMIC_RELAXED);
 }
 
-/* Only the holder of the threads' lock uses another thread's record, so records are left out. */
+/* Only the holder of the threads' lock uses another thread's record, so none needs freezing. */
 void heap_set_each_lock(HeapSet *set, void (*visit)(Lock *lock))
 {
     visit(&set->threads.lock);
@@ -116,6 +115,15 @@ void heap_set_each_lock(HeapSet *set, void (*visit)(Lock *lock))
         visit(&heap->lock);
         visit(&heap->purge.lock);
     }
+}
+
+void heap_set_thaw(HeapSet *set)
+{
+    FOR_EACH_HEAP (heap, set) {
+        lock_thaw(&heap->purge.lock);
+        lock_thaw(&heap->lock);
+    }
+    lock_thaw(&set->threads.lock);
 }
 
 bool heap_set_is_entered(const HeapSet *set)
@@ -162,6 +170,8 @@ void heap_set_defer(HeapSet *set, void *block)
 
 void heap_set_take_deferred(HeapSet *set, bool (*release)(Heap *first, void *block))
 {
+    if (heap_set_is_entered(set))
+        return;
     local.has_deferred = false;
     if (lock_any_frozen())
         return;

@@ -22,6 +22,8 @@ void heap_set_refund(HeapSet *set, size_t bytes);
 
 /* Calls a function on each lock that threads share, in the order in which they are taken. */
 void heap_set_each_lock(HeapSet *set, void (*visit)(Lock *lock));
+/* Thaws them in the opposite order, so that no thread gets one while the next is still frozen. */
+void heap_set_thaw(HeapSet *set);
 /* Whether the calling thread holds any of them. */
 bool heap_set_is_entered(const HeapSet *set);
 /* How often they were taken while they passed between threads. */
@@ -29,7 +31,7 @@ uint64_t heap_set_shared_takes(const HeapSet *set);
 
 /* Keeps a live block whose heap refused to take it back, until heap_set_take_deferred. */
 void heap_set_defer(HeapSet *set, void *block);
-/* Releases and removes the deferred blocks, unless a fork is still under way. */
+/* Releases and removes the deferred blocks, unless they would be refused again. */
 void heap_set_take_deferred(HeapSet *set, bool (*release)(Heap *first, void *block));
 
 INLINE uint64_t heap_set_numbers(const HeapSet *set)

@@ -16,7 +16,10 @@ size_t purge_choose(Heap *heap, size_t wanted);
 void purge_run(Heap *heap);
 /* Records what the last step achieved, if nobody has yet. Needs both locks. */
 void purge_record(Heap *heap);
-/* Waits for the step that is under way, and records it. Needs the heap's lock alone. */
+/*
+ * Waits for the step that is under way, and records it. Needs the heap's lock alone. Only an
+ * abandoned lock refuses it, and that step's pages then count as refused by the system.
+ */
 void purge_await(Heap *heap);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "src/os/clock.h"
 #include "src/os/os.h"
-#include "src/tuning.h"
 
 #include <errno.h>
 
@@ -46,6 +45,15 @@ void thread_take_up(void)
     local.thread = aside.thread;
     wants_no_record = aside.wants_no_record;
     aside.thread = NULL;
+}
+
+void thread_abandon_own(void)
+{
+    Thread *own = aside.thread;
+    if (!own || own->lock.state == LOCK_FREE || lock_is_mine(&own->lock))
+        return;
+    aside.cache = aside.own_cache = local_no_cache;
+    aside.lists = aside.thread = NULL;
 }
 
 size_t threads_record_bytes(const Threads *threads)
@@ -125,7 +133,6 @@ void threads_open(Threads *threads, const ThreadKind *kind, const size_t *footpr
 {
     threads->kind = kind;
     threads->footprint = footprint;
-    threads->cores = CORES_UNASKED;
     /* Early, to get one of the low keys, for which pthread_setspecific does not allocate. */
     threads->has_key = pthread_key_create(&threads->key, on_thread_exit) == 0;
 }
@@ -195,7 +202,7 @@ void threads_reap(Thread *thread)
      * can still be emptied, as the scavenger would, but not after half a slow one.
      */
     bool is_whole = LOAD(thread->lock.state) == LOCK_FREE;
-    lock_thaw(&thread->lock);
+    lock_thaw(&thread->lock); /* its holder, if it had one, is gone */
     if (threads->kind && lock_take(&thread->lock)) {
         (is_whole ? thread_empty : threads->kind->forget)(thread);
         lock_drop(&thread->lock);
@@ -251,7 +258,7 @@ void threads_forked(Threads *threads)
 
 size_t threads_budget(const Threads *threads)
 {
-    return LOAD(threads->cores) * CACHE_PER_CORE +
+    return threads_cores(threads) * CACHE_PER_CORE +
            LOAD(*threads->footprint) / CACHE_FOOTPRINT_SHARE;
 }
 

@@ -18,6 +18,7 @@
 
 #include "src/heap/local.h"
 #include "src/os/lock.h"
+#include "src/tuning.h"
 
 #include <pthread.h>
 
@@ -80,7 +81,7 @@ struct Threads {
     bool has_key;
     /* What the budget for all caches is made of, and what how many threads have drawn. Atomic. */
     const size_t *footprint;
-    unsigned cores;
+    unsigned cores; /* 0 until the system has been asked */
     _Alignas(CACHE_LINE) size_t granted;
     size_t holders;
 };
@@ -105,6 +106,8 @@ void threads_forked(Threads *threads);
  */
 void thread_put_aside(void);
 void thread_take_up(void);
+/* In between, in a child: if a thread that is gone had that record's lock, gives the record up. */
+void thread_abandon_own(void);
 size_t threads_record_bytes(const Threads *threads);
 
 /* The most bytes that all caches together may draw. */
@@ -115,6 +118,11 @@ bool thread_set_capacity(Thread *thread, size_t bytes);
 void thread_flush_own(Flush reason);
 /* Leaves the cache of a record that no thread has as it was when new. Needs the record's lock. */
 void thread_empty(Thread *thread);
+
+INLINE size_t threads_cores(const Threads *threads)
+{
+    return size_max(LOAD(threads->cores), CORES_UNASKED);
+}
 
 INLINE Thread *threads_enter(Threads *threads)
 {

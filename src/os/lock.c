@@ -56,7 +56,7 @@ static bool spin(Lock *lock)
 
 bool lock_wait(Lock *lock)
 {
-    if (lock_is_mine(lock))
+    if (lock_is_mine(lock) || locker.takes_from == LOCK_SHUT_OUT)
         return !(locker.was_refused = true);
     if (spin(lock))
         return true;

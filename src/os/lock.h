@@ -18,7 +18,7 @@
 #define PROGRAM_HAS_ONE_THREAD false
 #endif
 
-enum { LOCK_FREE = 0, LOCK_HAS_SLEEPERS = 1, LOCK_FROZEN = 2 };
+enum { LOCK_FREE = 0, LOCK_HAS_SLEEPERS = 1, LOCK_FROZEN = 2, LOCK_SHUT_OUT = 3 };
 /* A lock counts as shared for this many takes after it has changed hands. */
 enum { LOCK_SHARED_FOR = 64 };
 
@@ -30,8 +30,10 @@ typedef struct {
 
 typedef struct {
     /* Set whenever a lock refuses this thread. Whoever reads it clears it first. */
-    _Alignas(4) bool was_refused;
+    bool was_refused;
     bool is_freezer; /* from lock_begin_freeze until lock_end_freeze */
+    /* The state in which it can take a lock. No lock has LOCK_SHUT_OUT, so that refuses it all. */
+    uintptr_t takes_from;
 } Locker;
 
 /* Its address is the thread's name. */
@@ -56,7 +58,7 @@ bool lock_any_abandoned(void);
 
 INLINE bool lock_acquire(Lock *lock, uintptr_t flags)
 {
-    uintptr_t expected = LOCK_FREE, name = (uintptr_t)&locker;
+    uintptr_t expected = locker.takes_from, name = (uintptr_t)&locker;
     /* The acquire pairs with the release in lock_drop, lock_wake or lock_thaw. */
     if (!__atomic_compare_exchange_n(&lock->state, &expected, name | flags, false, __ATOMIC_ACQUIRE,
                                      __ATOMIC_RELAXED))
@@ -77,7 +79,7 @@ INLINE bool lock_try(Lock *lock)
     return LIKELY(PROGRAM_HAS_ONE_THREAD) || lock_acquire(lock, 0);
 }
 
-/* False only for a lock that is frozen, or that this thread holds. */
+/* False only for a lock that is frozen, or that this thread holds or is shut out of. */
 INLINE bool lock_take(Lock *lock)
 {
     return LIKELY(lock_try(lock)) || lock_wait(lock);

@@ -199,6 +199,19 @@ TEST(rows_of_a_round_size_fall_into_many_cache_sets)
     }
 }
 
+TEST(bins_pin_at_most_2_mib_while_the_heap_shrinks)
+{
+    for (size_t i = 0; i < DRIFT_BLOCKS; i++)
+        drifting[i] = allocator_allocate(&allocator, 16 + bits_mix(i) % 2000);
+    for (size_t i = 0; i < DRIFT_BLOCKS; i++)
+        allocator_free(&allocator, drifting[i * 1000003 % DRIFT_BLOCKS]);
+    size_t pinned = 0;
+    void **blocks;
+    for (unsigned class = 1; class < CLASS_COUNT; ++class)
+        pinned += cache_blocks(local.thread, class, &blocks) * MAP_PAGE;
+    assert_in_range(pinned, 1, 2 * MIB);
+}
+
 TEST(a_small_swing_keeps_its_slabs)
 {
     enum { SIZE = 128, COUNT = 2 * MIB / SIZE };
@@ -266,6 +279,7 @@ int main(void)
         WITH_POOL(a_steady_state_of_large_blocks_leaves_the_index_alone),
         WITH_POOL(rows_of_a_round_size_fall_into_many_cache_sets),
         WITH_POOL(an_aligned_request_gets_a_class_whose_blocks_can_lie_side_by_side),
+        WITH_POOL(bins_pin_at_most_2_mib_while_the_heap_shrinks),
         WITH_POOL(a_small_swing_keeps_its_slabs),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),

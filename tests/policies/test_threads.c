@@ -8,6 +8,8 @@
 #include "tests/policies/churn.h"
 
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum { SLOTS = 2000, THREADS = 4, GENERATIONS = 3, STEPS = 6000, BATCH = 6000 };
 
@@ -265,6 +267,43 @@ static void no_call_waits_for_the_end_of_a_fork(void **state)
     allocator_close(&allocator);
 }
 
+static void *purge_nothing_and_vanish(void *heap)
+{
+    return lock_take(&((Heap *)heap)->purge.lock) ? NULL : (void *)"the lock was refused";
+}
+
+/* As the child of a fork from a signal handler, which has interrupted the holder of a heap's lock.
+ */
+static void carry_on_in_child(const Policy *policy)
+{
+    allocator_open(&allocator, policy, (HeapOptions){0});
+    void *block = allocator_allocate(&allocator, 100000);
+    Thread *own = threads_enter(&allocator.set.threads);
+    in_a_thread(purge_nothing_and_vanish, (size_t)&allocator.heap);
+    own->lock.state = allocator.heap.purge.lock.state;
+    lock_take(&allocator.heap.lock);
+    thread_put_aside();
+    bool is_frozen = allocator_freeze(&allocator);
+    allocator_free(&allocator, block);
+    allocator_abandon(&allocator);
+    thread_take_up();
+    lock_drop(&allocator.heap.lock);
+    memset(slots, 0, sizeof slots);
+    _exit(is_frozen || churn_while_frozen(NULL));
+}
+
+static void a_child_does_without_the_locks_of_threads_that_are_gone(void **state)
+{
+    int status;
+    pid_t child = fork();
+    if (!child) {
+        alarm(60);
+        carry_on_in_child(*state);
+    }
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
 /* Leaves its record as a fork would if malloc had stepped below an empty bin, and not yet back. */
 static void *vanish_in_mid_pop(void *unused)
 {
@@ -385,6 +424,23 @@ static void only_a_thread_that_keeps_colliding_leaves_the_first_heap(void **stat
     allocator_close(&allocator);
 }
 
+static void at_most_64_kib_wait_for_a_heap_that_is_asleep(void **state)
+{
+    (void)state;
+    size_t most = 0;
+    allocator_open(&allocator, &policy_pool, (HeapOptions){0});
+    allocator_free(&allocator, allocator_allocate(&allocator, 16));
+    memset(blocks, 0, sizeof blocks);
+    in_a_thread(allocate_missing, 0);
+    for (size_t i = 0; i < BATCH; i++) {
+        allocator_free(&allocator, blocks[i]);
+        most = size_max(most, (size_t)allocator.set.heaps[1]->remote.bytes);
+    }
+    memset(blocks, 0, sizeof blocks);
+    assert_in_range(most, 1, 64 * KIB);
+    allocator_close(&allocator);
+}
+
 static void *consume_rounds(void *unused)
 {
     for (int round = 0; round < 40; round++) {
@@ -429,12 +485,14 @@ int main(void)
     const struct CMUnitTest pool_tests[] = {
         cmocka_unit_test(a_sleeping_thread_loses_its_bins_by_the_clock),
         cmocka_unit_test(blocks_go_home_in_a_steady_state_with_few_shared_locks),
+        cmocka_unit_test(at_most_64_kib_wait_for_a_heap_that_is_asleep),
         cmocka_unit_test(a_fork_may_catch_a_thread_in_a_fast_path)};
     return FOR_EACH_POLICY(threads_share_blocks_and_leak_nothing) +
            FOR_EACH_POLICY(space_is_reused_whichever_thread_freed_it) +
            FOR_EACH_POLICY(trim_takes_back_what_waits_for_a_sleeping_thread) +
            FOR_EACH_POLICY(so_does_a_request_that_would_otherwise_fail) +
            FOR_EACH_POLICY(caches_can_be_taken_from_threads_that_doze_and_wake) +
+           FOR_EACH_POLICY(a_child_does_without_the_locks_of_threads_that_are_gone) +
            FOR_EACH_POLICY(no_call_waits_for_the_end_of_a_fork) +
            FOR_EACH_POLICY(a_small_call_does_not_wait_for_another_thread_s_purge) +
            FOR_EACH_POLICY(the_count_of_shared_locks_rises_for_every_heap) +

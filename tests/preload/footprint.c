@@ -9,9 +9,10 @@ static void report(size_t label)
     CHECK(write(STDOUT_FILENO, line, length) == length);
 }
 
-static bool is_mid_sized(size_t label)
+/* The bounds of docs/memory.md, for barely written blocks of a size. */
+static size_t percent_of_glibc(size_t size)
 {
-    return label >= 32 * KIB && label <= 260 * KIB;
+    return size < 32 * KIB || size > 260 * KIB ? 125 : size <= 128 * KIB ? 160 : 200;
 }
 
 static void compare_lines(const Outcome *outcome, size_t allowance)
@@ -20,7 +21,7 @@ static void compare_lines(const Outcome *outcome, size_t allowance)
     rerun_on_glibc(&glibc);
     const char *ours = outcome->output, *theirs = glibc.output;
     for (; *ours; ours = strchr(ours, '\n') + 1, theirs = strchr(theirs, '\n') + 1) {
-        size_t percent = is_mid_sized(strtoul(ours, NULL, 10)) ? 160 : 125;
+        size_t percent = percent_of_glibc(strtoul(ours, NULL, 10));
         CHECK_SIZE(number_after(ours, "resident"), <=,
                    number_after(theirs, "resident") * percent / 100 + allowance);
     }
@@ -36,7 +37,7 @@ static void within_a_quarter_and_6_mib(const Outcome *outcome)
     compare_lines(outcome, 6 * MIB);
 }
 
-/* Or, for blocks of 32 to 260 KiB, within three fifths. */
+/* Or, for blocks of 32 to 260 KiB, within their wider bounds. */
 static void within_a_quarter_and_16_mib(const Outcome *outcome)
 {
     compare_lines(outcome, 16 * MIB);

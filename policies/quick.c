@@ -76,8 +76,11 @@ static void *allocate(Heap *first, size_t size)
     Heap *heap = block || count > GRANULES_MAX ? NULL : heap_set_enter(first);
     if (!heap)
         return block;
-    if (local.thread)
+    if (local.thread) {
+        size_t *shed = &quick_cache_of(local.thread)->shed;
+        *shed -= size_min(*shed, offset_of(count));
         local.thread->is_shrinking = false;
+    }
     Granule start;
     if (shortcut_take_lowest(&heap->holes, count, &start)) {
         block = heap_address(heap, start);
@@ -140,9 +143,19 @@ static NOINLINE void make_room(Thread *thread, size_t count)
         cache->capacities[count] = capacity;
         cache->lists[count].room += (ptrdiff_t)(capacity - had);
     } else {
+        cache->shed += size_min(had, QUICK_BATCH) * size;
         spill_batch(heap_set_of(thread), &cache->lists[count]);
     }
     lock_drop(&thread->lock);
+}
+
+/* Listed blocks can pin so many pages that the heap never passes its budget, and never asks. */
+static void unpin_if_shrinking(const Heap *heap, size_t bytes)
+{
+    QuickCache *cache = quick_cache_of(local.thread);
+    cache->shed += bytes;
+    if (UNLIKELY(cache->shed > KEEP_BASE) && !heap->set->options.high_water)
+        thread_flush_own(FLUSH_PINNING);
 }
 
 static bool release(Heap *first, void *block)
@@ -150,6 +163,8 @@ static bool release(Heap *first, void *block)
     Heap *heap;
     size_t count = quick_gate(first, block, &heap);
     Thread *thread = NULL;
+    if (count && local.thread)
+        unpin_if_shrinking(heap, count > QUICK_SIZES ? offset_of(count) : 0);
     if (count && count <= QUICK_SIZES && heap == heap_set_current(first))
         thread = local.thread ? local.thread : threads_attach(&heap->set->threads, false);
     if (!thread)

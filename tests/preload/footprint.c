@@ -203,9 +203,12 @@ static void burst_of_small_blocks_is_gone_before_a_sleep(void)
     in_child(burst_in_threads);
 }
 
+static bool takes_turns;
+
 /* The blocks are freed in an order that has nothing to do with their addresses. */
 static void *mixed_burst_and_sleep(void *seed)
 {
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
     const size_t count = scaled(30000, 60000);
     void **blocks = malloc(count * sizeof *blocks);
     for (size_t i = 0; i < count; i++) {
@@ -214,9 +217,11 @@ static void *mixed_burst_and_sleep(void *seed)
     }
     pthread_barrier_wait(&step);
     pthread_barrier_wait(&step);
+    CHECK(!takes_turns || pthread_mutex_lock(&turn) == 0);
     for (size_t i = 0; i < count; i++)
         free(blocks[i * 1000003 % count]);
     free(blocks);
+    CHECK(!takes_turns || pthread_mutex_unlock(&turn) == 0);
     pthread_barrier_wait(&step);
     pause();
     return NULL;
@@ -224,6 +229,14 @@ static void *mixed_burst_and_sleep(void *seed)
 
 static void burst_of_mixed_blocks_is_gone_before_a_sleep(void)
 {
+    burst_in_threads_by(mixed_burst_and_sleep);
+}
+
+/* The first thread to finish leaves the heap within its budget, as the others still fill it. */
+static void burst_in_one_heap_is_gone_when_its_threads_free_in_turn(void)
+{
+    CHECK(mallopt(M_ARENA_MAX, 1));
+    takes_turns = true;
     burst_in_threads_by(mixed_burst_and_sleep);
 }
 
@@ -256,6 +269,8 @@ const TestCase test_cases[] = {
     {CASE(burst_of_large_blocks_is_gone_before_a_sleep), .flags = NOT_EMULATED},
     {CASE(burst_of_small_blocks_is_gone_before_a_sleep), .flags = NOT_GLIBC | NOT_EMULATED},
     {CASE(burst_of_mixed_blocks_is_gone_before_a_sleep), .flags = NOT_GLIBC | NOT_EMULATED},
+    {CASE(burst_in_one_heap_is_gone_when_its_threads_free_in_turn),
+     .flags = NOT_GLIBC | NOT_EMULATED},
     {CASE(scattered_survivors_keep_half_as_much_again_as_after_a_trim),
      .flags = NOT_GLIBC | NOT_EMULATED},
     {0},

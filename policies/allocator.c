@@ -248,9 +248,8 @@ void allocator_abandon(Allocator *allocator)
     threads_forked(&allocator->set.threads);
 }
 
-Usage allocator_usage(Allocator *allocator)
+static Usage measure(Allocator *allocator)
 {
-    const Threads *threads = &allocator->set.threads;
     Usage usage = {
         .mapped = LOAD(allocator->mappings.bytes),
         .mapping_count = LOAD(allocator->mappings.count),
@@ -259,6 +258,18 @@ Usage allocator_usage(Allocator *allocator)
         heap_measure(heap, &usage);
     if (allocator->policy->measure)
         allocator->policy->measure(&allocator->heap, &usage);
+    return usage;
+}
+
+Usage allocator_usage(Allocator *allocator)
+{
+    enum { TRIES = 3 };
+    const Threads *threads = &allocator->set.threads;
+    Usage usage = measure(allocator);
+    /* A reader that was preempted sees the heaps and the caches as of different times. */
+    for (int tries = 1; tries < TRIES && usage.holes + usage.headers + usage.cached > usage.arena;
+         tries++)
+        usage = measure(allocator);
     /* The first record is left out, so that a replay measures the policy alone. */
     usage.index += (size_max(LOAD(threads->count), 1) - 1) * threads_record_bytes(threads);
     /* Blocks on their way between a cache and a heap can be counted twice. */

@@ -24,11 +24,21 @@ static Site site_for_slab(Heap *heap, size_t pages)
     return site;
 }
 
-/* Whether using a site would leave the process no larger, as far as its last page shows. */
+static Site site_for_loose(Heap *heap, Granule count)
+{
+    Hole hole = pool_choose(&heap->holes, count);
+    return (Site){hole, hole.start, count};
+}
+
+/* Whether using the bytes before an offset would leave the process no larger, by the last page. */
+static bool ends_resident(const Heap *heap, size_t end)
+{
+    return end <= arena_end(&heap->arena) && !page_is_zero(pages_state(&heap->pages, end - 1));
+}
+
 static bool is_resident(const Heap *heap, Site site)
 {
-    return site.hole.end &&
-           !page_is_zero(pages_state(&heap->pages, offset_of(site.start + site.count - 1)));
+    return site.hole.end && ends_resident(heap, offset_of(site.start + site.count));
 }
 
 /* Before the heap grows, what is cached for other classes makes way. True if any did. */
@@ -182,9 +192,12 @@ static void *take_loose(Heap *heap, size_t size, size_t alignment, Range *zeros)
     size_t count = fit_count(&pool_fit, large_size_for(heap, size, alignment));
     if (count > GRANULES_MAX)
         return NULL;
-    Hole hole = pool_choose(&heap->holes, (Granule)count);
-    if (!is_resident(heap, (Site){hole, hole.start, (Granule)count}) && make_way(heap, size))
-        hole = NO_HOLE;
+    Site site = site_for_loose(heap, (Granule)count);
+    /* What makes way lies anywhere, so it may take much to make one long hole. */
+    for (size_t bytes = size, most = size + heap->arena.bytes;
+         bytes < most && !is_resident(heap, site) && make_way(heap, bytes); bytes *= 2)
+        site = site_for_loose(heap, site.count);
+    Hole hole = site.hole;
     char *block = hole.end && alignment == BLOCK_ALIGNMENT
                       ? fit_carve(heap, &pool_fit, hole, hole.start, (Granule)count,
                                   fit_purpose(count), zeros)
@@ -219,6 +232,9 @@ size_t supply_resize(Heap *heap, size_t offset, size_t had, size_t size, bool ma
 {
     if (!lock_take(&heap->lock))
         return had;
+    /* Blocks that only grow in place would leave spares behind them, and never take one. */
+    if (may_grow && size > had && size <= CLASS_SIZE_MAX && !ends_resident(heap, offset + size))
+        may_grow = !make_way(heap, size);
     size_t now = offset_of(fit_adjust(heap, &pool_fit, granule_at(offset), size, may_grow));
     if (now != had) {
         loose_unlist(heap, offset, had);

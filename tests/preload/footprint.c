@@ -1,6 +1,8 @@
 /* Resident memory in the shapes that services have, beside that of the same case on glibc. */
 #include "tests/preload/support.h"
 
+#include <sys/resource.h>
+
 /* Prints one line of the subject's output. */
 static void report(size_t label)
 {
@@ -103,6 +105,27 @@ static void partly_written_blocks_that_grow(void)
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         CHECK(holds(realloc(buffers[i], 2 * MIB), 1, 100));
     report(0);
+}
+
+/* Each passes through many sizes, and is freed at one that no request ever starts with. */
+static void strings_that_grow_one_after_another(void)
+{
+    char *kept[500] = {0};
+    struct rusage usage;
+    for (size_t i = 0; i < scaled(500000, 2000000); i++) {
+        uint64_t random = bits_mix(i);
+        size_t goal = (256 + random % 256) << bit_lowest(random >> 8 | 512);
+        char *text = NULL;
+        for (size_t length = 0, more; length < goal; length += more) {
+            more = 64 + length / 16;
+            CHECK(text = realloc(text, length + more));
+            memset(text + length, 1, more);
+        }
+        free(kept[i % COUNT_OF(kept)]);
+        kept[i % COUNT_OF(kept)] = text;
+    }
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    CHECK_SIZE(usage.ru_maxrss * KIB, <=, 16 * MIB);
 }
 
 static pthread_barrier_t all_served;
@@ -264,6 +287,7 @@ const TestCase test_cases[] = {
     {CASE(partly_written_blocks_between_filled_ones), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
     {CASE(sparse_tables), BESIDE_GLIBC(within_a_quarter_and_16_mib)},
     {CASE(partly_written_blocks_that_grow), BESIDE_GLIBC(within_a_quarter_and_6_mib)},
+    {CASE(strings_that_grow_one_after_another), .flags = NOT_EMULATED},
     {CASE(waiting_threads_that_hold_nothing), BESIDE_GLIBC(within_a_quarter)},
     {CASE(trim_after_most_blocks_are_freed_at_random), BESIDE_GLIBC(within_a_quarter)},
     {CASE(burst_of_large_blocks_is_gone_before_a_sleep), .flags = NOT_EMULATED},

@@ -50,7 +50,7 @@
 #define TICK_PERIOD_HOLDING 16
 /* A thread that took this many milliseconds over a period looks at every call. [trickle] */
 #define TICK_SLOW_MS 20
-/* Milliseconds between two looks for which a thread takes one more step of purging. [decay.c] */
+/* Milliseconds between a thread's calls for which it takes one more step of purging. [decay.c] */
 #define AWAY_MS_PER_STEP 4
 
 /* Threads' caches */

@@ -60,12 +60,12 @@ void ticker_tick(HeapSet *set)
     bool holds_pages = LOAD(set->earned) >= KEEP_BASE || LOAD(set->due);
     int most = holds_pages ? TICK_PERIOD_HOLDING : TICK_PERIOD_MAX;
     bool is_slow = now_ms - seen_ms >= TICK_SLOW_MS;
+    /* A step takes a small part of a millisecond, so a thread with few calls has time for more. */
+    size_t ms_per_call = size_min((now_ms - seen_ms) / size_max(period, 1), INTERVAL_MS / 4);
     period = is_slow ? 1 : 2 * period < most ? 2 * period + 1 : most;
     local_tick_after(period - 1, set->options.watched);
     if (now_ms == seen_ms && !LOAD(set->due))
         return;
-    /* A step takes a small part of a millisecond, so a thread that was away has time for more. */
-    int steps = 1 + (int)(size_min(now_ms - seen_ms, INTERVAL_MS / 4) / AWAY_MS_PER_STEP);
     seen_ms = now_ms;
     local.collisions = 0;
     if (local.thread)
@@ -75,5 +75,5 @@ void ticker_tick(HeapSet *set)
             thread_flush_own(FLUSH_SURPLUS);
         flushed_ms = now_ms;
     }
-    work(set, now_ms, steps);
+    work(set, now_ms, 1 + (int)(ms_per_call / AWAY_MS_PER_STEP));
 }

@@ -4,6 +4,8 @@
 #include "src/heap/purge.h"
 #include "src/heap/reclaim.h"
 #include "src/heap/residency.h"
+#include "src/heap/ticker.h"
+#include "src/os/clock.h"
 #include "src/os/os.h"
 #include "tests/check.h"
 
@@ -155,6 +157,22 @@ TEST(caches_draw_no_more_than_their_budget)
     assert_in_range(drawn, MIB, 2 * MIB);
 }
 
+TEST(a_thread_with_many_calls_between_its_looks_takes_few_steps)
+{
+    enum { PAUSE_NS = 100000000 };
+    Hole block = take(64 * MIB);
+    set.keep = 64 * MIB;
+    give(block);
+    while (local.countdown < TICK_PERIOD_MAX / 2)
+        ticker_tick(&set);
+    os_sleep(PAUSE_NS);
+    set.aged_ms = os_milliseconds();
+    set.due = 1;
+    size_t idle = heap.reclaim.due = reclaim_idle(&heap);
+    ticker_tick(&set);
+    assert_in_range(idle - reclaim_idle(&heap), PURGE_STEP / 2, 4 * PURGE_STEP + set.huge_page);
+}
+
 #define WITH_HEAP(test) cmocka_unit_test_setup_teardown(test, open_heap, close_heap)
 
 int main(void)
@@ -167,6 +185,7 @@ int main(void)
         WITH_HEAP(whoever_needs_the_pages_of_a_step_records_it),
         WITH_HEAP(a_trim_is_worth_it_once),
         WITH_HEAP(freeing_a_mapping_raises_the_threshold_up_to_its_bound),
+        WITH_HEAP(a_thread_with_many_calls_between_its_looks_takes_few_steps),
         WITH_HEAP(caches_draw_no_more_than_their_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

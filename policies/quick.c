@@ -36,7 +36,7 @@ static NOINLINE void spill_batch(HeapSet *set, QuickList *list)
 
 static void forget(Thread *thread)
 {
-    *quick_cache_of(thread) = (QuickCache){0};
+    *quick_cache_of(thread) = (QuickCache){.heap = quick_cache_of(thread)->heap};
     thread_set_capacity(thread, 0);
 }
 
@@ -169,6 +169,7 @@ static bool release(Heap *first, void *block)
         thread = local.thread ? local.thread : threads_attach(&heap->set->threads, false);
     if (!thread)
         return fit_release(first, &fit, block);
+    quick_cache_of(thread)->heap = heap;
     if (!heap->set->options.watched)
         local.lists = quick_cache_of(thread);
     QuickList *list = &quick_cache_of(thread)->lists[count];

@@ -12,6 +12,7 @@
 typedef struct {
     QuickList lists[QUICK_SIZES + 1];
     size_t capacities[QUICK_SIZES + 1];
+    const Heap *heap; /* the thread's, whenever local.lists points here */
     size_t shed; /* bytes that the thread has merged, less those that it has cut since */
 } QuickCache;
 
@@ -46,12 +47,13 @@ INLINE bool quick_claim_room(QuickList *list)
 }
 
 /* This is heap_peek_block, cut down for small blocks. A live block's own bits do not change. */
-INLINE bool quick_free(Heap *first, QuickCache *cache, void *block)
+INLINE bool quick_free(QuickCache *cache, void *block)
 {
-    const Heap *heap = heap_set_current(first);
+    if (UNLIKELY(!cache))
+        return false;
+    const Heap *heap = cache->heap;
     size_t offset;
-    if (UNLIKELY(!cache || !arena_offset_near(&heap->arena, block, &offset) ||
-                 offset % BLOCK_ALIGNMENT))
+    if (UNLIKELY(!arena_offset_near(&heap->arena, block, &offset) || offset % BLOCK_ALIGNMENT))
         return false;
     size_t start = offset >> BLOCK_SHIFT;
     /* This pairs with the release in replace_shared, in table.c. */

@@ -71,7 +71,7 @@ static NOINLINE void release_by_policy(void *block)
 
 void call_release(void *block)
 {
-    if (!quick_free(&process_allocator.heap, local.lists, block))
+    if (!quick_free(local.lists, block))
         release_by_policy(block);
 }
 

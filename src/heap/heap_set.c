@@ -60,6 +60,7 @@ Heap *heap_set_enter_slowly(Heap *heap)
     if (thread) {
         /* A cache holds blocks of the thread's own heap only. */
         thread_flush_own(FLUSH_ALL);
+        local.lists = NULL;
         heap = local.heap = heap_set_home(heap->set, thread->number);
     }
     return lock_take(&heap->lock) ? heap : NULL;

@@ -17,10 +17,12 @@ static void give_oldest(Thread *thread, unsigned class, size_t keep)
     STORE(pool_cache_of(thread)->bins.tops[class], (SlotAddress)(blocks + keep));
 }
 
-static void empty_bins(Thread *thread)
+/* But for the bin of one class, which may be 0. */
+static void empty_bins(Thread *thread, unsigned spared)
 {
     for (unsigned class = 1; class < CLASS_COUNT; ++class)
-        give_oldest(thread, class, 0);
+        if (class != spared)
+            give_oldest(thread, class, 0);
 }
 
 static void revoke_bins(Thread *thread)
@@ -54,7 +56,7 @@ static void forget(Thread *thread)
 static NOINLINE void reopen(Thread *thread)
 {
     if (thread->cache_state == CACHE_EMPTIED) {
-        empty_bins(thread);
+        empty_bins(thread, 0);
         capacities_reset(thread);
     }
     for (unsigned class = 1; class < CLASS_COUNT; ++class)
@@ -70,7 +72,7 @@ static void flush(Thread *thread, Flush reason)
         reopen(thread);
     if (reason == FLUSH_EXIT || !thread->capacity)
         return;
-    empty_bins(thread);
+    empty_bins(thread, 0);
     if (reason == FLUSH_ALL)
         capacities_reset(thread);
     else if (reason == FLUSH_SURPLUS)
@@ -159,7 +161,11 @@ void *cache_refill(HeapSet *set, unsigned class)
         return block;
     const BinHistory *history = enter(thread, class, false);
     block = cache_pop(bins, class); /* it may only have been revoked */
+    size_t high_mark = LOAD(local.heap->arena.high_mark);
     block = block ? block : refill(bins, history, class);
+    /* The heap has grown, and bins of sizes that went out of use may be pinning their slabs. */
+    if (UNLIKELY(LOAD(local.heap->arena.high_mark) != high_mark))
+        empty_bins(thread, class);
     lock_drop(&thread->lock);
     return block;
 }

@@ -264,6 +264,18 @@ TEST(the_checker_names_damage)
     assert_string_equal(allocator_check(&allocator), "the count of pages in some state is wrong");
 }
 
+TEST(bins_are_emptied_when_the_heap_grows_for_another_size)
+{
+    void **blocks;
+    for (int i = 0; i < 10; i++)
+        allocator_free(&allocator, allocator_allocate(&allocator, 100));
+    assert_int_not_equal(cache_blocks(local.thread, class_of(100), &blocks), 0);
+    for (size_t arena = allocator.heap.arena.bytes; allocator.heap.arena.bytes == arena;)
+        assert_non_null(allocator_allocate(&allocator, 400));
+    assert_int_equal(cache_blocks(local.thread, class_of(100), &blocks), 0);
+    assert_sound(allocator_check(&allocator));
+}
+
 #define WITH_POOL(test) cmocka_unit_test_setup_teardown(test, open_pool, close_pool)
 
 int main(void)
@@ -280,6 +292,7 @@ int main(void)
         WITH_POOL(rows_of_a_round_size_fall_into_many_cache_sets),
         WITH_POOL(an_aligned_request_gets_a_class_whose_blocks_can_lie_side_by_side),
         WITH_POOL(bins_pin_at_most_2_mib_while_the_heap_shrinks),
+        WITH_POOL(bins_are_emptied_when_the_heap_grows_for_another_size),
         WITH_POOL(a_small_swing_keeps_its_slabs),
         WITH_POOL(the_newest_free_block_is_reused_first),
         WITH_POOL(large_blocks_take_the_lowest_hole),

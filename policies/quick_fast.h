@@ -13,7 +13,7 @@ typedef struct {
     QuickList lists[QUICK_SIZES + 1];
     size_t capacities[QUICK_SIZES + 1];
     const Heap *heap; /* the thread's, whenever local.lists points here */
-    size_t shed; /* bytes that the thread has merged, less those that it has cut since */
+    size_t shed;      /* bytes that the thread has merged, less those that it has cut since */
 } QuickCache;
 
 INLINE QuickCache *quick_cache_of(const Thread *thread)

@@ -230,8 +230,8 @@ static void figures_explain_rss(void)
 static void classes_add_up(void)
 {
     struct fitalloc_class_stats classes[128], sum = {0};
-    chain_free(chain_new(BLOCKS, 48));
     CHECK(chain_new(BLOCKS, 208));
+    chain_free(chain_new(BLOCKS, 48));
     size_t count =
         FITALLOC_LOOKUP(fitalloc_get_class_stats)(classes, COUNT_OF(classes), sizeof *classes);
     CHECK(policy_is("pool") ? count && count <= COUNT_OF(classes) : !count);

@@ -320,7 +320,7 @@ static void *free_as_heir(void *unused)
 {
     while (!local.thread)
         allocator_free(&allocator, allocator_allocate(&allocator, 16));
-    allocator_free(&allocator, blocks[0]);
+    free_every((void *)BATCH);
     return unused;
 }
 
@@ -420,6 +420,7 @@ static void only_a_thread_that_keeps_colliding_leaves_the_first_heap(void **stat
     allocator.set.spread = 1;
     in_a_thread(collide_and_allocate, 0);
     assert_ptr_equal(heap_set_find(&allocator.set, blocks[0], &offset), &allocator.heap);
+    free_every((void *)BATCH);
     assert_sound(allocator_check(&allocator));
     allocator_close(&allocator);
 }
